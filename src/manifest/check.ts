@@ -1,0 +1,164 @@
+import { LIMITS } from "../limits.js";
+import { type About, type Problem, problem } from "../problems/problem.js";
+import { nearest, suggest } from "../problems/suggest.js";
+import { own } from "../provider.js";
+import { TYPES } from "../types/table.js";
+import { canEqual, ruleFaults } from "./check-rules.js";
+import { flatten } from "./flatten.js";
+import type { Draft } from "./grammar.js";
+import { allGiven, allSettings, type Given, type Layer, type Manifest, type Variable } from "./manifest.js";
+import { declaredSecret } from "./names.js";
+import { lineage, unknownEnv, unknownType } from "./plan.js";
+import type { Mention } from "./shapes.js";
+import { parseTemplate, referencesIn, templatesIn } from "./template.js";
+
+/** The names that exist outside the manifest. */
+export interface Known {
+  readonly providers: readonly string[];
+  readonly types: readonly string[];
+}
+
+// Searching every declared name for each of thousands of slips would be quadratic.
+const MOST_SUGGESTIONS = 10;
+
+function checkMentions(
+  manifest: Manifest,
+  mentions: readonly Mention[],
+  known: Known,
+  problems: Problem[],
+): void {
+  if (mentions.length === 0) return;
+  const layers: Layer[] = [manifest, ...Object.values(manifest.envs ?? {})];
+  const providers = new Set([
+    ...known.providers,
+    ...layers.flatMap((layer) => layer.providers?.names ?? []),
+    ...layers.flatMap((layer) =>
+      Object.entries(layer.options ?? {}).flatMap(([name, { kind }]) => (kind ? [name] : [])),
+    ),
+    ...manifest.variables.flatMap(allSettings).flatMap((settings) => settings.providers ?? []),
+  ]);
+  for (const { kind, name, at, variable } of mentions) {
+    const about = { variable, location: at };
+    const few = problems.length < MOST_SUGGESTIONS;
+    if (kind === "env" && manifest.envs && !own(manifest.envs, name)) {
+      problems.push(unknownEnv(name, few ? Object.keys(manifest.envs) : [], about));
+    } else if (kind === "type" && !known.types.includes(name)) {
+      problems.push(unknownType(name, [...Object.keys(TYPES), ...known.types], about));
+    } else if (kind === "provider" && !providers.has(name)) {
+      const hint = suggest(name, few ? providers : []);
+      problems.push(
+        problem("unknown_provider", `There is no provider named ${name}`, { ...about, provider: name, hint }),
+      );
+    }
+  }
+}
+
+function checkExtends({ envs = {} }: Manifest, mentions: readonly Mention[], problems: Problem[]): void {
+  for (const name of Object.keys(envs)) {
+    const line = lineage(envs, name).reverse();
+    const next = own(envs, line.at(-1) ?? name)?.extends;
+    if (next !== name && line.length <= LIMITS.nesting) continue;
+    const location = mentions.find((each) => each.kind === "env" && each.name === (line[1] ?? name))?.at;
+    problems.push(
+      next === name
+        ? problem("invalid_manifest", `Environments extend each other: ${[...line, name].join(" -> ")}`, {
+            location,
+          })
+        : problem("limit_exceeded", `${name} extends more than the limit of ${LIMITS.nesting} environments`, {
+            location,
+          }),
+    );
+    return;
+  }
+}
+
+function checkReferences(manifest: Manifest, problems: Problem[]): void {
+  const declared = new Map(manifest.variables.map((variable) => [variable.name, variable]));
+
+  function lookUp(name: string, subject: string, about: About, secret = false): Variable | undefined {
+    const variable = declared.get(name);
+    if (variable) return variable;
+    const near =
+      problems.length < MOST_SUGGESTIONS ? nearest(name, [...declared.keys(), "unifig.env"]) : undefined;
+    // In a secret, what looks like a name may be a piece of the secret.
+    const what = secret && !near ? "a variable that is not declared" : `${name}, which is not declared`;
+    const hint = near ? `Did you mean ${near}?` : "Declare it; to keep a ${ as text, write $${";
+    problems.push(problem("invalid_reference", `${subject} refers to ${what}`, { ...about, hint }));
+    return undefined;
+  }
+
+  function checkGiven({ data, at }: Given, subject: string, variable?: Variable): void {
+    const about = { variable: variable?.name, location: at };
+    if (templatesIn(data).some((text) => !parseTemplate(text))) {
+      const hint = "Write ${NAME} or ${NAME:-fallback}; to keep a ${ as text, write $${";
+      problems.push(
+        problem("invalid_reference", `${subject} has a \${ that starts no reference`, { ...about, hint }),
+      );
+    }
+    for (const name of new Set(referencesIn(data)))
+      lookUp(name, subject, about, variable && declaredSecret(variable));
+  }
+
+  for (const variable of manifest.variables) {
+    const about = { variable: variable.name, location: variable.at };
+    for (const given of allGiven(variable)) checkGiven(given, variable.name, variable);
+    for (const { requiredIf } of allSettings(variable)) {
+      for (const { name, is } of typeof requiredIf === "object" ? requiredIf : []) {
+        const other = lookUp(name, `${variable.name}.requiredIf`, about);
+        if (!other || !is?.some((word) => !canEqual(other, word))) continue;
+        problems.push(
+          problem(
+            "invalid_manifest",
+            `${variable.name}.requiredIf waits for a value that ${name} cannot have`,
+            about,
+          ),
+        );
+      }
+    }
+  }
+  for (const layer of [manifest, ...Object.values(manifest.envs ?? {})]) {
+    for (const [provider, options] of Object.entries(layer.options ?? {})) {
+      for (const [option, given] of Object.entries(options))
+        checkGiven(given, `options.${provider}.${option}`);
+    }
+  }
+}
+
+/** Flattens a draft and checks everything that spans variables, files or environments. */
+export function checkDraft(
+  draft: Draft,
+  file: string,
+  mentions: readonly Mention[],
+  known: Known,
+  problems: Problem[],
+): Manifest {
+  const { providers, options, envs } = draft.config;
+  const misread = new Set(problems.map(({ variable }) => variable));
+  const variables = flatten(draft, problems);
+  const manifest: Manifest = { format: 1, file, providers, options, envs, variables };
+  if (variables.length > LIMITS.variables) {
+    const location = variables[LIMITS.variables]?.at;
+    problems.push(
+      problem("limit_exceeded", `${file} declares more than the limit of ${LIMITS.variables} variables`, {
+        location,
+      }),
+    );
+    return manifest;
+  }
+  checkMentions(manifest, mentions, known, problems);
+  checkExtends(manifest, mentions, problems);
+  checkReferences(manifest, problems);
+  for (const variable of variables) {
+    // Rules that do not fit a mistyped setting are not a second problem.
+    if (misread.has(variable.name)) continue;
+    for (const fault of new Set(ruleFaults(variable))) {
+      problems.push(
+        problem("invalid_manifest", `${variable.name} ${fault}`, {
+          variable: variable.name,
+          location: variable.at,
+        }),
+      );
+    }
+  }
+  return manifest;
+}

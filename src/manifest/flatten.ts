@@ -1,0 +1,107 @@
+import { type Problem, problem } from "../problems/problem.js";
+import type { Declaration, Draft } from "./grammar.js";
+import { allGiven, allSettings, type Settings, type Variable } from "./manifest.js";
+import { mergeRecords, mergeSettings } from "./merge.js";
+import { accessorName, endsSecret, predicateName } from "./names.js";
+import { isCollection } from "./template.js";
+
+/** What a namespace hands down to its variables. */
+type Inherited = Settings & Pick<Declaration, "envs">;
+
+const HANDED_DOWN = ["optional", "requiredIf", "only", "providers", "secret", "deprecated"];
+const OF_NAMESPACE = [...HANDED_DOWN, "description", "as", "vars", "envs", "at"];
+
+function pick(settings: object, keep: (key: string) => boolean): Settings {
+  return Object.fromEntries(
+    Object.entries(settings).filter(([key, value]) => value !== undefined && keep(key)),
+  );
+}
+
+function mapEnvs(envs: Inherited["envs"], keep: (key: string) => boolean): Inherited["envs"] {
+  return (
+    envs && Object.fromEntries(Object.entries(envs).map(([env, settings]) => [env, pick(settings, keep)]))
+  );
+}
+
+/** A variable's own setting wins over its namespace's, even over one for a single environment. */
+function inherit(outer: Inherited, inner: Declaration): Declaration {
+  const outerEnvs = mapEnvs(outer.envs, (key) => !(key in inner));
+  return { ...mergeSettings(outer, inner), envs: mergeRecords(outerEnvs, inner.envs, mergeSettings) };
+}
+
+/** The type that every `value` and `default` agrees on, where reading them so loses nothing. */
+function inferType(variable: Variable): string {
+  if (endsSecret(variable.name) || allSettings(variable).some(({ secret, base64 }) => secret || base64))
+    return "string";
+  const kinds = new Set(allGiven(variable).map(({ data }) => (isCollection(data) ? "json" : typeof data)));
+  const [kind] = kinds;
+  return kinds.size === 1 && (kind === "number" || kind === "boolean" || kind === "json") ? kind : "string";
+}
+
+function toVariable(
+  name: string,
+  path: string[],
+  { as: _, vars: __, type, ...settings }: Declaration,
+): Variable {
+  const variable = { name, path, type: type ?? "enum", ...settings };
+  return type || settings.choices ? variable : { ...variable, type: inferType(variable), inferred: true };
+}
+
+/** Turns namespaces into declared names and accessor paths, and gives every variable a type. */
+export function flatten({ config, vars }: Draft, problems: Problem[]): Variable[] {
+  const variables = new Map<string, Variable>();
+
+  function walk(members: Draft["vars"], prefix: string, outerPath: string[], outer?: Inherited): void {
+    const taken = new Map(
+      (outer ? ["toJSON"] : ["toJSON", "get", "has"]).map((key) => [key, "the config object itself"]),
+    );
+    for (const [key, written] of members) {
+      const name = prefix + key;
+      const about = { variable: name, location: written.at };
+      const strip = outer ? "" : (config.stripPrefix ?? "");
+      const accessor =
+        written.as ?? ((key.startsWith(strip) && accessorName(key.slice(strip.length))) || accessorName(key));
+      const claims = written.vars ? [accessor] : [accessor, predicateName(accessor)];
+      const clash = claims.find((claim) => taken.has(claim));
+      if (clash) {
+        const hint = "Give one of them another accessor with `as`";
+        problems.push(
+          problem("name_clash", `${name} and ${taken.get(clash)} both need the name ${clash}`, {
+            ...about,
+            hint,
+          }),
+        );
+      }
+      for (const claim of claims) taken.set(claim, name);
+
+      const declared = outer ? inherit(outer, written) : written;
+      const path = [...outerPath, accessor];
+      if (!written.vars) {
+        if (variables.has(name)) problems.push(problem("name_clash", `${name} is declared twice`, about));
+        variables.set(name, toVariable(name, path, declared));
+        continue;
+      }
+      const all = [written, ...Object.values(written.envs ?? {})];
+      const [stray] = all.flatMap((settings) =>
+        Object.keys(pick(settings, (each) => !OF_NAMESPACE.includes(each))),
+      );
+      if (stray) {
+        const hint = `Move it to one of its vars; a namespace hands down ${HANDED_DOWN.join(", ")}`;
+        problems.push(
+          problem("invalid_manifest", `${name} is a namespace, so it cannot have ${stray}`, {
+            ...about,
+            hint,
+          }),
+        );
+      }
+      const handedDown = (each: string): boolean => HANDED_DOWN.includes(each);
+      walk(written.vars, `${name}_`, path, {
+        ...pick(declared, handedDown),
+        envs: mapEnvs(declared.envs, handedDown),
+      });
+    }
+  }
+
+  walk(vars, "", []);
+  return [...variables.values()];
+}

@@ -1,0 +1,250 @@
+import { type Location, problem } from "../problems/problem.js";
+import { nearest } from "../problems/suggest.js";
+import type { Layer, Settings } from "./manifest.js";
+import { mergeLayers, mergeRecords, mergeSettings } from "./merge.js";
+import { VARIABLE_NAME } from "./names.js";
+import { chain, envNames, FIXED, type Fixed, given, SETTINGS } from "./settings.js";
+import {
+  type Fields,
+  fields,
+  inside,
+  membersOf,
+  oneOrMore,
+  orNull,
+  type Place,
+  record,
+  refine,
+  reject,
+  type Schema,
+  type Shape,
+  text,
+  word,
+} from "./shapes.js";
+import type { Member, Node } from "./tree.js";
+
+/** A variable or a namespace as it is written. */
+export interface Declaration extends Settings, Fixed {
+  readonly envs?: Readonly<Record<string, Settings>>;
+  readonly vars?: ReadonlyMap<string, Declaration>;
+  readonly at?: Location;
+}
+
+/** The `config` key as it is written. */
+export interface Header extends Layer {
+  readonly envs?: Readonly<Record<string, Layer>>;
+  readonly include?: readonly { readonly path: string; readonly at?: Location }[];
+  readonly stripPrefix?: string;
+}
+
+/** One file, or several merged, before anything is checked across variables. */
+export interface Draft {
+  readonly config: Header;
+  readonly vars: ReadonlyMap<string, Declaration>;
+}
+
+const isSetting = (key: string): boolean => Object.hasOwn(DECLARATION, key);
+
+/** Settings, or a bare value as short for `{ value }`. */
+function orValue<T extends Settings>(long: Shape<T>): Shape<T | Settings> {
+  return {
+    read(node, place) {
+      if (node.kind === "map" || node.kind === "null") return long.read(node, place);
+      // Two slips would otherwise pass as values: dashes before the settings, and no space after a colon.
+      const first = node.kind === "list" ? node.items[0] : undefined;
+      if (first?.kind === "map" && [...first.members.keys()].every(isSetting)) {
+        return reject(
+          place,
+          node.at,
+          "must be a mapping, but is a list",
+          "Take out the dashes, or put a list under value",
+        );
+      }
+      const key = node.kind === "scalar" && node.bare ? /^(\w+):/.exec(String(node.value))?.[1] : undefined;
+      if (key && isSetting(key) && node.at?.line !== place.line) {
+        return reject(
+          place,
+          node.at,
+          `has no space after ${key}:`,
+          "Add one, or quote the text if it is the value",
+        );
+      }
+      return { value: given.read(node, place) };
+    },
+    schema: () => ({ anyOf: [long.schema(), { type: ["string", "number", "boolean", "array", "null"] }] }),
+  };
+}
+
+/** A mapping by environment, where one key may list several; a name on its own wins over a list. */
+function byEnv<T>(
+  shape: Shape<T>,
+  merge: (under: T, over: T) => T,
+  declares = false,
+): Shape<Record<string, T>> {
+  return {
+    read(node, place) {
+      const result = new Map<string, T>();
+      const members = [...membersOf(node, place)].sort(
+        ([a], [b]) => Number(b.includes(",")) - Number(a.includes(",")),
+      );
+      for (const [key, { at, node: inner }] of members) {
+        const names = envNames.read(
+          { kind: "scalar", value: key, at },
+          declares ? { ...place, mentions: [] } : place,
+        );
+        const value = shape.read(inner, { ...inside(place, key), line: at?.line });
+        if (value === undefined) continue;
+        for (const name of names ?? []) {
+          const earlier = result.get(name);
+          result.set(name, earlier ? merge(earlier, value) : value);
+        }
+      }
+      return Object.fromEntries(result);
+    },
+    schema: () => ({ type: "object", additionalProperties: orNull(shape.schema()) }),
+  };
+}
+
+function readVariables(members: Iterable<[string, Member]>, place: Place): Map<string, Declaration> {
+  const vars = new Map<string, Declaration>();
+  for (const [key, { at, node }] of members) {
+    if (VARIABLE_NAME.test(key)) {
+      const name = place.variable ? `${place.variable}_${key}` : key;
+      vars.set(key, {
+        ...declaration.read(node, { ...place, label: name, variable: name, line: at?.line }),
+        at,
+      });
+    } else {
+      // What stands here may well be a stray value, so it is not repeated.
+      const hint = "A name takes ASCII letters, digits, _, . and -; give any other spelling under keys";
+      reject(place, at, "has a key that cannot be a variable's name", hint);
+    }
+  }
+  return vars;
+}
+
+/** JSON Schema for a mapping of variables. */
+export const VARIABLES_SCHEMA: Schema = {
+  type: "object",
+  propertyNames: { pattern: VARIABLE_NAME.source },
+  additionalProperties: { $ref: "#/definitions/variable" },
+};
+
+const SAME_EVERYWHERE = "cannot differ by environment";
+
+const override = fields(SETTINGS, {
+  type: SAME_EVERYWHERE,
+  items: SAME_EVERYWHERE,
+  as: SAME_EVERYWHERE,
+  vars: SAME_EVERYWHERE,
+});
+
+const DECLARATION: Fields<Omit<Declaration, "at">> = {
+  ...FIXED,
+  ...SETTINGS,
+  envs: [
+    byEnv(orValue(override), mergeSettings),
+    "Settings for one environment, or for several with commas.",
+  ],
+  vars: [
+    { read: (node, place) => readVariables(membersOf(node, place), place), schema: () => VARIABLES_SCHEMA },
+    "The variables of this namespace.",
+  ],
+};
+
+/** A variable or a namespace. */
+export const declaration: Shape<Declaration> = orValue(fields(DECLARATION));
+
+// Which options a provider has is not known here; resolve/options.ts checks them.
+const options = refine(
+  record(record(given), "provider"),
+  (all) => all,
+  () => ({ $ref: "#/definitions/options" }),
+);
+
+const LAYER: Fields<Omit<Layer, "extends">> = {
+  providers: [refine(chain, (names, { at }) => ({ names, at })), "The providers to ask, first to last."],
+  options: [options, "Each provider's options."],
+};
+
+const parent = refine(envNames, (names, node, place) =>
+  names.length === 1 ? names[0] : reject(place, node.at, "must name one environment"),
+);
+
+const environment = fields<Layer>({
+  ...LAYER,
+  extends: [parent, "The environment that this one starts from."],
+});
+
+/** The `config` key. */
+export const header: Shape<Header> = fields<Omit<Header, "extends">>({
+  ...LAYER,
+  envs: [byEnv(environment, mergeLayers, true), "The environments that exist, and what each changes."],
+  include: [
+    oneOrMore(
+      refine(word, (path, { at }) => ({ path, at })),
+      0,
+    ),
+    "Other manifests, relative to this one.",
+  ],
+  stripPrefix: [text, "Dropped from the front of accessor names."],
+});
+
+function missingConfig(root: Node, place: Place): undefined {
+  const keys = root.kind === "map" ? [...root.members.keys()] : [];
+  const near = nearest("config", keys);
+  let hint = "Start the manifest with the line `config:`; nothing needs to stand under it";
+  if (keys.includes("unifig"))
+    hint = "The Ruby gem's root key is `unifig:`; here it is `config:`, so rename it";
+  else if (near) hint = `Rename ${near} to config`;
+  const message = `${place.label} ${root.kind === "null" ? "is empty" : "has no config key"}`;
+  place.report.problems.push(problem("missing_config", message, { location: root.at, hint }));
+}
+
+/** Reads one file's tree; only a file that is `included` may do without `config`. */
+export function readDraft(root: Node, place: Place, included: boolean): Draft | undefined {
+  if (root.kind !== "map" && root.kind !== "null") {
+    const kind = root.kind === "list" ? "a list" : "a single value";
+    return reject(
+      place,
+      root.at,
+      `must be a mapping, but is ${kind}`,
+      "Write `config:`, then each variable as NAME: value",
+    );
+  }
+  const members = [...membersOf(root, place)];
+  const config = members.find(([key]) => key === "config")?.[1].node;
+  if (!config && !included) return missingConfig(root, place);
+  return {
+    config: (config && header.read(config, { ...place, label: "config" })) ?? {},
+    vars: readVariables(
+      members.filter(([key]) => key !== "config" && !key.startsWith("x-")),
+      place,
+    ),
+  };
+}
+
+type Declarations = ReadonlyMap<string, Declaration>;
+
+function mergeDeclarations(all: readonly Declarations[]): Declarations {
+  const merged = new Map<string, Declaration>();
+  for (const [name, over] of all.flatMap((each) => [...each])) {
+    const under = merged.get(name) ?? over;
+    const envs = () => mergeRecords(under.envs, over.envs, mergeSettings);
+    const vars = () =>
+      under.vars && over.vars ? mergeDeclarations([under.vars, over.vars]) : (over.vars ?? under.vars);
+    merged.set(name, under === over ? over : { ...mergeSettings(under, over), envs: envs(), vars: vars() });
+  }
+  return merged;
+}
+
+/** Files as one, each winning over those before it, setting by setting. */
+export function mergeDrafts(drafts: readonly Draft[]): Draft {
+  const config = drafts.reduce<Header>(
+    (under, { config: over }) => ({
+      ...mergeLayers(under, over),
+      envs: mergeRecords(under.envs, over.envs, mergeLayers),
+    }),
+    {},
+  );
+  return { config, vars: mergeDeclarations(drafts.map(({ vars }) => vars)) };
+}

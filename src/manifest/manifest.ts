@@ -1,0 +1,96 @@
+import type { Location } from "../problems/problem.js";
+import type { CustomType } from "../types/custom.js";
+
+// A checked manifest is plain data, and generated modules store it. Its shape is therefore a format:
+// add to it freely, but any other change needs a new `format` and a migration in `bind`.
+
+/** A single value as the manifest gives it. */
+export type Scalar = string | number | boolean;
+
+/** A function of the other values, which only `defineConfig` can give. */
+export type Computed = (values: object) => unknown;
+
+/** A `value`, a `default` or an option, with where it was written. */
+export interface Given {
+  readonly data: unknown;
+  readonly at?: Location;
+  /** The folder of the included manifest that holds it, relative to the first. */
+  readonly dir?: string;
+}
+
+/** Where one provider keeps a variable. */
+export interface Key {
+  readonly key?: string;
+  readonly field?: string;
+  readonly version?: string;
+}
+
+/** A variable that has a value other than false, or one of the values listed. */
+export interface Condition {
+  readonly name: string;
+  readonly is?: readonly Scalar[];
+}
+
+/** The settings of a variable that an environment may override. */
+export interface Settings {
+  readonly value?: Given;
+  readonly default?: Given;
+  readonly optional?: boolean;
+  readonly requiredIf?: readonly Condition[] | Computed;
+  readonly only?: readonly string[];
+  readonly providers?: readonly string[];
+  readonly keys?: Readonly<Record<string, readonly Key[]>>;
+  readonly choices?: readonly Scalar[];
+  readonly pattern?: { readonly source: string; readonly flags?: string };
+  readonly min?: Scalar;
+  readonly max?: Scalar;
+  readonly separator?: string;
+  readonly base64?: boolean;
+  readonly trim?: boolean;
+  readonly secret?: boolean;
+  readonly description?: string;
+  readonly example?: string;
+  readonly deprecated?: string | boolean;
+}
+
+/** A declared variable. */
+export interface Variable extends Settings {
+  readonly name: string;
+  /** Its accessor, after those of the namespaces around it. */
+  readonly path: readonly string[];
+  readonly type: string | CustomType;
+  readonly items?: string | CustomType;
+  /** Whether the type was read off its values. */
+  readonly inferred?: boolean;
+  readonly at?: Location;
+  readonly envs?: Readonly<Record<string, Settings>>;
+}
+
+/** Each provider's options. */
+export type Options = Readonly<Record<string, Readonly<Record<string, Given>>>>;
+
+/** The chain and options of `config`, or what one environment changes in them. */
+export interface Layer {
+  readonly providers?: { readonly names: readonly string[]; readonly at?: Location };
+  readonly options?: Options;
+  readonly extends?: string;
+}
+
+/** A manifest that passed its checks, with includes merged and namespaces flattened. */
+export interface Manifest extends Layer {
+  readonly format: 1;
+  /** Its name in messages. */
+  readonly file: string;
+  readonly envs?: Readonly<Record<string, Layer>>;
+  readonly variables: readonly Variable[];
+}
+
+/** A variable's own settings, then each environment's. */
+export function allSettings(variable: Variable): Settings[] {
+  return [variable, ...Object.values(variable.envs ?? {})];
+}
+
+/** Every `value` and `default` that a variable has in any environment. */
+export function allGiven(variable: Variable): Given[] {
+  return allSettings(variable).flatMap((settings) => [settings.value ?? [], settings.default ?? []].flat());
+}

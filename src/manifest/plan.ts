@@ -1,0 +1,90 @@
+import { LIMITS } from "../limits.js";
+import { type About, type Location, type Problem, problem } from "../problems/problem.js";
+import { suggest } from "../problems/suggest.js";
+import { own } from "../provider.js";
+import type { Layer, Manifest, Options, Variable } from "./manifest.js";
+import { mergeLayers, mergeSettings } from "./merge.js";
+
+const DEFAULT_CHAIN = ["env", "dotenv", "local"];
+
+/** A variable with the settings of one environment. */
+export interface Planned extends Variable {
+  /** The providers to ask, first to last. */
+  readonly chain: readonly string[];
+  /** Whether `only` lets this environment have it. */
+  readonly active: boolean;
+}
+
+/** What a manifest asks of one environment. */
+export interface Plan {
+  readonly env: string;
+  readonly chain: readonly string[];
+  readonly chainAt?: Location;
+  readonly options: Options;
+  readonly variables: readonly Planned[];
+}
+
+/** The problem of an environment that `config.envs` does not list. */
+export function unknownEnv(name: string, listed: readonly string[], about: About = {}): Problem {
+  return problem("unknown_env", `config.envs does not list an environment named ${name}`, {
+    ...about,
+    hint: suggest(name, listed),
+  });
+}
+
+/** The problem of a type that is neither built in nor supplied. */
+export function unknownType(name: string, known: readonly string[], about: About): Problem {
+  const hint = [
+    suggest(name, known),
+    "Your own types go in the types option, or in the module that --require names",
+  ];
+  return problem("invalid_manifest", `${about.variable} has an unknown type, ${name}`, { ...about, hint });
+}
+
+/** An environment after those that it extends, the most distant first. */
+export function lineage(envs: Manifest["envs"], name: string): string[] {
+  const line: string[] = [];
+  let next: string | undefined = name;
+  while (next !== undefined && !line.includes(next) && line.length <= LIMITS.nesting) {
+    line.unshift(next);
+    next = own(envs, next)?.extends;
+  }
+  return line;
+}
+
+/** The environment that was asked for, else the one that the process names, else `development`. */
+export function selectEnv(
+  asked: string | undefined,
+  processEnv: Readonly<Record<string, string | undefined>>,
+): string {
+  const named = [asked, processEnv.UNIFIG_ENV, processEnv.NODE_ENV].find((name) => name?.trim());
+  return named?.trim() ?? "development";
+}
+
+/** Applies the overrides of `selected`, which is one environment or several with commas. */
+export function planFor(manifest: Manifest, selected: string, problems: Problem[]): Plan | undefined {
+  const { envs } = manifest;
+  const names = selected.split(",").map((name) => name.trim());
+  const unknown = names.filter((name) => (envs ? !own(envs, name) : !name));
+  for (const name of unknown) problems.push(unknownEnv(name || '""', Object.keys(envs ?? {})));
+  if (unknown.length > 0) return undefined;
+
+  const layers: string[] = [];
+  for (const name of names) {
+    // An ancestor that two layers share is applied once, or it would undo the first of them.
+    layers.push(...lineage(envs, name).filter((each) => each === name || !layers.includes(each)));
+  }
+  const { providers, options = {} } = layers.reduce<Layer>(
+    (under, name) => mergeLayers(under, own(envs, name) ?? {}),
+    manifest,
+  );
+  const chain = providers?.names ?? DEFAULT_CHAIN;
+  const variables = manifest.variables.map((declared): Planned => {
+    let variable = declared;
+    for (const name of declared.envs ? layers : [])
+      variable = mergeSettings(variable, own(declared.envs, name) ?? {});
+    const active = variable.only?.some((name) => layers.includes(name)) ?? true;
+    return { ...variable, chain: variable.providers ?? chain, active };
+  });
+  return { env: names[0] ?? selected, chain, chainAt: providers?.at, options, variables };
+}

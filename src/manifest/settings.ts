@@ -1,0 +1,170 @@
+import { problem } from "../problems/problem.js";
+import { own } from "../provider.js";
+import { type CustomType, isCustomType } from "../types/custom.js";
+import { SPELLINGS, TYPES } from "../types/table.js";
+import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
+import {
+  type Fields,
+  fields,
+  flag,
+  mismatch,
+  oneOrMore,
+  record,
+  refine,
+  reject,
+  type Shape,
+  scalar,
+  text,
+  word,
+} from "./shapes.js";
+import { type Node, toData } from "./tree.js";
+
+/** The settings that are the same in every environment. */
+export interface Fixed {
+  readonly type?: string | CustomType;
+  readonly items?: string | CustomType;
+  readonly as?: string;
+}
+
+const isFunction = (node: Node): node is Node & { value: Computed } =>
+  node.kind === "code" && typeof node.value === "function";
+
+/** Any data, kept with its position. */
+export const given: Shape<Given> = {
+  read(node, place) {
+    if (isFunction(node))
+      return reject(place, node.at, "cannot be a function; only default and requiredIf can");
+    if (node.kind === "scalar" && node.bare && /^[“”„‘’].*[“”‘’]$/s.test(String(node.value))) {
+      const about = { variable: place.variable, location: node.at, hint: "Use straight quotes" };
+      place.report.warnings.push(problem("suspect_value", `${place.label} keeps its curly quotes`, about));
+    }
+    return { data: toData(node), at: node.at, dir: place.dir };
+  },
+  schema: () => ({}),
+};
+
+const givenOrComputed: Shape<Given> = {
+  read: (node, place) => (isFunction(node) ? { data: node.value } : given.read(node, place)),
+  schema: given.schema,
+};
+
+/** The name of an environment, or several with commas between them. */
+export const envNames: Shape<readonly string[]> = refine(word, (names, node, place) =>
+  names.split(",").map((untrimmed) => {
+    const name = untrimmed.trim();
+    place.mentions.push({ kind: "env", name, at: node.at, variable: place.variable });
+    return name;
+  }),
+);
+
+/** A chain of providers. */
+export const chain: Shape<readonly string[]> = refine(oneOrMore(word, 0), (names, node, place) => {
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  return repeated ? reject(place, node.at, `lists ${repeated} twice`) : names;
+});
+
+const keyFields = fields<Key>({
+  key: [word, "The key in the store, used without the prefix."],
+  field: [word, "A field of the JSON that the key holds: a literal name, else a dotted path."],
+  version: [word, "A version, stage or label."],
+});
+
+const key: Shape<Key> = {
+  read: (node, place) =>
+    (node.kind === "map" ? keyFields : refine(word, (name) => ({ key: name }))).read(node, place),
+  schema: () => ({ anyOf: [word.schema(), keyFields.schema()] }),
+};
+
+const conditionValues = record(oneOrMore(scalar));
+
+const condition: Shape<readonly Condition[] | Computed> = {
+  read(node, place) {
+    if (isFunction(node)) return node.value;
+    if (node.kind === "scalar") return [{ name: String(node.value) }];
+    if (node.kind !== "map") return mismatch(place, node, "a variable's name or a mapping");
+    const conditions = Object.entries(conditionValues.read(node, place) ?? {}).map(([name, is]) => ({
+      name,
+      is,
+    }));
+    return conditions.length > 0 ? conditions : reject(place, node.at, "must name a variable and its value");
+  },
+  schema: () => ({ anyOf: [{ type: "string" }, { ...conditionValues.schema(), minProperties: 1 }] }),
+};
+
+const pattern: Shape<NonNullable<Settings["pattern"]>> = {
+  read(node, place) {
+    if (node.kind === "code" && node.value instanceof RegExp) {
+      return { source: node.value.source, flags: node.value.flags.replace(/[gy]/g, "") };
+    }
+    const source = text.read(node, place);
+    try {
+      // Compiling is lazy: a pattern that is too large fails only when it is first run.
+      if (source !== undefined) new RegExp(source).test("");
+      return source === undefined ? undefined : { source };
+    } catch {
+      return reject(place, node.at, "is not a valid regular expression");
+    }
+  },
+  schema: text.schema,
+};
+
+const typeName: Shape<string | CustomType> = {
+  read(node, place) {
+    if (node.kind === "code" && isCustomType(node.value)) return node.value;
+    const name = word.read(node, place);
+    if (name === undefined) return undefined;
+    if (!own(TYPES, name) && !own(SPELLINGS, name)) {
+      place.mentions.push({ kind: "type", name, at: node.at, variable: place.variable });
+    }
+    return own(SPELLINGS, name) ?? name;
+  },
+  schema: () => ({
+    anyOf: [{ enum: [...Object.keys(TYPES), ...Object.keys(SPELLINGS)] }, { type: "string" }],
+  }),
+};
+
+const IDENTIFIER = /^(?!__proto__$)[A-Za-z_$][\w$]*$/;
+
+const accessor: Shape<string> = refine(
+  text,
+  (name, node, place) =>
+    IDENTIFIER.test(name) ? name : reject(place, node.at, "must be a JavaScript identifier"),
+  () => ({ type: "string", pattern: IDENTIFIER.source }),
+);
+
+const example: Shape<string> = refine(given, ({ data }) =>
+  typeof data === "object" ? JSON.stringify(data) : String(data),
+);
+
+const note: Shape<string | boolean> = refine(scalar, (value) =>
+  typeof value === "number" ? String(value) : value,
+);
+
+/** Every setting that an environment may override. */
+export const SETTINGS: Fields<Settings> = {
+  value: [given, "What the local provider supplies."],
+  default: [givenOrComputed, "Used when the whole chain has nothing."],
+  optional: [flag, "Whether it may have no value."],
+  requiredIf: [condition, "Required only when this variable is on, or these variables have these values."],
+  only: [refine(oneOrMore(envNames), (lists) => lists.flat()), "The environments that have it."],
+  providers: [chain, "Its own chain of providers."],
+  keys: [record(oneOrMore(key), "provider"), "Its key at each provider, or several to try in order."],
+  choices: [oneOrMore(scalar), "The values that it, or each of its items, may take."],
+  pattern: [pattern, "A regular expression that must match; anchor it with ^ and $."],
+  min: [scalar, "The least value, length or number of items."],
+  max: [scalar, "The greatest value, length or number of items."],
+  separator: [word, "What stands between the items of a list or the pairs of a map."],
+  base64: [flag, "Whether to decode it from base64 first."],
+  trim: [flag, "Whether to drop white space around a string."],
+  secret: [flag, "Whether to mask it when printed."],
+  description: [text, "What it is for; shown in problems, types and docs."],
+  example: [example, "A sample value; shown in problems, types and docs."],
+  deprecated: [note, "Warn when it is set, with this advice."],
+};
+
+/** The settings that no environment may override. */
+export const FIXED: Fields<Fixed> = {
+  type: [typeName, "Its type; without one, it is inferred from the values here."],
+  items: [typeName, "The type of each item of a list or a map."],
+  as: [accessor, "Another name for its accessor."],
+};

@@ -1,0 +1,78 @@
+import { LIMITS } from "../limits.js";
+
+/** The reference that stands for the environment's name. */
+export const ENV_NAME = "unifig.env";
+
+/** `${name}`, or `${name:-fallback}`. */
+export interface Reference {
+  readonly name: string;
+  readonly fallback?: Template;
+}
+
+/** A text as its literal pieces and references. */
+export type Template = readonly (string | Reference)[];
+
+/** Splits a text at its references; `undefined` when a `${` starts none. */
+export function parseTemplate(text: string): Template | undefined {
+  const open: (string | Reference)[][] = [];
+  let parts: (string | Reference)[] = [];
+  for (const [piece, name, end] of text.matchAll(/\$\$\{|\$\{(?:([\w.-]+)(\}|:-))?|[^$}]+|[$}]/g)) {
+    if (piece === "${" || open.length > LIMITS.nesting) return undefined;
+    if (name === undefined) {
+      const outer = piece === "}" ? open.pop() : undefined;
+      if (outer) parts = outer;
+      else parts.push(piece === "$${" ? "${" : piece);
+    } else if (end === "}") {
+      parts.push({ name });
+    } else {
+      const fallback: (string | Reference)[] = [];
+      parts.push({ name, fallback });
+      open.push(parts);
+      parts = fallback;
+    }
+  }
+  return open.length === 0 ? parts : undefined;
+}
+
+/** Whether data is an array or a plain object. */
+export function isCollection(data: unknown): data is object {
+  return (
+    typeof data === "object" &&
+    data !== null &&
+    (Array.isArray(data) || Object.getPrototypeOf(data) === Object.prototype)
+  );
+}
+
+/** A copy of `data` with every string in it, at any depth, changed. */
+export function mapStrings(data: unknown, change: (text: string) => string): unknown {
+  if (typeof data === "string") return change(data);
+  if (!isCollection(data)) return data;
+  if (Array.isArray(data)) return data.map((item) => mapStrings(item, change));
+  return Object.fromEntries(Object.entries(data).map(([key, item]) => [key, mapStrings(item, change)]));
+}
+
+/** The strings in `data` that hold a `${`. */
+export function templatesIn(data: unknown): string[] {
+  if (typeof data === "string") return data.includes("${") ? [data] : [];
+  return isCollection(data) ? Object.values(data).flatMap(templatesIn) : [];
+}
+
+function namesIn(template: Template = []): string[] {
+  return template.flatMap((part) => (typeof part === "string" ? [] : [part.name, ...namesIn(part.fallback)]));
+}
+
+/** The variables that `data` refers to. */
+export function referencesIn(data: unknown): string[] {
+  const templates = templatesIn(data);
+  if (templates.length === 0) return templates;
+  return templates.flatMap((text) => namesIn(parseTemplate(text))).filter((name) => name !== ENV_NAME);
+}
+
+/** Fills in the references in `data`; `textOf` gives `undefined` to choose a reference's fallback. */
+export function expand(data: unknown, textOf: (reference: Reference) => string | undefined): unknown {
+  const fill = (template: Template = []): string =>
+    template
+      .map((part) => (typeof part === "string" ? part : (textOf(part) ?? fill(part.fallback))))
+      .join("");
+  return mapStrings(data, (text) => (text.includes("${") ? fill(parseTemplate(text)) : text));
+}

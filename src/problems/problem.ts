@@ -1,0 +1,89 @@
+/** What kind of thing is wrong; the last five appear only as warnings. */
+export type ProblemCode =
+  | "file_not_found"
+  | "file_unreadable"
+  | "yaml_syntax"
+  | "missing_config"
+  | "invalid_manifest"
+  | "unknown_env"
+  | "unknown_provider"
+  | "missing_sdk"
+  | "needs_async"
+  | "missing_required"
+  | "invalid_value"
+  | "invalid_reference"
+  | "name_clash"
+  | "undeclared"
+  | "provider_denied"
+  | "provider_timeout"
+  | "provider_failed"
+  | "limit_exceeded"
+  | "rule_failed"
+  | "deprecated"
+  | "suspect_value"
+  | "encoding_guessed"
+  | "literal_secret"
+  | "unused";
+
+/** A place in a file; lines and columns count from 1. */
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** One thing to mend, which never holds a value or a line of a file. */
+export interface Problem {
+  readonly code: ProblemCode;
+  /** A headline; any further lines list the places that were tried. */
+  readonly message: string;
+  readonly variable?: string;
+  readonly provider?: string;
+  readonly location?: Location;
+  readonly hint?: string;
+}
+
+/** Where each step of a load leaves what it finds. */
+export interface Report {
+  readonly problems: Problem[];
+  readonly warnings: Problem[];
+}
+
+/** One line or several; those that are missing are left out. */
+export type Lines = string | readonly (string | undefined | false)[];
+
+/** What a problem is about. */
+export type About = Pick<Problem, "variable" | "provider" | "location"> & { readonly hint?: Lines };
+
+/** Spells out the characters that a terminal would obey rather than show. */
+export function printable(text: string): string {
+  return text.replace(/[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, (character) =>
+    character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+function join(lines: Lines = []): string {
+  return [lines]
+    .flat()
+    .flatMap((line) => (line ? [printable(line)] : []))
+    .join("\n");
+}
+
+/** Builds a problem whose text is safe to print, whatever names and descriptions went into it. */
+export function problem(code: ProblemCode, message: Lines, about: About = {}): Problem {
+  const { variable, provider, location } = about;
+  const hint = join(about.hint);
+  return {
+    code,
+    message: join(message),
+    ...(variable && { variable: printable(variable) }),
+    ...(provider && { provider: printable(provider) }),
+    ...(location && { location }),
+    ...(hint && { hint }),
+  };
+}
+
+/** Drops problems that say exactly what an earlier one says. */
+export function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((each) => [JSON.stringify(each), each])).values()];
+}

@@ -1,0 +1,55 @@
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { LIMITS } from "../limits.js";
+import { type Fault, fault, type ReadText } from "../provider.js";
+import { decode } from "./decode.js";
+import { absolutePath, shownPath } from "./paths.js";
+
+/** Reads to the end or just past the limit: a pipe or a device reports no size, and may never end. */
+function readBounded(path: string, size: number): Buffer {
+  const buffer = Buffer.allocUnsafe(Math.min(size || LIMITS.fileSize, LIMITS.fileSize) + 1);
+  const descriptor = openSync(path, "r");
+  try {
+    let length = 0;
+    for (let got = 1; got > 0 && length < buffer.length; length += got) {
+      got = readSync(descriptor, buffer, length, buffer.length - length, null);
+    }
+    // A full buffer below the limit means that the file grew after it was measured.
+    return length > size && size > 0 && size < LIMITS.fileSize
+      ? readBounded(path, 0)
+      : buffer.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** The one way that manifests, includes, dotenv files and mounted secrets are read. */
+export const readText: ReadText = (path, { dir, cwd, encoding }) => {
+  const absolute = absolutePath(dir, path);
+  const file = shownPath(cwd, absolute);
+  let bytes: Buffer;
+  try {
+    const stats = statSync(absolute, { throwIfNoEntry: false });
+    if (!stats) return { file, state: "missing" };
+    if (stats.isDirectory()) return { file, state: "directory" };
+    bytes = readBounded(absolute, stats.size);
+  } catch (error) {
+    const { code } = Object(error);
+    if (code === "ENOENT" || code === "ENOTDIR") return { file, state: "missing" };
+    const hint = code === "EACCES" ? "Let the user that runs this process read it" : undefined;
+    return {
+      file,
+      state: "failed",
+      fault: fault("file_unreadable", `${file} cannot be read (${code})`, hint),
+    };
+  }
+  if (bytes.length > LIMITS.fileSize) {
+    const message = `${file} is larger than the limit of ${LIMITS.fileSize / 2 ** 20} MiB`;
+    return { file, state: "failed", fault: fault("limit_exceeded", message) };
+  }
+  try {
+    return { file, state: "read", ...decode(bytes, file, encoding) };
+  } catch (error) {
+    // decode throws nothing but faults.
+    return { file, state: "failed", fault: error as Fault };
+  }
+};

@@ -1,0 +1,117 @@
+import type { Variable } from "../manifest/manifest.js";
+import { joinList, list } from "./collections.js";
+import { printsBack } from "./numbers.js";
+import { checkBounds, checkShape } from "./rules.js";
+import { andThen, isThenable, Refusal, type Type, type TypeContext } from "./type.js";
+
+/** A variable's type, and the type of its items if it has any. */
+export interface Typing {
+  readonly type: Type;
+  readonly items: Type;
+}
+
+/** A typed value with its two texts. */
+export interface Converted {
+  readonly value: unknown;
+  /** What a reference to it expands to. */
+  readonly text: string;
+  /** What a process environment gets, which reads back as the same value. */
+  readonly envText: string;
+}
+
+const UTF8_HINT = "it is binary, not UTF-8 text; keep it in base64 and decode it in your program";
+
+/** Bytes as text; a value is never anything else. */
+export function textOfBytes(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    throw new Refusal(UTF8_HINT);
+  }
+}
+
+function fromBase64(text: string): string {
+  let binary: string;
+  try {
+    binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
+  } catch {
+    throw new Refusal("expected base64");
+  }
+  const decoded = textOfBytes(Uint8Array.from(binary, (byte) => byte.charCodeAt(0)));
+  if (decoded.trim() === "") throw new Refusal("its base64 holds nothing but white space");
+  return decoded;
+}
+
+/** The text of a value that the manifest, a provider or code gave in some other form. */
+export function toText(value: unknown, { type, items }: Typing, fromCode = false): string {
+  if (typeof value === "string") return value;
+  if (value instanceof Uint8Array) return textOfBytes(value);
+  const printed = fromCode || typeof value === "object" ? type.print?.(value) : undefined;
+  if (printed !== undefined) return printed;
+  if (value instanceof Date || value instanceof URL) return String(value.toJSON());
+  if (typeof value === "number" || typeof value === "boolean" || typeof value === "bigint")
+    return String(value);
+  if (typeof value !== "object" || !type.holds) throw new Refusal("expected a single value");
+  try {
+    if (Symbol.iterator in Object(value) && !Array.isArray(value)) throw new TypeError();
+    return JSON.stringify(value, function (this: Record<string, unknown>, key, inner) {
+      const isItem = this === value && type.holds === "items" && inner !== null;
+      return isItem && !items.holds ? toText(this[key], { type: items, items }, fromCode) : inner;
+    });
+  } catch {
+    throw new Refusal("expected data that JSON can hold");
+  }
+}
+
+function parse(type: Type, text: string, context: TypeContext): unknown {
+  return andThen(type.parse(text, context), (value) => {
+    if (value === undefined) throw new Refusal(`expected ${type.expected}`);
+    return value;
+  });
+}
+
+/** Gives a text its variable's type and holds it to the rules; throws or rejects with a {@link Refusal}. */
+export function convert(
+  raw: string,
+  variable: Variable,
+  { type, items }: Typing,
+  dir: string,
+): Converted | Promise<Converted> {
+  const tidy = (text: string, of: Type): string => (of.verbatim && !variable.trim ? text : text.trim());
+  const single = (text: string, of: Type): unknown =>
+    andThen(parse(of, text, context), (value) => checkShape(value, text, of, variable, dir));
+  const context: TypeContext = {
+    dir,
+    separator: variable.separator,
+    items(texts, build) {
+      const values = texts.map((text, index) => inItem(index, () => single(tidy(text, items), items)));
+      return values.some(isThenable) ? Promise.all(values).then(build) : build(values);
+    },
+  };
+
+  const typed = tidy(variable.base64 ? fromBase64(raw) : raw, type);
+  if (variable.inferred && variable.type === "number" && !printsBack(typed)) {
+    throw new Refusal("expected a number in its plainest form, which prints back as it was typed");
+  }
+  return andThen(type.holds === "items" ? parse(type, typed, context) : single(typed, type), (value) => {
+    checkBounds(value, type, variable);
+    const text = type.canonical ? String(value) : type === list ? joinList(typed, variable.separator) : typed;
+    return { value, text, envText: variable.base64 ? raw.trim() : text };
+  });
+}
+
+function inItem(index: number, work: () => unknown): unknown {
+  const place = (error: unknown): never => {
+    throw error instanceof Refusal ? new Refusal(`item ${index + 1}: ${error.reason}`, error.code) : error;
+  };
+  try {
+    const value = work();
+    if (!isThenable(value)) return value;
+    const placed = Promise.resolve(value).catch(place);
+    // Nothing awaits this item when a later one is refused at once.
+    placed.catch(() => {});
+    return placed;
+  } catch (error) {
+    return place(error);
+  }
+}

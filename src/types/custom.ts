@@ -1,0 +1,84 @@
+import { scrub, thrownMessage } from "../problems/scrub.js";
+import { parseJson } from "./json.js";
+import { andThen, isThenable, Refusal, type Type } from "./type.js";
+
+interface Issue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+type Verdict<T> = { readonly value: T; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
+
+/** The part of the Standard Schema interface (Zod, Valibot, ArkType) that is used. */
+export interface StandardSchema<T = unknown> {
+  readonly "~standard": {
+    readonly validate: (value: unknown) => Verdict<T> | Promise<Verdict<T>>;
+    readonly types?: { readonly output: T } | undefined;
+  };
+}
+
+/** Your own type: a Standard Schema, or a function that returns the text's value or throws. */
+export type CustomType = StandardSchema | ((text: string) => unknown);
+
+/** The values that a custom type gives. */
+export type Parsed<T> = T extends { readonly "~standard": { readonly types?: infer Types } }
+  ? NonNullable<Types> extends { readonly output: infer Output }
+    ? Exclude<Output, undefined>
+    : unknown
+  : T extends (text: string) => infer Output
+    ? Exclude<Awaited<Output>, undefined>
+    : unknown;
+
+/** Whether `value` can serve as a type. */
+export function isCustomType(value: unknown): value is CustomType {
+  return typeof value === "function" || (typeof value === "object" && value !== null && "~standard" in value);
+}
+
+function describe(issues: readonly Issue[]): string {
+  const lines = issues.slice(0, 5).map(({ message, path = [] }) => {
+    const keys = path.map((step) => String(typeof step === "object" ? step.key : step));
+    return keys.length > 0 ? `${keys.join(".")}: ${message}` : message;
+  });
+  return lines.join("; ");
+}
+
+/** Offers a schema the text, and then the text as JSON, which is what an object schema needs. */
+function validate(schema: StandardSchema, text: string): unknown {
+  const ask = (input: unknown, next: (verdict: Verdict<unknown>) => unknown): unknown =>
+    // andThen hands back what validate gave, awaited.
+    andThen(schema["~standard"].validate(input), (verdict) => next(verdict as Verdict<unknown>));
+  return ask(text, (first) => {
+    if (!first.issues) return first.value;
+    const document = parseJson(text) ?? undefined;
+    if (document === undefined || typeof document === "string") throw describe(first.issues);
+    return ask(document, (second) => {
+      // A coercing schema would turn `true` or `[]` into a number; that is no reading of the text.
+      if (!second.issues && typeof second.value === typeof document) return second.value;
+      throw describe(second.issues && typeof document === "object" ? second.issues : first.issues);
+    });
+  });
+}
+
+/** Makes a row of the table from a user's parser, whose messages may quote the value and are scrubbed. */
+export function customType(name: string, parser: CustomType): Type {
+  return {
+    noun: name ? `a valid ${name}` : "valid",
+    expected: "its parser to return a value",
+    ts: "unknown",
+    holds: "document",
+    parse(text) {
+      const refuse = (thrown: unknown): never => {
+        throw thrown instanceof Refusal
+          ? thrown
+          : new Refusal(scrub(thrownMessage(thrown), [text], 4, new Set()));
+      };
+      const accept = (value: unknown): unknown => (Number.isNaN(value) ? undefined : value);
+      try {
+        const value = "~standard" in parser ? validate(parser, text) : parser(text);
+        return isThenable(value) ? Promise.resolve(value).then(accept, refuse) : accept(value);
+      } catch (thrown) {
+        return refuse(thrown);
+      }
+    },
+  };
+}

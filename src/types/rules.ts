@@ -1,0 +1,45 @@
+import type { Scalar, Settings } from "../manifest/manifest.js";
+import { Refusal, type Type } from "./type.js";
+import { enumeration } from "./words.js";
+
+/** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
+export function literal(type: Type, word: Scalar, dir = "."): unknown {
+  try {
+    return type.parse(String(word), { dir, items: () => undefined });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Something that `<` and `===` can compare, for a value of a type that is not a collection. */
+export function comparable(value: unknown): number | bigint | string {
+  if (typeof value === "number" || typeof value === "bigint") return value;
+  if (value instanceof Date) return value.getTime();
+  const { hour, minute, second } = Object(value);
+  return hour === undefined ? String(value) : (hour * 60 + minute) * 60 + second;
+}
+
+/** Holds one value to `pattern` and `choices`; for an enum, gives the choice as it was declared. */
+export function checkShape(value: unknown, text: string, type: Type, rules: Settings, dir: string): unknown {
+  const { pattern, choices } = rules;
+  if (pattern && !new RegExp(pattern.source, pattern.flags).test(text)) {
+    throw new Refusal(`expected text that matches /${pattern.source}/${pattern.flags ?? ""}`);
+  }
+  if (!choices) return value;
+  const choice = choices.find((word) => comparable(literal(type, word, dir)) === comparable(value));
+  if (choice !== undefined) return type === enumeration ? choice : value;
+  throw new Refusal(rules.secret ? "expected one of its choices" : `expected one of ${choices.join(", ")}`);
+}
+
+/** Holds a value, its length or its number of items to `min` and `max`. */
+export function checkBounds(value: unknown, type: Type, { min, max }: Settings): void {
+  if (min === undefined && max === undefined) return;
+  const counted = type.bounds !== "value";
+  const size = counted
+    ? (typeof value === "string" ? [...value] : Object.keys(Object(value))).length
+    : comparable(value);
+  const bound = (word: Scalar) => (counted ? Number(word) : comparable(literal(type, word)));
+  const unit = counted ? ` ${type.bounds}` : "";
+  if (min !== undefined && size < bound(min)) throw new Refusal(`expected at least ${min}${unit}`);
+  if (max !== undefined && size > bound(max)) throw new Refusal(`expected at most ${max}${unit}`);
+}

@@ -1,0 +1,50 @@
+import type { ProblemCode } from "../problems/problem.js";
+
+/** What a parser may need besides the text. */
+export interface TypeContext {
+  /** The folder that a relative path starts from. */
+  readonly dir: string;
+  readonly separator?: string;
+  /** Converts the items of a collection, then builds the collection from them. */
+  items(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
+}
+
+/** One row of the table of types. */
+export interface Type {
+  /** Completes "X is not …". */
+  readonly noun: string;
+  /** Completes "expected …". */
+  readonly expected: string;
+  /** The TypeScript type of its values, where `$` stands for the type of an item. */
+  readonly ts: string;
+  /** The value of the whole text; returns `undefined` or throws a {@link Refusal} when it has none. */
+  parse(text: string, context: TypeContext): unknown;
+  /** The text of a value that code supplied, where its plain text would not read back. */
+  print?(value: unknown): string | undefined;
+  /** Whether other programs get the value's own text, `true`, rather than what was typed, `yes`. */
+  readonly canonical?: boolean;
+  /** Whether white space around the text belongs to the value. */
+  readonly verbatim?: boolean;
+  /** What `min` and `max` bound; without it they do not apply. */
+  readonly bounds?: "value" | "characters" | "items";
+  /** What a collection in the manifest becomes; without it the type takes none. */
+  readonly holds?: "items" | "document";
+}
+
+/** Why a text has no value, in words that do not quote it. */
+export class Refusal {
+  constructor(
+    readonly reason: string,
+    readonly code: ProblemCode = "invalid_value",
+  ) {}
+}
+
+/** Whether `value` must be awaited. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === "object" && value !== null && "then" in value && typeof value.then === "function";
+}
+
+/** Goes on with a value at once, or when it arrives if it is a promise. */
+export function andThen<T>(value: unknown, next: (value: unknown) => T): T | Promise<T> {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}

@@ -1,0 +1,30 @@
+import { toData } from "../manifest/tree.js";
+import { parseYaml } from "../manifest/yaml.js";
+import type { Problem } from "../problems/problem.js";
+import { checkDigits, deepFreeze } from "./json.js";
+import { Refusal, type Type } from "./type.js";
+
+/** A bare word as YAML's core schema reads it; the manifest itself keeps more of them as text. */
+function coreValue(text: string): string | number | boolean {
+  if (/^(?:true|True|TRUE|false|False|FALSE)$/.test(text)) return text.toLowerCase() === "true";
+  if (!/^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|0o[0-7]+|0x[\da-fA-F]+)$/.test(text)) return text;
+  checkDigits(text);
+  return Number(text);
+}
+
+/** A YAML document, frozen. */
+export const yaml: Type = {
+  noun: "YAML",
+  expected: "one document",
+  ts: "unifig.Json",
+  holds: "document",
+  verbatim: true,
+  parse(text) {
+    const problems: Problem[] = [];
+    const tree = parseYaml(text, "the value", problems);
+    if (tree) return deepFreeze(toData(tree, coreValue));
+    const [first] = problems;
+    if (first?.code === "limit_exceeded") throw new Refusal(first.message, first.code);
+    throw new Refusal(`expected one well-formed document; see line ${first?.location?.line} of the value`);
+  },
+};
