@@ -1,0 +1,9 @@
+import type { Provider } from "../src/provider.js";
+
+/** The manifest's own `value`. */
+export function local(): Provider {
+  return {
+    traits: { options: {}, literal: true },
+    read: (requests, context) => requests.map(({ key }) => context.manifestValue(key)),
+  };
+}

@@ -1,0 +1,93 @@
+import { type Location, own } from "../../src/provider.js";
+import type { Assignment, DotenvFile } from "./dotenv-lines.js";
+
+/** A way in which dotenv's reading of a key is probably not what was meant; the message follows its name. */
+export interface Doubt {
+  readonly message: string;
+  readonly hint: string;
+  readonly location?: Location;
+}
+
+function misreading(
+  { raw, quote }: Assignment,
+  value: string,
+  asked: ReadonlySet<string>,
+): [string, string] | undefined {
+  if (quote) {
+    if (quote === '"' && /^"(?:[A-Za-z]:|\.{1,2}|\\|%\w+%|~)\\/.test(raw) && /\\[nr]/.test(raw)) {
+      return [
+        "looks like a Windows path, but \\n and \\r in double quotes become line breaks",
+        "Use single quotes",
+      ];
+    }
+    const inner = raw.includes("\n") ? [...raw.matchAll(/\n[ \t]*(?:export )?([\w.-]+) ?=/g)] : [];
+    const swallows = inner.some(([, key = ""]) => asked.has(key) || /^[A-Z][A-Z\d]*_[A-Z\d_]+$/.test(key));
+    return swallows
+      ? ["has a quote that is not closed on its line, and takes in later keys", "Close the quote"]
+      : undefined;
+  }
+  const text = raw.trim();
+  if (/^['"`]/.test(text) && !text.includes(text.charAt(0), 1)) {
+    return ["has a quote that is never closed, so the quote is part of its value", "Close the quote"];
+  }
+  if (/^(?:[^#]*[^\s#])?#/.test(raw)) {
+    return [
+      `is ${value === "" ? "emptied" : "cut short"} by a #, which starts a comment`,
+      "Put the value in quotes, or a space before the comment",
+    ];
+  }
+  if (/^(['"`]).*\1\s*[;,]$/.test(text))
+    return ["has text after its closing quote, so the quotes are part of its value", "Take that text out"];
+  if (/^[“”„‘’«]|[“”‘»]$/.test(value) && /^["'“”„‘’«]/.test(value)) {
+    return ["is in curly quotes, which are part of its value", "Use straight quotes"];
+  }
+  return text === "" && value !== ""
+    ? ["has nothing on its line, and takes the next line as its value", "Write NAME= for a blank"]
+    : undefined;
+}
+
+/** The doubts about one key in one file; `asked` holds every key that is being looked for. */
+export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<string>): Doubt[] {
+  const doubts: Doubt[] = [];
+  const assignments = file.assignments.get(key) ?? [];
+  const last = assignments.at(-1);
+  const value = own(file.values, key);
+  const stray = file.strays.get(key) ?? (value === undefined ? last?.location : undefined);
+  if (stray)
+    doubts.push({
+      message: "is named on a line that does not set it",
+      hint: `Write it as ${key}=value`,
+      location: stray,
+    });
+  if (last && value !== undefined) {
+    const { location } = last;
+    const [message, hint = ""] = misreading(last, value, asked) ?? [];
+    if (message) doubts.push({ message, hint, location });
+    const earlier = assignments.at(-2)?.location.line;
+    if (earlier)
+      doubts.push({
+        message: `is repeated, and the last one wins over line ${earlier}`,
+        hint: "Keep one",
+        location,
+      });
+    return doubts;
+  }
+  const swallowed = file.swallowed.get(key);
+  if (swallowed) {
+    doubts.push({
+      message: `lies inside the quotes of ${swallowed.by}, so it is not set`,
+      hint: "Close that quote",
+      location: swallowed.location,
+    });
+  }
+  const spelling = file.spellings.get(key.toUpperCase());
+  if (spelling && !asked.has(spelling)) {
+    const location = file.assignments.get(spelling)?.at(-1)?.location;
+    doubts.push({
+      message: `is not set by ${spelling}, which differs in letter case`,
+      hint: `Spell it ${key}`,
+      location,
+    });
+  }
+  return doubts;
+}

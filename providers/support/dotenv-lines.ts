@@ -1,0 +1,84 @@
+import type { Location } from "../../src/provider.js";
+
+/** A line that gives a key a value. */
+export interface Assignment {
+  readonly location: Location;
+  /** What follows the `=`, to the end of the line or of a value in quotes. */
+  readonly raw: string;
+  /** The quote around the value, when it is closed where dotenv wants it to be. */
+  readonly quote?: string;
+}
+
+/** Where things stand in a dotenv file. The values come from the dotenv package, which gives no positions. */
+export interface Lines {
+  readonly assignments: ReadonlyMap<string, readonly Assignment[]>;
+  /** The keys that were assigned, by their upper case. */
+  readonly spellings: ReadonlyMap<string, string>;
+  /** Lines that assign nothing, by the names in them that they may have been meant to assign. */
+  readonly strays: ReadonlyMap<string, Location>;
+  /** Lines that look like assignments but lie inside another key's quotes, by their key. */
+  readonly swallowed: ReadonlyMap<string, { readonly location: Location; readonly by: string }>;
+}
+
+/** A dotenv file that has been read. */
+export interface DotenvFile extends Lines {
+  readonly file: string;
+  readonly values: Readonly<Record<string, string>>;
+}
+
+const ASSIGNMENT = /^(\s*(?:export\s+)?)([\w.-]+)(?:\s*=|:(?=\s|$))/;
+// `set A=1`, `$env:A = 1`, `"A"=1`, `A 1`, `A:1`, `A+=1`, `A`.
+const STRAY =
+  /^\W*(?:(?:set|setx|setenv|export|declare|readonly|local|env|const|let|var)\b(?:\s+-\w+)?\W+)?(\w[\w.-]*)/i;
+
+/** Where the quote at `open` is closed: the last one, up to the first unescaped, that ends its line. */
+function closingQuote(text: string, open: number): number {
+  const quote = text.charAt(open);
+  const endsLine = /[^\S\n]*(?:#|\n|$)/y;
+  let close = -1;
+  for (let at = text.indexOf(quote, open + 1); at >= 0; at = text.indexOf(quote, at + 1)) {
+    endsLine.lastIndex = at + 1;
+    if (endsLine.test(text)) close = at;
+    if (text[at - 1] !== "\\") break;
+  }
+  return close;
+}
+
+/** Finds the assignments of a text whose lines end in \n. */
+export function scanLines(text: string, file: string): Lines {
+  const assignments = new Map<string, Assignment[]>();
+  const spellings = new Map<string, string>();
+  const strays = new Map<string, Location>();
+  const swallowed = new Map<string, { location: Location; by: string }>();
+  let next = 0;
+  let line = 0;
+  let quoted = { until: -1, by: "" };
+  for (const content of text.split("\n")) {
+    const start = next;
+    next += content.length + 1;
+    line++;
+    const match = ASSIGNMENT.exec(content);
+    const key = match?.[2];
+    if (!match || key === undefined) {
+      const name = start > quoted.until && !/^\s*(?:#|$)/.test(content) && STRAY.exec(content)?.[1];
+      if (name) strays.set(name, { file, line, column: 1 });
+      continue;
+    }
+    const location = { file, line, column: (match[1]?.length ?? 0) + 1 };
+    if (start <= quoted.until) {
+      swallowed.set(key, { location, by: quoted.by });
+      continue;
+    }
+    const rest = content.slice(match[0].length);
+    const open = start + content.length - rest.trimStart().length;
+    const close = /^\s*['"`]/.test(rest) ? closingQuote(text, open) : -1;
+    if (close >= 0) quoted = { until: close, by: key };
+    const assignment =
+      close < 0 ? { location, raw: rest } : { location, raw: text.slice(open, close + 1), quote: text[open] };
+    const earlier = assignments.get(key);
+    if (earlier) earlier.push(assignment);
+    else assignments.set(key, [assignment]);
+    spellings.set(key.toUpperCase(), key);
+  }
+  return { assignments, spellings, strays, swallowed };
+}

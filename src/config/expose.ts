@@ -1,0 +1,68 @@
+import { UnifigError } from "../problems/error.js";
+import type { Resolved } from "../resolve/resolve.js";
+import { INSPECT } from "./mask.js";
+import { buildObject, nest, type Slot } from "./object.js";
+import { jsonSafe, shownValue } from "./shown.js";
+
+/** A loaded configuration whose variables TypeScript does not know; `unifig generate` writes one that it does. */
+export type Config = Lookup & { readonly [predicate: `has${Initial}${string}`]: () => boolean } & {
+  readonly [accessor: string]: unknown;
+};
+
+interface Lookup {
+  /** A variable's value by its declared name, in any letter case; throws if it is not declared. */
+  get<T = unknown>(name: string): T;
+  /** Whether a variable has a value; throws if it is not declared. */
+  has(name: string): boolean;
+}
+
+type Letters<S> = S extends `${infer First}${infer Rest}` ? First | Letters<Rest> : never;
+type Initial = Letters<"ABCDEFGHIJKLMNOPQRSTUVWXYZ">;
+
+// Shared by every copy of the library, and kept on a function so that no inspection reaches the values.
+const ENTRIES = Symbol.for("unifig.entries");
+
+/** The value of an entry; throws when it is required and going offline skipped it. */
+export function realValue(entry: Resolved): unknown {
+  if (entry.owed) throw new UnifigError([entry.owed]);
+  return entry.converted?.value;
+}
+
+function slotFor(entry: Resolved): Slot & { entry: Resolved } {
+  const { variable, converted, secret, owed } = entry;
+  const value = converted?.value;
+  // Printers that skip hooks, such as console.dir, show a getter without calling it.
+  const hidden = secret || converted?.text.includes("//");
+  const property = owed
+    ? { get: () => realValue(entry) }
+    : hidden
+      ? { get: () => value, enumerable: true }
+      : { value, enumerable: true };
+  return { entry, variable, property, has: converted ? yes : no };
+}
+
+const yes = (): boolean => true;
+const no = (): boolean => false;
+
+/** The frozen object that an application reads, which prints with its secrets masked. */
+export function expose(entries: readonly Resolved[]): object {
+  return buildObject(entries.map(slotFor), (members, depth) => {
+    const masked = (): object =>
+      nest(
+        members,
+        (level, accessor, { entry }) => Object.assign(level, { [accessor]: shownValue(entry) }),
+        undefined,
+        depth,
+      );
+    const inspect = Object.assign(masked, { [ENTRIES]: depth === 0 ? () => entries : undefined });
+    return { toJSON: { value: () => jsonSafe(masked()) }, [INSPECT]: { value: inspect } };
+  });
+}
+
+/** The entries behind a config. */
+export function entriesOf(config: object): readonly Resolved[] {
+  const read = Object(config)[INSPECT]?.[ENTRIES];
+  if (typeof read !== "function")
+    throw new TypeError("Expected the config that a load gave; was it awaited?");
+  return read();
+}

@@ -1,0 +1,99 @@
+import type { Variable } from "../manifest/manifest.js";
+import { predicateName } from "../manifest/names.js";
+import { UnifigError } from "../problems/error.js";
+import { problem } from "../problems/problem.js";
+import { suggest } from "../problems/suggest.js";
+import type { Entry } from "../resolve/session.js";
+
+/** What the object says about one variable. */
+export interface Slot {
+  readonly variable: Variable;
+  /** How its accessor is defined: a `value`, or a `get`. */
+  readonly property: PropertyDescriptor;
+  has(): boolean;
+}
+
+/** Finds by declared name, exactly or else in any letter case; throws `undeclared`. */
+export function byName<T extends { readonly variable: Variable }>(all: readonly T[]): (name: string) => T {
+  let index: Map<string, T> | undefined;
+  return (name) => {
+    index ??= new Map([
+      ...all.map((each): [string, T] => [each.variable.name.toUpperCase(), each]),
+      ...all.map((each): [string, T] => [each.variable.name, each]),
+    ]);
+    const found = index.get(name) ?? index.get(String(name).toUpperCase());
+    if (found) return found;
+    const hint = suggest(
+      String(name),
+      all.map(({ variable }) => variable.name),
+    );
+    throw new UnifigError([
+      problem("undeclared", `${String(name)} is not declared in the manifest`, {
+        variable: String(name),
+        hint,
+      }),
+    ]);
+  };
+}
+
+/** Nests values by their accessor paths; `finish` sees each level, innermost first. */
+export function nest<T extends { readonly variable: Variable }>(
+  all: readonly T[],
+  define: (level: object, accessor: string, each: T) => void,
+  finish: (level: object, members: readonly T[], depth: number) => object = (level) => level,
+  depth = 0,
+): object {
+  const level = {};
+  const groups = new Map<string, T[]>();
+  for (const each of all) {
+    const accessor = each.variable.path[depth] ?? "";
+    const group = groups.get(accessor);
+    if (group) group.push(each);
+    else groups.set(accessor, [each]);
+  }
+  for (const [accessor, group] of groups) {
+    const [first] = group;
+    if (first?.variable.path.length === depth + 1) define(level, accessor, first);
+    else
+      Object.defineProperty(level, accessor, {
+        value: nest(group, define, finish, depth + 1),
+        enumerable: true,
+      });
+  }
+  return finish(level, all, depth);
+}
+
+/** The frozen object with accessors, predicates, `get` and `has`; `hooks` adds hidden members to each level. */
+export function buildObject<T extends Slot>(
+  slots: readonly T[],
+  hooks: (members: readonly T[], depth: number) => PropertyDescriptorMap = () => ({}),
+): object {
+  const find = byName(slots);
+  const get = (name: string): unknown => {
+    const { property } = find(name);
+    return property.get ? property.get() : property.value;
+  };
+  const has = (name: string): boolean => find(name).has();
+  return nest(
+    slots,
+    (level, accessor, slot) => {
+      Object.defineProperty(level, accessor, slot.property);
+      Object.defineProperty(level, predicateName(accessor), { value: slot.has });
+    },
+    (level, members, depth) => {
+      if (depth === 0) Object.defineProperties(level, { get: { value: get }, has: { value: has } });
+      return Object.freeze(Object.defineProperties(level, hooks(members, depth)));
+    },
+  );
+}
+
+/** An object like the config that reads each value when it is asked for, for functions in a manifest. */
+export function liveView(variables: readonly Variable[], read: (name: string) => Entry | undefined): object {
+  return buildObject(
+    variables.map((variable) => ({
+      variable,
+      property: { get: () => read(variable.name)?.converted?.value },
+      has: () => read(variable.name)?.state === "set",
+    })),
+  );
+}

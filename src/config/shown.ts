@@ -1,0 +1,36 @@
+import { MASK } from "../problems/scrub.js";
+import type { Entry } from "../resolve/session.js";
+import { maskUrls } from "./mask.js";
+
+const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
+
+function maskDeep(value: unknown, depth: number): unknown {
+  if (typeof value === "string") return maskUrls(value);
+  if (typeof value !== "object" || value === null || value instanceof Date) return value;
+  // Only a custom type's value can go this deep, by holding itself.
+  if (depth > 100) return MASK;
+  if (Array.isArray(value)) return value.map((item) => maskDeep(item, depth + 1));
+  if ("toJSON" in value && typeof value.toJSON === "function") return maskDeep(value.toJSON(), depth + 1);
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [maskUrls(key), maskDeep(item, depth + 1)]),
+  );
+}
+
+/** A variable's value as it may be printed. */
+export function shownValue({ converted, secret, variable }: Entry): unknown {
+  if (!converted || secret) return converted && MASK;
+  const { value, text } = converted;
+  const masked = maskUrls(text);
+  // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
+  const known = COLLECTIONS.includes(variable.type) && (masked === text || variable.items === undefined);
+  if (known) return maskDeep(value, 0);
+  return masked !== text || variable.type === "dsn" ? masked : value;
+}
+
+/** A value with its bigints as text, which JSON.stringify would refuse. */
+export function jsonSafe(value: unknown): unknown {
+  if (value === undefined) return undefined;
+  return JSON.parse(
+    JSON.stringify(value, (_, inner) => (typeof inner === "bigint" ? String(inner) : inner)) ?? "null",
+  );
+}

@@ -1,0 +1,59 @@
+import type { Location } from "../problems/problem.js";
+import type { Resolved } from "../resolve/resolve.js";
+import type { Attempt } from "../resolve/session.js";
+import { entriesOf, realValue } from "./expose.js";
+import { shownValue } from "./shown.js";
+
+/** Where one variable's value came from. */
+export interface Explanation {
+  readonly name: string;
+  readonly type: string;
+  readonly secret: boolean;
+  /** The value, masked as in any other print-out; missing when there is none. */
+  readonly value?: unknown;
+  /** The provider that answered, or `default` or `overrides`. */
+  readonly provider?: string;
+  readonly key?: string;
+  readonly field?: string;
+  readonly location?: Location;
+  /** The look-ups that came before, first to last. */
+  readonly tried: readonly Attempt[];
+}
+
+/** Explains one entry, even of a load that failed. */
+export function explainEntry(entry: Resolved): Explanation {
+  const { variable, attempts, secret } = entry;
+  const last = attempts.at(-1);
+  const found = last?.outcome === "found" ? last : undefined;
+  return {
+    name: variable.name,
+    type: typeof variable.type === "string" ? variable.type : "custom",
+    secret,
+    value: shownValue(entry),
+    provider: found?.provider,
+    key: found?.key,
+    field: found?.field,
+    location: found?.location,
+    tried: found ? attempts.slice(0, -1) : attempts,
+  };
+}
+
+/** For each variable: its type, who answered and who was tried before, with no secret values. */
+export function explain(config: object): Explanation[] {
+  return entriesOf(config).map(explainEntry);
+}
+
+/** The real, typed values by declared name, secrets included. */
+export function toObject(config: object): Record<string, unknown> {
+  return Object.fromEntries(entriesOf(config).map((entry) => [entry.variable.name, realValue(entry)]));
+}
+
+/** The real values as text by declared name, secrets included; variables with no value are left out. */
+export function toEnv(config: object): Record<string, string> {
+  const pairs = entriesOf(config).flatMap((entry): [string, string][] =>
+    realValue(entry) === undefined || !entry.converted
+      ? []
+      : [[entry.variable.name, entry.converted.envText]],
+  );
+  return Object.fromEntries(pairs);
+}

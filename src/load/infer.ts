@@ -1,0 +1,166 @@
+import type { SECRET_WORDS } from "../manifest/names.js";
+import type { Time } from "../types/calendar.js";
+import type { Parsed } from "../types/custom.js";
+import type { Json } from "../types/json.js";
+import type { Dsn } from "../types/network.js";
+import type { SPELLINGS, TYPES } from "../types/table.js";
+
+// This file does to a manifest's type what manifest/flatten.ts and cli/generate/types.ts do to its data.
+// It looks settings up with `keyof`: `extends { key: infer T }` misses them in a half-inferred manifest.
+
+/** `get` and `has` for variables whose types are given by declared name. */
+export interface ByName<Values> {
+  /** A variable's value by its declared name. */
+  get<Name extends keyof Values>(name: Name): Values[Name];
+  get<Name extends keyof Lowered<Values>>(name: Name): Lowered<Values>[Name];
+  /** Whether a variable has a value. */
+  has(name: keyof Values | keyof Lowered<Values>): boolean;
+}
+
+type Lowered<Values> = { [Name in keyof Values as Lowercase<Name & string>]: Values[Name] };
+
+type Word<S extends string> = Capitalize<S extends Uppercase<S> ? Lowercase<S> : S>;
+type Words<S extends string> = S extends `${infer A}_${infer B}`
+  ? `${Words<A>}${Words<B>}`
+  : S extends `${infer A}-${infer B}`
+    ? `${Words<A>}${Words<B>}`
+    : S extends `${infer A}.${infer B}`
+      ? `${Words<A>}${Words<B>}`
+      : Word<S>;
+type Stripped<Key extends string, Prefix extends string> = Key extends `${Prefix}${infer Rest}`
+  ? Words<Rest> extends ""
+    ? Key
+    : Rest
+  : Key;
+type Accessor<Key, D, Prefix extends string> = "as" extends keyof D
+  ? D["as"] & string
+  : Uncapitalize<Words<Stripped<Key & string, Prefix>>>;
+
+type At<T, Key extends string> = T extends unknown ? NonNullable<T[Key & keyof T]> : never;
+type Long<D> = D extends string | number | boolean | readonly unknown[]
+  ? { value: D }
+  : D extends object
+    ? D
+    : object;
+/** A declaration's own settings, and each environment's. */
+type Layers<D> = Long<D> | ("envs" extends keyof D ? Long<D["envs"][keyof D["envs"]]> : never);
+type Has<T> = [T] extends [never] ? false : true;
+
+type SecretWord = (typeof SECRET_WORDS)[number];
+type EndsSecret<Name extends string> = Name extends `${string}${SecretWord}`
+  ? true
+  : `_${Uppercase<Name>}` extends `${string}${"_" | "-" | "."}${Uppercase<SecretWord>}`
+    ? true
+    : false;
+
+type Inferred<Name extends string, L, Given = At<L, "value"> | At<L, "default">> = true extends
+  | EndsSecret<Name>
+  | At<L, "secret">
+  | At<L, "base64">
+  ? string
+  : [Given] extends [never]
+    ? string
+    : [Given] extends [number]
+      ? number
+      : [Given] extends [boolean]
+        ? boolean
+        : [Given] extends [Exclude<Json, string | number | boolean>]
+          ? Json
+          : string;
+
+type Table<Row extends Record<keyof typeof TYPES, unknown>> = Row;
+type Values<Item, Choice> = Table<{
+  string: [Choice] extends [never] ? string : `${Choice & (string | number | boolean)}`;
+  integer: Among<Choice, number>;
+  number: Among<Choice, number>;
+  port: Among<Choice, number>;
+  bigint: bigint;
+  boolean: boolean;
+  enum: Choice;
+  url: string;
+  host: string;
+  email: string;
+  uuid: string;
+  dsn: Dsn;
+  path: string;
+  date: Date;
+  datetime: Date;
+  time: Time;
+  duration: number;
+  bytes: number;
+  list: readonly Item[];
+  map: Readonly<Record<string, Item>>;
+  json: Json;
+  yaml: Json;
+}>;
+type Among<Choice, All> = [Choice] extends [never] ? All : [Choice] extends [All] ? Choice : All;
+
+type Named<T, Item, Choice> = T extends keyof typeof SPELLINGS
+  ? Values<Item, Choice>[(typeof SPELLINGS)[T]]
+  : T extends keyof typeof TYPES
+    ? Values<Item, Choice>[T]
+    : Parsed<T>;
+type Listed<T> = T extends readonly (infer Item)[] ? Item : T;
+type Choices<D> = "choices" extends keyof D ? Listed<At<Layers<D>, "choices">> : never;
+type Item<D> = Named<"items" extends keyof D ? D["items"] : "string", never, Choices<D>>;
+type Present<Name extends string, D> = "type" extends keyof D
+  ? Named<D["type"], Item<D>, Choices<D>>
+  : "choices" extends keyof D
+    ? Choices<D>
+    : Inferred<Name, Layers<D>>;
+
+type MayBeBlank = "" | `${string}:-}${string}` | ((values: never) => unknown);
+type Defaulted<D> =
+  Has<At<D, "default">> extends true
+    ? Has<Extract<At<Layers<D>, "default">, MayBeBlank>> extends true
+      ? false
+      : true
+    : false;
+/** The settings of a declaration, with those of the namespaces around it that it does not set itself. */
+type Inheriting<D, Outer> = Layers<D> | (Outer extends unknown ? Omit<Outer, keyof Long<D>> : never);
+type MayLack<D, L> =
+  Has<At<L, "only">> extends true
+    ? true
+    : Defaulted<D> extends true
+      ? false
+      : true extends At<L, "optional"> | Has<At<L, "requiredIf">>
+        ? true
+        : false;
+// Seen from a function in the manifest, a declaration that holds nothing but functions is not known yet.
+type Value<Name extends string, D, Outer> = unknown extends D
+  ? unknown
+  : Present<Name, D> | (MayLack<D, Inheriting<D, Outer>> extends true ? undefined : never);
+
+type Level<Vars, Path extends string, Outer, Prefix extends string> = {
+  readonly [Key in keyof Vars as Accessor<Key, Vars[Key], Prefix>]: "vars" extends keyof Vars[Key]
+    ? Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Outer>, "">
+    : Value<`${Path}${Key & string}`, Vars[Key], Outer>;
+} & {
+  readonly [Key in keyof Vars as "vars" extends keyof Vars[Key]
+    ? never
+    : `has${Capitalize<Accessor<Key, Vars[Key], Prefix>>}`]: MayLack<
+    Vars[Key],
+    Inheriting<Vars[Key], Outer>
+  > extends true
+    ? Predicate<Accessor<Key, Vars[Key], Prefix>, Present<`${Path}${Key & string}`, Vars[Key]>>["has"]
+    : () => boolean;
+};
+
+interface Predicate<Key extends string, T> {
+  has(): this is { readonly [K in Key]: T };
+}
+
+type Declared<Vars, Path extends string, Outer> = {
+  [Key in keyof Vars]: "vars" extends keyof Vars[Key]
+    ? Declared<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Outer>>
+    : [`${Path}${Key & string}`, Value<`${Path}${Key & string}`, Vars[Key], Outer>];
+}[keyof Vars];
+
+type FromPairs<Pairs> = { [Pair in Extract<Pairs, [string, unknown]> as Pair[0]]: Pair[1] };
+type Variables<M> = { -readonly [Key in keyof M as Exclude<Key, "config" | `x-${string}`>]: M[Key] };
+
+type PrefixOf<Header> = "stripPrefix" extends keyof Header ? Header["stripPrefix"] & string : "";
+
+/** The type of the config that a manifest in code gives. */
+export type ConfigFrom<M> = Level<Variables<M>, "", never, PrefixOf<M["config" & keyof M]>> &
+  ByName<FromPairs<Declared<Variables<M>, "", never>>>;

@@ -1,0 +1,56 @@
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { builtInProviders } from "../../providers/index.js";
+import type { Manifest } from "../manifest/manifest.js";
+import { planFor } from "../manifest/plan.js";
+import { type Input, readManifest } from "../manifest/read.js";
+import type { Problem } from "../problems/problem.js";
+import type { Provider } from "../provider.js";
+import { sourceFor } from "../resolve/sources.js";
+import { readText } from "../text/read.js";
+import { TYPES } from "../types/table.js";
+import type { Origin } from "./pipeline.js";
+
+/** A factory for each built-in provider. Making one is cheap: an SDK loads only when a look-up reaches it. */
+export const BUILT_IN: Origin["providers"] = builtInProviders(readText);
+
+/** Checks the provider options of every environment, not only those of the one in use. */
+function checkOptions(
+  manifest: Manifest,
+  custom: Readonly<Record<string, Provider>>,
+  problems: Problem[],
+): void {
+  const providers = { custom, builtIn: BUILT_IN, made: new Map() };
+  const bare = { ...manifest, variables: [] };
+  const plans = Object.entries(manifest.envs ?? {}).map(
+    ([env, { options }]) => options && planFor(bare, env, []),
+  );
+  for (const { env = "", options = {} } of [
+    { env: "development", options: manifest.options },
+    ...plans.flatMap((plan) => plan ?? []),
+  ]) {
+    for (const name of Object.keys(options)) sourceFor(name, options, env, providers, problems);
+  }
+}
+
+/** The origin of a manifest that is still to be read and checked. */
+export function originOf(input: Input): Origin {
+  return {
+    providers: BUILT_IN,
+    types: TYPES,
+    label: "path" in input ? input.path : "manifest",
+    read({ providers = {}, types = {} }, cwd, report) {
+      const known = { providers: Object.keys({ ...BUILT_IN, ...providers }), types: Object.keys(types) };
+      const read = readManifest(input, resolve(cwd), known, report);
+      if (read) checkOptions(read.manifest, providers, report.problems);
+      return read;
+    },
+  };
+}
+
+/** The origin of a manifest at a path or a file URL. */
+export function fileOrigin(file: string | URL): Origin {
+  return originOf({
+    path: typeof file === "string" && !file.startsWith("file://") ? file : fileURLToPath(file),
+  });
+}

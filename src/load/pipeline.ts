@@ -1,0 +1,162 @@
+import { expose } from "../config/expose.js";
+import { byName } from "../config/object.js";
+import type { Manifest, Variable } from "../manifest/manifest.js";
+import { type Plan, planFor, selectEnv, unknownType } from "../manifest/plan.js";
+import { UnifigError } from "../problems/error.js";
+import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
+import { own } from "../provider.js";
+import { type Resolved, resolve } from "../resolve/resolve.js";
+import type { Session } from "../resolve/session.js";
+import { bindSources, type Providers, type Source } from "../resolve/sources.js";
+import { Aborted, type Task } from "../resolve/task.js";
+import type { Typing } from "../types/convert.js";
+import { customType } from "../types/custom.js";
+import type { Type } from "../types/type.js";
+import { string } from "../types/words.js";
+import type { LoadOptions } from "./options.js";
+import { validate } from "./validate.js";
+
+/** Where a load's manifest comes from, and the built-in providers and types that go with it. */
+export interface Origin {
+  readonly providers: Providers["builtIn"];
+  readonly types: Readonly<Record<string, Type>>;
+  /** The manifest's name in messages, until it has been read. */
+  readonly label: string;
+  read(
+    options: LoadOptions<never>,
+    cwd: string,
+    report: Report,
+  ): { manifest: Manifest; dir: string } | undefined;
+}
+
+/** One load. */
+export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<Session, "skips">> {
+  readonly env: string | undefined;
+  readonly options: LoadOptions<C>;
+  /** Providers to keep for later loads; without it, those that this load makes are closed at its end. */
+  readonly made?: Providers["made"];
+}
+
+/** How a load went, with as much as it got to know. */
+export interface Outcome<C> extends Report {
+  /** `unifig.yml (production)`. */
+  title: string;
+  config?: C;
+  manifest?: Manifest;
+  session?: Session;
+  entries: readonly Resolved[];
+}
+
+function typingsFor(
+  plan: Plan,
+  origin: Origin,
+  options: LoadOptions<never>,
+  problems: Problem[],
+): Map<string, Typing> {
+  function find(type: Variable["type"], { name, at }: Variable): Type {
+    if (typeof type !== "string") return customType("", type);
+    const parser = own(options.types, type);
+    const found = own(origin.types, type) ?? (parser && customType(type, parser));
+    if (!found)
+      problems.push(unknownType(type, Object.keys(options.types ?? {}), { variable: name, location: at }));
+    return found ?? string;
+  }
+  const typing = (variable: Variable): Typing => ({
+    type: find(variable.type, variable),
+    items: variable.items ? find(variable.items, variable) : string,
+  });
+  return new Map(plan.variables.map((variable) => [variable.name, typing(variable)]));
+}
+
+function overridesFor(
+  plan: Plan,
+  { overrides = {} }: LoadOptions<never>,
+  problems: Problem[],
+): Map<string, unknown> {
+  const given = Object.entries(overrides);
+  const find = byName(given.length > 0 ? plan.variables.map((variable) => ({ variable })) : []);
+  const result = new Map<string, unknown>();
+  for (const [name, value] of given) {
+    try {
+      result.set(find(name).variable.name, value);
+    } catch (error) {
+      if (!(error instanceof UnifigError)) throw error;
+      problems.push(...error.problems);
+    }
+  }
+  return result;
+}
+
+function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: Outcome<C>): Task<void> {
+  const { options, sync, onWait } = run;
+  const { problems } = outcome;
+  // A Worker has no process.
+  const host = typeof process === "undefined" ? undefined : process;
+  const processEnv = options.processEnv ?? host?.env ?? {};
+  const cwd = options.cwd ?? host?.cwd?.() ?? ".";
+  const env = selectEnv(run.env, processEnv);
+  outcome.title = `${origin.label} (${env})`;
+  if (options.signal?.aborted) throw new Aborted();
+
+  // 1. Read.
+  const read = origin.read(options, cwd, outcome);
+  if (!read || problems.length > 0) return;
+  outcome.manifest = read.manifest;
+  outcome.title = `${read.manifest.file} (${env})`;
+
+  // 2. Plan.
+  const plan = planFor(read.manifest, env, problems);
+  if (!plan) return;
+  const session: Session = {
+    plan,
+    sources: bindSources(plan, providers, problems),
+    typings: typingsFor(plan, origin, options, problems),
+    overrides: overridesFor(plan, options, problems),
+    skips: run.skips ?? ((source: Source) => options.offline === true && source.provider.remote === true),
+    report: outcome,
+    dir: read.dir,
+    onTrace: options.onTrace,
+    ...{ sync, processEnv, cwd, onWait },
+  };
+  if (problems.length > 0) return;
+  outcome.session = session;
+
+  // 3. Resolve and 4. convert: together, as a reference or a condition needs another variable's typed value.
+  outcome.entries = yield* resolve(session);
+  if (problems.length > 0) return;
+
+  // 5. Expose. The caller's type argument, or the generated type, describes this object.
+  const config = expose(outcome.entries) as C;
+  const rules = options.validate;
+  if (rules) problems.push(...(yield* validate(() => rules(config), outcome.entries, sync)));
+  if (problems.length === 0) outcome.config = config;
+}
+
+/** The one path behind every way of loading; it gathers problems and never throws them. */
+export function* pipeline<C>(origin: Origin, run: Run<C>): Task<Outcome<C>> {
+  const outcome: Outcome<C> = { title: origin.label, problems: [], warnings: [], entries: [] };
+  const providers = {
+    custom: run.options.providers ?? {},
+    builtIn: origin.providers,
+    made: run.made ?? new Map(),
+  };
+  try {
+    yield* steps(origin, run, providers, outcome);
+  } catch (error) {
+    if (!(error instanceof Aborted)) throw error;
+    const late = Object(run.options.signal?.reason).name === "TimeoutError";
+    const hint = "The signal passed in the options was aborted";
+    outcome.problems.push(
+      problem(late ? "provider_timeout" : "provider_failed", "Loading was given up", { hint }),
+    );
+  } finally {
+    if (!run.made) closeAll(providers.made);
+  }
+  return { ...outcome, problems: distinct(outcome.problems), warnings: distinct(outcome.warnings) };
+}
+
+/** Lets go of the clients that built-in providers made. */
+export function closeAll(made: Providers["made"]): void {
+  for (const { provider } of made.values()) provider.close?.();
+  made.clear();
+}

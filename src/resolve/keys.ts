@@ -1,0 +1,75 @@
+import type { Variable } from "../manifest/manifest.js";
+import { declaredSecret } from "../manifest/names.js";
+import { type Problem, problem } from "../problems/problem.js";
+import { own, type ProviderRequest } from "../provider.js";
+import type { Setup } from "./options.js";
+import type { Source } from "./sources.js";
+
+/** One place at a provider where a variable may be. */
+export interface LookupKey extends ProviderRequest {
+  readonly field?: string;
+  /** The key for messages, where it holds no variable's value. */
+  readonly shown: string;
+  /** The option that went into the key, if any did. */
+  readonly from?: "prefix" | "bundle";
+}
+
+/** Whether `secretsOnly` keeps a variable from a provider; a key of its own there asks for it all the same. */
+export function passesOver(variable: Variable, source: Source, { options }: Setup): boolean {
+  return options.secretsOnly === true && !declaredSecret(variable) && !own(variable.keys, source.name);
+}
+
+/** The keys to try for a variable, in order. */
+export function keysOf(variable: Variable, source: Source, { options, shown }: Setup): LookupKey[] {
+  const { name } = variable;
+  const { traits, remote } = source.provider;
+  if (traits?.literal) return [{ key: name, shown: name }];
+  const adapt = (prefix: unknown = ""): string => traits?.defaultKey?.(prefix + name) ?? prefix + name;
+  return (own(variable.keys, source.name) ?? [{}]).map(({ key, field, version }): LookupKey => {
+    if (key !== undefined) return { key, field, version, shown: key };
+    if (remote && options.bundle !== undefined) {
+      return {
+        key: String(options.bundle),
+        field: field ?? name,
+        version,
+        shown: String(shown.bundle),
+        from: "bundle",
+      };
+    }
+    return { key: adapt(options.prefix), field, version, shown: adapt(shown.prefix), from: "prefix" };
+  });
+}
+
+/** The problems of keys and versions that the store could never hold. */
+export function keyProblems(variable: Variable, source: Source, keys: readonly LookupKey[]): Problem[] {
+  const { traits } = source.provider;
+  if (!traits) return [];
+  const { name: provider, given } = source;
+  const about = { variable: variable.name, provider, location: variable.at };
+  const refuse = (complaint: string, hint?: string) => [
+    problem("invalid_manifest", `${variable.name} ${complaint}`, { ...about, hint }),
+  ];
+  if (traits.literal && own(variable.keys, provider))
+    return refuse(`has a key for ${provider}, which takes none`);
+
+  return keys.flatMap(({ key, shown, version, from }) => {
+    if (version !== undefined && !traits.versions?.[0].test(version)) {
+      return refuse(
+        `has a version that ${provider} cannot hold`,
+        traits.versions?.[1] ?? `${provider} has no versions`,
+      );
+    }
+    if (!traits.keys || traits.keys[0].test(key)) return [];
+    const [pattern, hint] = traits.keys;
+    const option = from && given[from];
+    // A bad prefix spoils every key, and is one problem.
+    if (option && (from === "bundle" || pattern.test(traits.defaultKey?.(variable.name) ?? variable.name))) {
+      const message = `options.${provider}.${from} makes keys that ${provider} cannot hold`;
+      return [problem("invalid_manifest", message, { provider, location: option.at, hint })];
+    }
+    return refuse(
+      `has a key that ${provider} cannot hold: ${shown}`,
+      `${hint}; set keys.${provider} to one that does`,
+    );
+  });
+}

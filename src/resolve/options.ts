@@ -1,0 +1,100 @@
+import type { Given } from "../manifest/manifest.js";
+import { ENV_NAME, expand, type Reference, referencesIn } from "../manifest/template.js";
+import { type Problem, problem } from "../problems/problem.js";
+import { suggest } from "../problems/suggest.js";
+import { type OptionKind, type OptionTable, own, type Provider } from "../provider.js";
+import { parseDuration } from "../types/numbers.js";
+import { parseBoolean } from "../types/words.js";
+
+const COMMON: OptionTable = {
+  kind: ["text", "Makes this name a separately configured provider of that kind."],
+  prefix: ["text", "Put before a variable's name to make its key."],
+  onError: [["fail", "continue"], "With continue, a failure is a warning and the chain moves on."],
+};
+
+const REMOTE: OptionTable = {
+  timeout: ["duration", "The deadline for the whole read, retries included; 10s unless set."],
+  secretsOnly: ["flag", "Pass over variables that are not secret by setting or by name."],
+  bundle: ["text", "One JSON secret whose fields are the variables."],
+};
+
+// Timers overflow past 2^31 ms and fire at once.
+const LONGEST_TIMEOUT = 24 * 86_400_000;
+
+/** Every option that a provider takes. */
+export function optionTable(provider: Provider): OptionTable {
+  return { ...COMMON, ...(provider.remote && REMOTE), ...provider.traits?.options };
+}
+
+/** A provider's options, ready for use. */
+export interface Setup {
+  readonly options: Readonly<Record<string, unknown>>;
+  /** The same for messages, with references to variables left as they were written. */
+  readonly shown: Readonly<Record<string, unknown>>;
+}
+
+function readOption(kind: OptionKind, data: unknown, dir: string | undefined): unknown {
+  if (kind === "paths") {
+    const paths = [data].flat().map((path) => readOption("path", path, dir));
+    return paths.includes(undefined) ? undefined : paths;
+  }
+  if (typeof data === "object") return undefined;
+  const text = String(data);
+  if (kind === "flag") return parseBoolean(text);
+  if (kind === "path") return dir && !/^(?:[\\/~]|[a-z]:)/i.test(text) ? `${dir}/${text}` : text;
+  if (kind === "duration") {
+    const milliseconds = parseDuration(text);
+    return milliseconds && milliseconds <= LONGEST_TIMEOUT ? milliseconds : undefined;
+  }
+  return typeof kind === "string" || kind.includes(text) ? text : undefined;
+}
+
+function expected(kind: OptionKind): string {
+  if (kind === "flag") return "true or false";
+  if (kind === "duration") return "a time above zero and under 24 days, with its unit, such as 10s";
+  if (kind === "paths") return "a path or a list of paths";
+  return typeof kind === "string" ? "a single value" : kind.join(" or ");
+}
+
+/** Expands and checks one provider's options. Without `textOf`, those that name a variable are only shown. */
+export function setUp(
+  source: {
+    readonly name: string;
+    readonly provider: Provider;
+    readonly given: Readonly<Record<string, Given>>;
+  },
+  env: string,
+  problems: Problem[],
+  textOf?: (reference: Reference) => string | undefined,
+): Setup {
+  const { name, provider, given } = source;
+  const table = optionTable(provider);
+  const options = new Map<string, unknown>();
+  const shown = new Map<string, unknown>();
+  for (const [option, { data, at, dir }] of Object.entries(given)) {
+    const about = { provider: name, location: at };
+    const kind = own(table, option)?.[0];
+    if (!kind && provider.traits) {
+      const hint = suggest(option, Object.keys(table));
+      problems.push(
+        problem("invalid_manifest", `options.${name} has an unknown key, ${option}`, { ...about, hint }),
+      );
+      continue;
+    }
+    const fill = (variableText: (reference: Reference) => string | undefined): unknown =>
+      expand(data, (reference) => (reference.name === ENV_NAME ? env : variableText(reference)));
+    const written = fill((reference) => `\${${reference.name}}`);
+    if (written !== "")
+      shown.set(option, kind === "path" || kind === "paths" ? readOption(kind, written, dir) : written);
+    if (!textOf && referencesIn(data).length > 0) continue;
+    const filled = textOf ? fill(textOf) : written;
+    if (kind && filled === "") continue;
+    const value = kind ? readOption(kind, filled, dir) : filled;
+    if (value !== undefined) options.set(option, value);
+    else if (kind)
+      problems.push(
+        problem("invalid_manifest", `options.${name}.${option} must be ${expected(kind)}`, about),
+      );
+  }
+  return { options: Object.fromEntries(options), shown: Object.fromEntries(shown) };
+}

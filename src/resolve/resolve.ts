@@ -1,0 +1,131 @@
+import { allGiven, type Condition } from "../manifest/manifest.js";
+import { declaredSecret } from "../manifest/names.js";
+import type { Planned } from "../manifest/plan.js";
+import { referencesIn } from "../manifest/template.js";
+import { type Problem, problem } from "../problems/problem.js";
+import { comparable, literal } from "../types/rules.js";
+import { Refusal } from "../types/type.js";
+import { answerReader } from "./answers.js";
+import { type Deriver, deriver, Unavailable } from "./derive.js";
+import { findingsFor } from "./findings.js";
+import { append, schedule } from "./schedule.js";
+import type { Entry, Session } from "./session.js";
+import type { Source } from "./sources.js";
+import type { Task } from "./task.js";
+import { type Shared, walk } from "./walk.js";
+import { doubts, missingProblem } from "./wording.js";
+
+/** An entry once every variable is known; one that is `owed` was required but skipped, and throws when read. */
+export interface Resolved extends Entry {
+  readonly owed?: Problem;
+}
+
+/** The variables that each provider's options rest on, directly or through references. */
+export function optionVariables({ plan, sources }: Session): Map<string, Source[]> {
+  const neededBy = new Map<string, Source[]>();
+  for (const source of sources.values()) {
+    if (source.needs.length === 0) continue;
+    const declared = new Map(plan.variables.map((variable) => [variable.name, variable]));
+    const names = new Set(source.needs);
+    for (const name of names) {
+      append(neededBy, name, source);
+      const variable = declared.get(name);
+      for (const { data } of variable ? allGiven({ ...variable, envs: undefined }) : []) {
+        for (const further of referencesIn(data)) names.add(further);
+      }
+    }
+  }
+  return neededBy;
+}
+
+function holds(
+  { name, is }: Condition,
+  entries: ReadonlyMap<string, Entry>,
+  { typings, dir }: Session,
+): boolean {
+  const converted = entries.get(name)?.converted;
+  if (!converted) return false;
+  const { value, text } = converted;
+  if (!is) return value !== false && text.trim().toLowerCase() !== "false";
+  const type = typings.get(name)?.type;
+  const same = (word: string): boolean =>
+    !type || type.holds
+      ? word === text || word === String(value)
+      : comparable(literal(type, word, dir)) === comparable(value);
+  return is.map(String).some(same);
+}
+
+function isRequired(
+  variable: Planned,
+  entries: ReadonlyMap<string, Entry>,
+  derive: Deriver,
+  session: Session,
+): boolean {
+  const { active, requiredIf, optional, name, at } = variable;
+  if (!active || !requiredIf) return active && !optional;
+  if (typeof requiredIf === "object") return requiredIf.every((each) => holds(each, entries, session));
+  try {
+    // Every variable is resolved by now, so the function runs to its end in one step.
+    const step = derive.evaluate(requiredIf).next();
+    return step.done === true && Boolean(step.value.result);
+  } catch (error) {
+    if (error instanceof Refusal) {
+      session.report.problems.push(
+        problem("rule_failed", `${name}.requiredIf failed: ${error.reason}`, {
+          variable: name,
+          location: at,
+        }),
+      );
+    } else if (!(error instanceof Unavailable)) throw error;
+    return false;
+  }
+}
+
+/** Takes every variable along its chain, and reports what is missing or wrong in the manifest's order. */
+export function* resolve(session: Session): Task<Resolved[]> {
+  const { plan, report } = session;
+  const entries = new Map<string, Entry>();
+  let secrets: Set<string> | undefined;
+  const shared: Shared = {
+    session,
+    derive: deriver(entries, session),
+    findings: findingsFor(session),
+    readAnswer: answerReader(),
+    neededBy: optionVariables(session),
+    secretNames() {
+      secrets ??= new Set(plan.variables.filter(declaredSecret).map(({ name }) => name));
+      return secrets;
+    },
+  };
+
+  const jobs = plan.variables.map((variable) => walk(variable, shared));
+  yield* schedule(jobs, entries, session, (variable, cycle) => {
+    const about = {
+      variable: variable.name,
+      location: variable.at,
+      hint: "Give one of them a value of its own",
+    };
+    report.problems.push(
+      problem("invalid_reference", `References go round in a cycle: ${cycle.join(" -> ")}`, about),
+    );
+    return { variable, state: "failed", secret: declaredSecret(variable), attempts: [] };
+  });
+
+  const ordered = plan.variables.flatMap(({ name }) => entries.get(name) ?? []);
+  const lacking = ordered.filter(({ state }) => state === "unset" || state === "offline");
+  const required = new Set(
+    lacking
+      .filter(({ variable }) => isRequired(variable, entries, shared.derive, session))
+      .map(({ variable }) => variable.name),
+  );
+  const problems = shared.findings.close(required);
+  return ordered.map((entry) => {
+    const { name } = entry.variable;
+    const found = required.has(name) ? missingProblem(entry) : problems.get(name);
+    if (entry.state === "offline") return { ...entry, owed: found };
+    if (found) report.problems.push(found);
+    if (entry.state === "set" && (entry.secret || entry.variable.deprecated))
+      report.warnings.push(...doubts(entry));
+    return entry;
+  });
+}

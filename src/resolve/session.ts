@@ -1,0 +1,43 @@
+import type { Plan, Planned } from "../manifest/plan.js";
+import type { Location, Report } from "../problems/problem.js";
+import type { Converted, Typing } from "../types/convert.js";
+import type { Source } from "./sources.js";
+
+/** One look-up and what came of it, without any value. */
+export interface Attempt {
+  readonly provider: string;
+  readonly key: string;
+  readonly field?: string;
+  readonly outcome: "found" | "absent" | "blank" | "failed" | "skipped";
+  /** The same in words, such as `shop/db has no field "password" (eu-west-1)`. */
+  readonly note: string;
+  readonly location?: Location;
+}
+
+/** What became of a variable. It is `offline` when a provider that was skipped might have had it. */
+export interface Entry {
+  readonly variable: Planned;
+  readonly state: "set" | "unset" | "offline" | "failed";
+  readonly converted?: Converted;
+  readonly secret: boolean;
+  readonly attempts: readonly Attempt[];
+}
+
+/** Everything that resolving needs from outside. */
+export interface Session {
+  readonly plan: Plan;
+  readonly sources: ReadonlyMap<string, Source>;
+  readonly typings: ReadonlyMap<string, Typing>;
+  readonly overrides: ReadonlyMap<string, unknown>;
+  readonly report: Report;
+  /** Whether waiting is ruled out. */
+  readonly sync: boolean;
+  readonly processEnv: Readonly<Record<string, string | undefined>>;
+  readonly dir: string;
+  readonly cwd: string;
+  /** Whether to pass over a provider as if offline. */
+  skips(source: Source): boolean;
+  onTrace?(trace: Attempt & { readonly variable: string }): void;
+  /** Hears which provider is being waited for, and `undefined` once it has answered. */
+  onWait?(provider: string | undefined): void;
+}

@@ -1,0 +1,102 @@
+import { maskUrls } from "../config/mask.js";
+import { allGiven } from "../manifest/manifest.js";
+import { declaredSecret } from "../manifest/names.js";
+import type { Planned } from "../manifest/plan.js";
+import { type Location, type Problem, problem } from "../problems/problem.js";
+import { place } from "../problems/render.js";
+import type { Typing } from "../types/convert.js";
+import type { Refusal } from "../types/type.js";
+import type { Attempt, Entry } from "./session.js";
+
+const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
+
+/** What the manifest says of a variable, as lines of a hint. */
+export function describe(variable: Planned): string[] {
+  const { description = "", example } = variable;
+  // People paste real secrets in as examples.
+  return [
+    oneLine(description),
+    example && !declaredSecret(variable) ? `For example: ${maskUrls(oneLine(example))}` : "",
+  ];
+}
+
+/** One aligned line for each place that was tried. */
+export function attemptLines(attempts: readonly Attempt[]): string[] {
+  const width = Math.max(5, ...attempts.map(({ provider }) => provider.length + 1));
+  return attempts.map(
+    ({ provider, note, location }) =>
+      `${provider.padEnd(width)} ${note}${location ? ` (${place(location)})` : ""}`,
+  );
+}
+
+/** The problem of a required variable that has no value. */
+export function missingProblem({ variable, attempts, state }: Entry): Problem {
+  const { name, requiredIf, value, at } = variable;
+  const reason =
+    typeof requiredIf === "object" ? ` because of ${requiredIf.map((each) => each.name).join(" and ")},` : "";
+  const headline = `${name} is required${reason} and has no value${state === "offline" ? " offline" : ""}`;
+  const stranded = value && !variable.chain.includes("local");
+  const hint = [
+    ...describe(variable),
+    stranded && "Its value counts only where local is in the chain; a default counts everywhere",
+  ];
+  return problem("missing_required", [headline, ...attemptLines(attempts)], {
+    variable: name,
+    location: at,
+    hint,
+  });
+}
+
+/** The problem of a value that was found and cannot be used. */
+export function refusalProblem(
+  variable: Planned,
+  typing: Typing | undefined,
+  { code, reason }: Refusal,
+  last: Attempt | undefined,
+  at: Location | undefined,
+): Problem {
+  const { name, inferred, type, pattern, choices, min, max } = variable;
+  const found = last?.outcome === "found" ? last : undefined;
+  const byRule = (pattern ?? choices ?? min ?? max) !== undefined || type === "string" || !found;
+  const verdict =
+    code !== "invalid_value" ? "cannot be read" : `is not ${byRule || !typing ? "valid" : typing.type.noun}`;
+  const from = allGiven(variable)[0]?.at;
+  const guess = `Its type was inferred from ${from ? `the value at ${place(from)}` : "the manifest"}; set type: to choose another`;
+  return problem(
+    code,
+    [`${name} ${verdict}: ${reason}`, found && !at && `from ${found.provider}: ${found.note}`],
+    {
+      variable: name,
+      provider: found?.provider,
+      location: at ?? variable.at,
+      hint: [...describe(variable), inferred && type !== "string" && code === "invalid_value" && guess],
+    },
+  );
+}
+
+/** Warnings about a variable that has a value. */
+export function doubts({ variable, converted, secret, attempts }: Entry): Problem[] {
+  const { name, deprecated } = variable;
+  const found = attempts.at(-1);
+  const about = { variable: name, provider: found?.provider, location: found?.location ?? variable.at };
+  const warnings: Problem[] = [];
+  if (deprecated && found?.provider !== "default") {
+    warnings.push(
+      problem("deprecated", `${name} is deprecated`, {
+        ...about,
+        hint: [deprecated !== true && oneLine(deprecated)],
+      }),
+    );
+  }
+  const text = converted?.value;
+  if (
+    secret &&
+    variable.trim === undefined &&
+    typeof text === "string" &&
+    text.indexOf("\n") === text.length - 1
+  ) {
+    const hint = "It is kept as it is. Set trim: true to drop it, or trim: false if it belongs there";
+    warnings.push(problem("suspect_value", `${name} ends in a new line`, { ...about, hint }));
+  }
+  return warnings;
+}
