@@ -1,0 +1,74 @@
+import { maskUrls } from "../../config/mask.js";
+import { byName } from "../../config/object.js";
+import { jsonSafe } from "../../config/shown.js";
+import { explainEntry } from "../../config/views.js";
+import { UnifigError } from "../../problems/error.js";
+import { printable } from "../../problems/problem.js";
+import { place } from "../../problems/render.js";
+import { MASK } from "../../problems/scrub.js";
+import type { Entry } from "../../resolve/session.js";
+import { attemptLines, describe } from "../../resolve/wording.js";
+import { attempt, type Flags, openProject } from "../project.js";
+import { requirement } from "../survey.js";
+import { table } from "../table.js";
+import { paint, print, printJson, printProblems } from "../terminal.js";
+
+function valueCell(entry: Entry): string {
+  const { converted, secret, state, variable } = entry;
+  if (!converted)
+    return state === "failed" ? "(problem)" : variable.active ? "(not set)" : "(not in this environment)";
+  const { value } = explainEntry(entry);
+  return secret
+    ? MASK
+    : variable.type === "json" || variable.type === "map"
+      ? JSON.stringify(jsonSafe(value))
+      : maskUrls(converted.text);
+}
+
+function sourceCell({ attempts, variable }: Entry): string {
+  const last = attempts.at(-1);
+  if (last?.outcome !== "found") return "";
+  return `${last.provider} ${last.location ? place(last.location) : last.note === variable.name ? "" : last.note}`.trim();
+}
+
+function chainOf(entry: Entry): string {
+  const { variable, attempts, secret } = entry;
+  const steps = attempts.map((each) =>
+    each.outcome === "found" ? { ...each, note: `${each.note} answers` } : each,
+  );
+  const unreached = variable.chain.filter(
+    (name) => variable.active && !attempts.some(({ provider }) => provider === name),
+  );
+  const rest = unreached.map((provider) => ({
+    provider,
+    key: "",
+    outcome: "skipped" as const,
+    note: "was not reached",
+  }));
+  const facts = [explainEntry(entry).type, requirement(variable), ...(secret ? ["secret"] : [])].join(", ");
+  const lines = [...describe(variable).filter(Boolean), facts, "", ...attemptLines([...steps, ...rest])];
+  return [
+    `${paint("bold", variable.name)} = ${printable(valueCell(entry))}`,
+    ...lines.map((line) => `  ${printable(line)}`.trimEnd()),
+  ].join("\n");
+}
+
+/** `unifig explain` */
+export async function run(flags: Flags, [name]: string[]): Promise<number> {
+  const { entries, session, title, problems, warnings } = await attempt(await openProject(flags), flags.env);
+  if (!session) throw new UnifigError(problems, title);
+  const one = name === undefined ? undefined : byName(entries)(name);
+  if (flags.json) printJson(jsonSafe(one ? explainEntry(one) : entries.map(explainEntry)));
+  else if (one) print(chainOf(one));
+  else {
+    const rows = entries.map((entry) => [
+      entry.variable.name,
+      valueCell(entry),
+      explainEntry(entry).type,
+      sourceCell(entry),
+    ]);
+    print(table(["NAME", "VALUE", "TYPE", "SOURCE"], rows));
+  }
+  printProblems(title, problems, warnings);
+  return problems.length === 0 ? 0 : 1;
+}

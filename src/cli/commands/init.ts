@@ -1,0 +1,79 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { Document } from "yaml";
+import { urlPasswords } from "../../config/mask.js";
+import { accessorName, predicateName, VARIABLE_NAME } from "../../manifest/names.js";
+import { printable } from "../../problems/problem.js";
+import { count } from "../../problems/render.js";
+import { portablePath } from "../../text/paths.js";
+import { gather } from "../init/evidence.js";
+import { type Guess, guess, isSecret } from "../init/guess.js";
+import { type Flags, failure, findUp } from "../project.js";
+import { print, remark } from "../terminal.js";
+import { writeAtomically } from "../write.js";
+
+const SCHEMA = "node_modules/unifig/schema.json";
+
+/** A function that gives `as` to each name whose accessor is taken. */
+function accessorPicker(): (name: string) => string | undefined {
+  const taken = new Set(["get", "has", "toJSON"]);
+  return (name) => {
+    const wanted = accessorName(name);
+    let accessor = wanted;
+    for (let number = 2; taken.has(accessor) || taken.has(predicateName(accessor)); number++) {
+      accessor = `${wanted.replace(/^\d/, "_$&")}${number}`;
+    }
+    taken.add(accessor).add(predicateName(accessor));
+    return accessor === wanted ? undefined : accessor;
+  };
+}
+
+function entry(name: string, { type, default: fallback, ...rest }: Guess, as: string | undefined): string {
+  const typed =
+    fallback !== undefined && type !== undefined && /^(?:port|integer|number|boolean)$/.test(type);
+  const value = typed && /^(?:true|false|-?[1-9][\d.]*|0)$/.test(fallback) ? JSON.parse(fallback) : fallback;
+  const settings = {
+    type,
+    default: value,
+    ...rest,
+    description: rest.description && printable(rest.description),
+    as,
+  };
+  const bare = Object.values(settings).every((each) => each === undefined);
+  return new Document(new Map([[name, bare ? null : settings]])).toString({ nullStr: "", lineWidth: 0 });
+}
+
+/** `unifig init` */
+export async function run(flags: Flags & { force?: boolean }): Promise<number> {
+  const file =
+    flags.file ?? (existsSync("unifig.yaml") && !existsSync("unifig.yml") ? "unifig.yaml" : "unifig.yml");
+  if (existsSync(file) && !flags.force)
+    throw failure("file_unreadable", `${file} exists already`, "Pass --force to overwrite it");
+  const dir = dirname(resolve(file));
+  const { variables, dotenvFiles, sources } = gather(existsSync(dir) ? dir : ".");
+  const secrets = variables
+    .filter(isSecret)
+    .flatMap(({ values, samples }) => [...values, ...samples])
+    .flatMap((text) => [text, ...urlPasswords(text)])
+    .filter((text) => text.trim().length >= 4);
+
+  const declarable = variables.filter(
+    ({ name }) => VARIABLE_NAME.test(name) && name !== "config" && !name.startsWith("x-"),
+  );
+  const pick = accessorPicker();
+  const entries = declarable.map((each) => entry(each.name, guess(each, secrets), pick(each.name)));
+  const schema = portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA));
+  const head = `# yaml-language-server: $schema=${schema.startsWith(".") ? "" : "./"}${schema}\nconfig:\n  providers: [env, dotenv, local]\n`;
+  writeAtomically(file, [head, ...entries].join("\n"));
+
+  for (const { name } of variables.filter((each) => !declarable.includes(each))) {
+    remark(`${name} cannot be a variable's name; declare another, with this one under keys.`);
+  }
+  print(
+    printable(
+      `Wrote ${file}: ${count(entries.length, "variable")} from ${[...dotenvFiles, count(sources, "source file")].join(", ")}`,
+    ),
+  );
+  remark("Next: unifig check, then unifig generate or unifig run -- COMMAND");
+  return 0;
+}

@@ -1,0 +1,154 @@
+import { randomUUID } from "node:crypto";
+import { parse } from "dotenv";
+import { Document, visit } from "yaml";
+import { urlPasswords } from "../../config/mask.js";
+import { jsonSafe } from "../../config/shown.js";
+import { own } from "../../provider.js";
+import type { Entry } from "../../resolve/session.js";
+
+/** A variable that has a value. */
+export interface Exported {
+  readonly name: string;
+  readonly text: string;
+  readonly value: unknown;
+  /** Whether it is a secret, or a URL with a password. */
+  readonly sensitive: boolean;
+}
+
+/** One way to write the values out. */
+export interface Format {
+  /** Why it cannot hold a variable, as the end of a sentence. */
+  refuses?(each: Exported): string | undefined;
+  write(all: readonly Exported[], name: string): string;
+}
+
+/** A variable's typed value as JSON can hold it. */
+export function exportedValue({ converted, variable }: Entry): unknown {
+  if (!converted) return undefined;
+  // A connection string masks its password when it is serialised, so its text is used.
+  if (variable.type === "dsn") return converted.text;
+  if (variable.items !== "dsn") return jsonSafe(converted.value);
+  const items = Object.entries(Object(converted.value)).map(([key, item]) => [key, String(item)]);
+  return variable.type === "list" ? items.map(([, text]) => text) : Object.fromEntries(items);
+}
+
+/** The variables that have values. */
+export function exportedFrom(entries: readonly Entry[]): Exported[] {
+  return entries.flatMap((entry) => {
+    const { converted, variable, secret } = entry;
+    if (!converted) return [];
+    const sensitive = secret || urlPasswords(converted.text).length > 0;
+    return [{ name: variable.name, text: converted.envText, value: exportedValue(entry), sensitive }];
+  });
+}
+
+const byName = (all: readonly Exported[], pick: (each: Exported) => unknown): object =>
+  Object.fromEntries(all.map((each) => [each.name, pick(each)]));
+
+/** YAML that parsers of version 1.1 and 1.2 read alike: text is quoted unless it is a plain word. */
+function toYaml(data: unknown): string {
+  const document = new Document(data, { aliasDuplicateObjects: false });
+  visit(document, {
+    Scalar(_, scalar) {
+      const { value } = scalar;
+      const plain =
+        /^[A-Za-z_][\w.-]*$/.test(String(value)) &&
+        !/^(?:y|n|yes|no|on|off|true|false|null|e[\d-]*)$/i.test(String(value));
+      if (typeof value === "string" && !plain) scalar.type = "QUOTE_DOUBLE";
+    },
+  });
+  const spellOut = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return document
+    .toString({ doubleQuotedAsJSON: true, lineWidth: 0 })
+    .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, spellOut);
+}
+
+function notText({ text }: Exported): string | undefined {
+  if (text.includes("\0")) return "holds a NUL character";
+  return /\p{Surrogate}/u.test(text) ? "holds half of a Unicode character" : undefined;
+}
+
+/** The first spelling that dotenv reads back as `text`, even with quotes on the lines that follow. */
+export function dotenvLine(name: string, text: string): string | undefined {
+  const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
+  const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+  const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
+  return [...bare, `'${text}'`, escaped, `\`${text}\``, text]
+    .map((spelling) => `${name}=${spelling}`)
+    .find((line) =>
+      followers.every((next) =>
+        [true, false].every((fast) => own(parse(line + next, { fast }), name) === text),
+      ),
+    );
+}
+
+// Bash refuses to set these, or changes them on its own.
+const SHELL_OWN =
+  /^(?:E?UID|PPID|SHELLOPTS|BASHOPTS|BASHPID|BASH_VERSINFO|S?RANDOM|SECONDS|LINENO|GROUPS|OPTIND|EPOCH(?:SECONDS|REALTIME))$/;
+
+/** Every format of `unifig export`. */
+export const FORMATS = {
+  json: {
+    write: (all) =>
+      JSON.stringify(
+        byName(all, ({ value }) => value),
+        null,
+        2,
+      ),
+  },
+  yaml: { write: (all) => toYaml(byName(all, ({ value }) => value)) },
+  dotenv: {
+    refuses: (each) =>
+      notText(each) ??
+      (dotenvLine(each.name, each.text)
+        ? undefined
+        : "holds a mix of quotes and escapes that no dotenv quoting keeps"),
+    write: (all) => all.map(({ name, text }) => `${dotenvLine(name, text)}\n`).join(""),
+  },
+  shell: {
+    refuses: (each) =>
+      /^[A-Za-z_]\w*$/.test(each.name) && !SHELL_OWN.test(each.name)
+        ? notText(each)
+        : "is not a name that a shell can set",
+    write: (all) =>
+      all.map(({ name, text }) => `export ${name}='${text.replaceAll("'", "'\\''")}'\n`).join(""),
+  },
+  github: {
+    refuses: (each) =>
+      each.name.toUpperCase() === "NODE_OPTIONS"
+        ? "is a name that GitHub does not let a step set"
+        : notText(each),
+    write(all) {
+      const end = `unifig_${randomUUID()}`;
+      return all.map(({ name, text }) => `${name}<<${end}\n${text}\n${end}\n`).join("");
+    },
+  },
+  k8s: {
+    refuses: (each) => (each.name.length > 253 ? "is too long for a key" : notText(each)),
+    write(all, name) {
+      const resource = (kind: string, rest: object) =>
+        toYaml({ apiVersion: "v1", kind, metadata: { name }, ...rest });
+      const plain = byName(
+        all.filter(({ sensitive }) => !sensitive),
+        ({ text }) => text,
+      );
+      const secret = byName(
+        all.filter(({ sensitive }) => sensitive),
+        ({ text }) => Buffer.from(text).toString("base64"),
+      );
+      return `${resource("ConfigMap", { data: plain })}---\n${resource("Secret", { type: "Opaque", data: secret })}`;
+    },
+  },
+} satisfies Record<string, Format>;
+
+/** The workflow commands that make GitHub mask each secret; it matches line by line. */
+export function githubMasks(entries: readonly Entry[]): string {
+  const secrets = entries.flatMap(({ converted, secret }) =>
+    converted
+      ? [...(secret ? [converted.envText, converted.text] : []), ...urlPasswords(converted.text)]
+      : [],
+  );
+  const lines = new Set(secrets.flatMap((text) => text.split(/[\r\n]/)).filter((line) => line.trim() !== ""));
+  return [...lines].map((line) => `::add-mask::${line.replaceAll("%", "%25")}\n`).join("");
+}

@@ -1,0 +1,77 @@
+import { urlPasswords } from "../../config/mask.js";
+import { allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
+import { declaredSecret } from "../../manifest/names.js";
+import { referencesIn } from "../../manifest/template.js";
+import { type Problem, problem } from "../../problems/problem.js";
+import { own } from "../../provider.js";
+import type { Bound } from "./bind.js";
+
+const isLiteral = (given: Given | undefined): given is Given =>
+  given !== undefined && referencesIn(given.data).length === 0;
+
+/** Secrets written into the manifest, which would stand in silently if the store lacked them. */
+export function literalSecrets({ plan, sources }: Bound): Problem[] {
+  const values = plan.variables.flatMap((variable) => {
+    const { name, chain, active } = variable;
+    const store = chain.find((each) => sources.get(each)?.provider.remote);
+    const reached = chain.some((each) => sources.get(each)?.provider.traits?.literal);
+    const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
+    if (!active || !store || !given) return [];
+    if (!(variable.secret ?? (declaredSecret(variable) || urlPasswords(String(given.data)).length > 0)))
+      return [];
+    const hint = "Move the value under envs.development, or set secret: false";
+    return problem(
+      "literal_secret",
+      `${name} is a secret, and falls back on the manifest's text if ${store} lacks it`,
+      { variable: name, location: given.at, hint },
+    );
+  });
+  const options = [...sources.values()].flatMap(({ name, provider, given }) =>
+    Object.entries(given)
+      .filter(([option, each]) => own(provider.traits?.options, option)?.[0] === "secret" && isLiteral(each))
+      .map(([option, { at }]) =>
+        problem("literal_secret", `options.${name}.${option} is a secret, written into the manifest`, {
+          provider: name,
+          location: at,
+          hint: "Use a ${NAME} reference",
+        }),
+      ),
+  );
+  return [...values, ...options];
+}
+
+/** Options and keys that have no effect in any environment. */
+export function unused(manifest: Manifest, all: readonly Bound[]): Problem[] {
+  const sources = all.flatMap((bound) => [...bound.sources.values()]);
+  const effective = new Set(
+    sources.flatMap(({ given, provider, fixed }) =>
+      Object.entries(given).flatMap(([option, each]) =>
+        option === "prefix" && (provider.traits?.literal || fixed.shown.bundle) ? [] : each,
+      ),
+    ),
+  );
+  const options = [manifest, ...Object.values(manifest.envs ?? {})].flatMap((layer) =>
+    Object.entries(layer.options ?? {}).flatMap(([name, given]) => {
+      const idle = Object.entries(given).filter(([, each]) => !effective.has(each));
+      const about = { provider: name, location: idle[0]?.[1].at };
+      if (idle.length === 0) return [];
+      const hint = "Wherever it applies, the provider is in no chain, or another option takes its place";
+      return problem(
+        "unused",
+        `options.${name} sets ${idle.map(([option]) => option).join(", ")} to no effect`,
+        { ...about, hint },
+      );
+    }),
+  );
+  const keys = manifest.variables.flatMap((variable, index) => {
+    const chained = new Set(all.flatMap(({ plan }) => plan.variables[index]?.chain ?? []));
+    const named = new Set(allSettings(variable).flatMap((settings) => Object.keys(settings.keys ?? {})));
+    const about = { variable: variable.name, location: variable.at };
+    return [...named]
+      .filter((name) => !chained.has(name))
+      .map((name) =>
+        problem("unused", `${variable.name} has a key for ${name}, which is never in its chain`, about),
+      );
+  });
+  return [...options, ...keys];
+}

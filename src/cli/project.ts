@@ -1,0 +1,108 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { LoadOptions } from "../load/options.js";
+import { fileOrigin } from "../load/origin.js";
+import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.js";
+import type { Read } from "../manifest/read.js";
+import { UnifigError } from "../problems/error.js";
+import { distinct, type Lines, type ProblemCode, problem, type Report } from "../problems/problem.js";
+import { errorName } from "../problems/scrub.js";
+import { runAsync } from "../resolve/task.js";
+import { shownPath } from "../text/paths.js";
+import { printProblems, progress } from "./terminal.js";
+
+/** The flags that every command takes. */
+export interface Flags {
+  readonly file?: string;
+  readonly env?: string;
+  readonly require?: string;
+  readonly json?: boolean;
+}
+
+/** The manifest that a command works on, with the user's own providers and types. */
+export interface Project {
+  readonly origin: Origin;
+  readonly options: LoadOptions<object>;
+}
+
+/** An error that holds one problem. */
+export function failure(code: ProblemCode, message: string, hint?: Lines, variable?: string): UnifigError {
+  return new UnifigError([problem(code, message, { hint, variable })]);
+}
+
+/** The nearest file with one of these names, in `dir` or above it, up to the repository's root. */
+export function findUp(dir: string, names: readonly string[]): string | undefined {
+  const found = names.map((name) => join(dir, name)).find((path) => existsSync(path));
+  if (found || existsSync(join(dir, ".git")) || dirname(dir) === dir) return found;
+  return findUp(dirname(dir), names);
+}
+
+/** The origin of the manifest that `file` names, or else of the nearest one. */
+export function findManifest(file: string | undefined): Origin {
+  const cwd = process.cwd();
+  const path = file ?? findUp(cwd, ["unifig.yml", "unifig.yaml"]);
+  if (path !== undefined) return fileOrigin(file ?? shownPath(cwd, path));
+  throw failure(
+    "file_not_found",
+    "There is no unifig.yml here or above",
+    "Write one with unifig init, or name one with --file",
+  );
+}
+
+async function importExtras(name: string): Promise<LoadOptions<object>> {
+  const isPath = existsSync(name) || name.startsWith(".");
+  if (isPath && !existsSync(name)) throw failure("file_not_found", `${name} does not exist`);
+  let module: LoadOptions<object> & { default?: LoadOptions<object> };
+  try {
+    module = await import(isPath ? pathToFileURL(resolve(name)).href : name);
+  } catch (error) {
+    throw failure(
+      "file_unreadable",
+      `${name} cannot be imported (${errorName(error)})`,
+      `Run node ${name} to see why`,
+    );
+  }
+  const { providers, types } = { ...module.default, ...module };
+  if (!providers && !types) throw failure("file_unreadable", `${name} exports neither providers nor types`);
+  return { providers, types };
+}
+
+/** Finds the manifest and imports `--require`. */
+export async function openProject(flags: Flags): Promise<Project> {
+  return {
+    origin: findManifest(flags.file),
+    options: flags.require ? await importExtras(flags.require) : {},
+  };
+}
+
+/** Reads and checks the manifest without resolving anything, or throws its problems. */
+export function readProject({ origin, options }: Project): Read {
+  const report: Report = { problems: [], warnings: [] };
+  const read = origin.read(options, process.cwd(), report);
+  printProblems(origin.label, [], report.warnings);
+  if (!read || report.problems.length > 0) throw new UnifigError(distinct(report.problems), origin.label);
+  return read;
+}
+
+/** Loads one environment and says how it went. */
+export function attempt(
+  { origin, options }: Project,
+  env: string | undefined,
+  skips?: Run<object>["skips"],
+): Promise<Outcome<object>> {
+  return runAsync(pipeline(origin, { env, options, sync: false, onWait: progress(), skips }));
+}
+
+/** Prints the warnings of a load and throws its problems. */
+export function settle(outcome: Outcome<object>): Outcome<object> & { config: object } {
+  const { config, title, problems, warnings } = outcome;
+  printProblems(title, [], warnings);
+  if (!config) throw new UnifigError(problems, title);
+  return { ...outcome, config };
+}
+
+/** Loads the environment that the flags select, or throws its problems. */
+export async function loadProject(flags: Flags): Promise<Outcome<object> & { config: object }> {
+  return settle(await attempt(await openProject(flags), flags.env));
+}

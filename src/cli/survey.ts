@@ -1,0 +1,45 @@
+import { maskUrls } from "../config/mask.js";
+import type { Outcome } from "../load/pipeline.js";
+import type { Given, Variable } from "../manifest/manifest.js";
+import { allSettings, type Manifest } from "../manifest/manifest.js";
+import { mapStrings } from "../manifest/template.js";
+import { MASK } from "../problems/scrub.js";
+import { type Setup, setUp } from "../resolve/options.js";
+import type { Source } from "../resolve/sources.js";
+
+// What several commands want to know about a manifest, short of loading it.
+
+/** The environments that `config.envs` lists, or else `development` and those that variables mention. */
+export function environmentsOf({ envs, variables }: Manifest): string[] {
+  if (envs) return Object.keys(envs);
+  const mentioned = variables.flatMap((variable) => [
+    ...Object.keys(variable.envs ?? {}),
+    ...allSettings(variable).flatMap(({ only }) => only ?? []),
+  ]);
+  return [...new Set(["development", ...mentioned])];
+}
+
+/** Whether a variable must have a value, in a few words. */
+export function requirement({ optional, requiredIf }: Variable): string {
+  if (typeof requiredIf !== "object") return optional ? "optional" : "required";
+  const conditions = requiredIf.map(({ name, is }) => (is ? `${name} is ${is.join(" or ")}` : name));
+  return `required if ${conditions.join(" and ")}`;
+}
+
+/** A `value`, `default` or option as text that may be printed. */
+export function shownGiven(given: Given | undefined, secret: boolean): string | undefined {
+  if (!given || secret) return given && MASK;
+  const data = mapStrings(given.data, maskUrls);
+  return typeof data === "object" ? JSON.stringify(data) : String(data);
+}
+
+/** A source's options with the values that a load found; `undefined` if one that they name has none. */
+export function setupAfter({ session, entries }: Outcome<object>, source: Source): Setup | undefined {
+  let complete = true;
+  const setup = setUp(source, session?.plan.env ?? "", [], ({ name, fallback }) => {
+    const text = entries.find(({ variable }) => variable.name === name)?.converted?.text;
+    complete &&= text !== undefined || fallback !== undefined;
+    return text;
+  });
+  return complete ? setup : undefined;
+}

@@ -1,0 +1,24 @@
+import { randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { failure } from "./project.js";
+
+/** Replaces a file in one step, so that no reader sees half of it, or a wider `mode` for a moment. */
+export function writeAtomically(path: string, text: string, mode = 0o666): void {
+  let temporary: string | undefined;
+  try {
+    // Renaming over a device or a pipe would replace it.
+    if (existsSync(path) && !statSync(path).isFile()) {
+      writeFileSync(path, text);
+      return;
+    }
+    const target = existsSync(path) ? realpathSync(path) : path;
+    mkdirSync(dirname(target), { recursive: true });
+    temporary = `${target}.${randomUUID()}.tmp`;
+    writeFileSync(temporary, text, { mode, flag: "wx", flush: true });
+    renameSync(temporary, target);
+  } catch (error) {
+    if (temporary && existsSync(temporary)) rmSync(temporary);
+    throw failure("file_unreadable", `${path} cannot be written (${Object(error).code})`);
+  }
+}
