@@ -1,0 +1,29 @@
+import { CANARY, httpStore } from "./http-store.js";
+
+const CHALLENGE = {
+  "www-authenticate": 'Bearer authorization="https://127.0.0.1:1/00000000-0000-0000-0000-000000000000", resource="https://vault.azure.net"',
+};
+
+const error = (status, code, inner) => [status, { error: { code, message: `About ${CANARY}`, ...(inner && { innererror: { code: inner } }) } }];
+
+/** Key Vault. A secret is text, `{ value, exp }` or `{ versions }`; the challenge that comes first is not counted. */
+export function fakeAzure(secrets = {}) {
+  return httpStore(
+    secrets,
+    ({ url, headers }) => ({ path: url.split("?")[0], free: headers.authorization !== "Bearer fake-token" }),
+    ({ path, free }, fault) => {
+      if (free || fault === "expired") return [...error(401, "Unauthorized"), CHALLENGE];
+      if (fault === "denied") return error(403, "Forbidden", "ForbiddenByRbac");
+      if (fault === "disabled") return error(403, "Forbidden", "SecretDisabled");
+      if (fault === "throttled") return error(429, "Throttled");
+      if (fault === "not a vault") return [404, "<html>Not found</html>", { "content-type": "text/html" }];
+      const [, name, version] = /^\/secrets\/([A-Za-z\d-]{1,127})\/?(\w*)$/.exec(path) ?? [];
+      if (!name) return error(400, "BadParameter");
+      const stored = Object.entries(secrets).find(([each]) => each.toLowerCase() === name.toLowerCase())?.[1];
+      const secret = stored?.versions ? stored.versions[version || "latest"] : stored;
+      if (secret === undefined) return error(404, "SecretNotFound");
+      const id = `https://shop.vault.azure.net/secrets/${name}/abc`;
+      return [200, { id, value: secret.value ?? secret, attributes: { enabled: true, exp: secret.exp } }];
+    },
+  );
+}

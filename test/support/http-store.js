@@ -1,0 +1,53 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+
+/** Text that broken replies hold, and that must never reach a message. */
+export const CANARY = "canary-7Qx2";
+
+/** What every fake keeps: its secrets, the calls made, and the fault to act out for the next `times` calls. */
+export function storeState(secrets) {
+  const store = { secrets, calls: [], fault: undefined, times: Number.POSITIVE_INFINITY, latency: 0, peak: 0 };
+  let active = 0;
+  /** Counts a call, waits out the latency, and gives the fault that the call must suffer. */
+  store.enter = async (call) => {
+    store.calls.push({ ...call, at: performance.now() });
+    const fault = store.fault && store.times-- > 0 ? store.fault : undefined;
+    store.peak = Math.max(store.peak, ++active);
+    if (store.latency) await sleep(store.latency);
+    active--;
+    return fault;
+  };
+  return store;
+}
+
+/** A secret store on loopback; `describe` names a call and `reply` gives `[status, body, headers]`. */
+export async function httpStore(secrets, describe, reply) {
+  const store = Object.assign(storeState(secrets), { connections: 0 });
+  const server = createServer(async (request, response) => {
+    let body = "";
+    request.setEncoding("utf8").on("data", (chunk) => {
+      body += chunk;
+    });
+    await once(request, "end").catch(() => {});
+    const call = describe(request, body);
+    const fault = call.free ? undefined : await store.enter(call);
+    const json = { "content-type": "application/json" };
+    if (fault === "silent") return;
+    if (fault === "garbage") return void response.writeHead(200, json).end(`{"value": ${CANARY}`);
+    if (fault === "stalled" || fault === "cut") {
+      response.writeHead(200, { ...json, "content-length": 9999 }).write(`{"value": "${CANARY}`);
+      return void (fault === "cut" && setTimeout(() => response.destroy(), 5));
+    }
+    const [status, content, headers] = fault === "5xx" ? [502, `<html>${CANARY}</html>`] : reply(call, fault, store);
+    response.writeHead(status, { ...json, ...headers }).end(typeof content === "string" ? content : JSON.stringify(content));
+  });
+  server.on("connection", () => store.connections++);
+  await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 8192 }), "listening");
+  store.url = `http://127.0.0.1:${server.address().port}`;
+  store.close = () => {
+    server.closeAllConnections();
+    return new Promise((resolve) => server.close(resolve));
+  };
+  return store;
+}

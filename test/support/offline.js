@@ -1,0 +1,23 @@
+/** The environment of every process that loads a cloud SDK: fake keys, and nowhere to look but loopback. */
+export const OFFLINE = {
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_ACCESS_KEY_ID: "AKIAFAKE",
+  AWS_SECRET_ACCESS_KEY: "fake",
+  AWS_ENDPOINT_URL: "http://127.0.0.1:1",
+  AWS_CONFIG_FILE: "/nonexistent",
+  AWS_SHARED_CREDENTIALS_FILE: "/nonexistent",
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
+  METADATA_SERVER_DETECTION: "none",
+  GCE_METADATA_HOST: "127.0.0.1:1",
+  CLOUDSDK_CONFIG: "/nonexistent",
+  AZURE_TOKEN_CREDENTIALS: "EnvironmentCredential",
+  AZURE_POD_IDENTITY_AUTHORITY_HOST: "http://127.0.0.1:1",
+  AZURE_AUTHORITY_HOST: "https://127.0.0.1:1",
+};
+
+/** Takes the machine's own cloud settings out of this process, and puts {@link OFFLINE} in. */
+export function goOffline() {
+  const foreign = /^(?:AWS_|GOOGLE_|GCLOUD_|GCE_|AZURE_|VAULT_|UNIFIG_|GITHUB_ENV$|(?:https?|grpc)_proxy$)/i;
+  for (const name of Object.keys(process.env)) if (foreign.test(name)) delete process.env[name];
+  Object.assign(process.env, OFFLINE);
+}
