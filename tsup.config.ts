@@ -31,22 +31,47 @@ const bundling: Plugin = {
   },
 };
 
-/** How providers import their SDKs. `optional` hides them from webpack, which would warn of each missing one. */
-function sdkImports(optional: boolean): Plugin {
-  return {
-    name: "sdk-imports",
-    setup(build) {
-      build.onLoad({ filter: /providers[\\/]\w+\.ts$/ }, ({ path }) => {
-        // Jest cannot run import() in CommonJS.
-        const call =
-          build.initialOptions.format === "cjs"
-            ? "require("
-            : `await import(${optional ? "/* webpackIgnore: true */ " : ""}`;
-        return { contents: readFileSync(path, "utf8").replaceAll("await import(", call), loader: "ts" };
-      });
-    },
-  };
-}
+/** Importing a Node module reads all of its lazy exports, which for `fs` loads every kind of stream. */
+const lazyBuiltIns: Plugin = {
+  name: "lazy-built-ins",
+  setup(build) {
+    if (build.initialOptions.format === "cjs") return;
+    build.onLoad({ filter: /src[\\/](?:text|load|manifest)[\\/]/ }, ({ path }) => {
+      const source = readFileSync(path, "utf8").replace(
+        /^import (\{.*\}) from ("node:\w+");/gm,
+        "const $1 = builtIn($2);",
+      );
+      return { contents: `import { builtIn } from "built-in";${source}`, loader: "ts" };
+    });
+    build.onResolve({ filter: /^built-in$/ }, ({ path }) => ({ path, namespace: path, sideEffects: false }));
+    // getBuiltinModule came with Node 20.16.
+    build.onLoad({ filter: /./, namespace: "built-in" }, () => ({
+      contents: `import Module from "node:module";
+        export const builtIn = (id) => process.getBuiltinModule?.(id) ?? Module.createRequire(process.execPath)(id);`,
+    }));
+  },
+};
+
+/** Jest cannot run import() in CommonJS, so there the providers require their SDKs. */
+const requireSdks: Plugin = {
+  name: "require-sdks",
+  setup(build) {
+    if (build.initialOptions.format !== "cjs") return;
+    build.onLoad({ filter: /providers[\\/]\w+\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replaceAll("await import(", "require("),
+      loader: "ts",
+    }));
+  },
+};
+
+/** The main entry holds every provider, and webpack would warn of each SDK that is not installed. */
+const hideSdksFromWebpack: NonNullable<Options["plugins"]>[number] = {
+  name: "hide-sdks-from-webpack",
+  renderChunk: (code, { path }) =>
+    path.endsWith("index.js")
+      ? { code: code.replace(/import\((?=\s*"@)/g, "import(/* webpackIgnore: true */") }
+      : undefined,
+};
 
 function writeLicences(): void {
   const notices = [...bundled].sort().map((dir) => {
@@ -62,30 +87,29 @@ rmSync("dist", { recursive: true, force: true });
 const tables = Object.entries(BUILT_IN).map(([kind, make]) => [kind, optionTable(make())]);
 writeFileSync("schema.json", `${JSON.stringify(manifestSchema(Object.fromEntries(tables)), null, 1)}\n`);
 
-const main = { index: "src/index.ts" };
 const remote = Object.keys(BUILT_IN).filter((kind) => BUILT_IN[kind]?.().remote);
-const others = Object.fromEntries([
+const library = Object.fromEntries([
+  ["index", "src/index.ts"],
   ...readdirSync("src/entries").map((file) => [file.replace(/\.ts$/, ""), `src/entries/${file}`]),
   ...remote.map((kind) => [kind, `providers/${kind}.ts`]),
 ]);
+const register = "src/cli/register.ts";
 
-const shared = (optionalSdks: boolean): Options => ({
-  format: ["esm", "cjs"],
+const shared: Options = {
   target: "node20",
   splitting: false,
+  minify: true,
   removeNodeProtocol: false,
   external: Object.keys(pkg.peerDependencies),
-  esbuildPlugins: [bundling, sdkImports(optionalSdks)],
+  esbuildPlugins: [bundling, lazyBuiltIns, requireSdks],
+  // Node prints the line that an uncaught error came from, so lines are kept short.
+  esbuildOptions: (options) => Object.assign(options, { lineLimit: 120 }),
+  plugins: [hideSdksFromWebpack],
   onSuccess: async () => writeLicences(),
-});
+};
 
 export default defineConfig([
-  { ...shared(true), entry: main },
-  {
-    ...shared(false),
-    entry: others,
-    dts: { entry: { ...main, ...others, register: "src/cli/register.ts" } },
-  },
-  { ...shared(true), entry: { cli: "src/cli/main.ts", register: "src/cli/register-sync.ts" }, format: "cjs" },
-  { ...shared(true), entry: { register: "src/cli/register.ts" }, format: "esm" },
+  { ...shared, entry: library, format: ["esm", "cjs"], dts: { entry: { ...library, register } } },
+  { ...shared, entry: { register }, format: "esm" },
+  { ...shared, entry: { cli: "src/cli/main.ts", register: "src/cli/register-sync.ts" }, format: "cjs" },
 ]);

@@ -10,7 +10,9 @@ export function limits() {
   const rows = Object.entries(OVERSIZED).map(([name, files], index) => {
     const cwd = folder(`limit-${index}`, { ...files(), "check.mjs": CHECK });
     // Through a shell, or Linux would count this process's memory as the child's peak.
-    const [code, ms, megabytes] = JSON.parse(execFileSync("sh", ["-c", '"$0" check.mjs; :', process.execPath], { cwd }));
+    const [code, ms, megabytes] = JSON.parse(
+      execFileSync("sh", ["-c", '"$0" check.mjs; :', process.execPath], { cwd }),
+    );
     if (code !== "limit_exceeded") throw new Error(`${name} gave ${code}`);
     return [name, ms.toFixed(0), megabytes.toFixed(0), ms <= 1000 && megabytes <= 256 ? "met" : "MISSED"];
   });

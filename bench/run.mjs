@@ -6,11 +6,21 @@ import { goOffline } from "../test/support/offline.js";
 import { BENCH, install } from "./work.mjs";
 
 const pinned = join(BENCH, "node_modules/node/bin/node");
-if (process.execPath !== pinned) process.exit(spawnSync(pinned, process.argv.slice(1), { stdio: "inherit" }).status ?? 1);
+if (process.execPath !== pinned)
+  process.exit(spawnSync(pinned, process.argv.slice(1), { stdio: "inherit" }).status ?? 1);
 
 goOffline();
 install();
 const { startup, getters, scale } = await import("./startup.mjs");
-const sections = { startup, getters, scale, ...(await import("./limits.mjs")), ...(await import("./stores.mjs")) };
-console.log(`Node ${process.versions.node}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections)) await sections[name]();
+const sections = {
+  startup,
+  getters,
+  scale,
+  ...(await import("./limits.mjs")),
+  ...(await import("./stores.mjs")),
+};
+console.log(
+  `Node ${process.versions.node}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`,
+);
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections))
+  await sections[name]();

@@ -7,11 +7,21 @@ const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const modules = join(BENCH, "node_modules");
 
 // A bare environment, with the peers' telemetry off.
-const env = { PATH: `${dirname(process.execPath)}:${modules}/.bin:/usr/bin:/bin`, DO_NOT_TRACK: "1", VARLOCK_TELEMETRY_DISABLED: "true" };
+const env = {
+  PATH: `${dirname(process.execPath)}:${modules}/.bin:/usr/bin:/bin`,
+  DO_NOT_TRACK: "1",
+  VARLOCK_TELEMETRY_DISABLED: "true",
+};
 
 function project(size) {
   const cwd = folder(`startup-${size}`, apps(size));
-  const node = (...args) => execFileSync(process.execPath, args, { cwd, env: { ...env, HOME: cwd }, encoding: "utf8", stdio: "pipe" });
+  const node = (...args) =>
+    execFileSync(process.execPath, args, {
+      cwd,
+      env: { ...env, HOME: cwd },
+      encoding: "utf8",
+      stdio: "pipe",
+    });
   node(CLI, "generate", "--out", "unifig.gen.mjs");
   return node;
 }
@@ -53,20 +63,34 @@ export function startup() {
     ["**`unifig run -- true`**", [CLI, "run", "--", "true"], 3],
     ["`varlock run -- true`", [join(modules, "varlock/bin/cli.js"), "run", "--", "true"]],
     ["`dotenvx run -- true`", [...dotenvx, "--", "true"]],
-  ].filter(([name], index) => index === 0 || name.includes(process.env.ONLY ?? "") || (process.env.ONLY && name.includes("unifig")));
+  ].filter(
+    ([name], index) =>
+      index === 0 || name.includes(process.env.ONLY ?? "") || (process.env.ONLY && name.includes("unifig")),
+  );
   const memory = rows.map(([, args]) => {
     if (args.length === 1) return median([1, 2, 3].map(() => probe(node, args[0])));
-    if (node(...args.slice(0, -1), "printenv", "VAR_1").trim() !== "1001") throw new Error(`${args[0]} set no VAR_1`);
+    if (node(...args.slice(0, -1), "printenv", "VAR_1").trim() !== "1001")
+      throw new Error(`${args[0]} set no VAR_1`);
     return undefined;
   });
-  const times = race(node, rows.map(([, args]) => args), ROUNDS);
+  const times = race(
+    node,
+    rows.map(([, args]) => args),
+    ROUNDS,
+  );
   report(
     "Start-up",
     ["100 typed variables from a .env", "ms", "times empty", "MB over empty", "target"],
     rows.map(([name, , limit], index) => {
       const [ratio, extra] = [times[index] / times[0], memory[index] - memory[0]];
       const targets = [verdict(ratio, limit), limit && memory[index] ? `MB ${verdict(extra, 15)}` : ""];
-      return [name, times[index].toFixed(1), ratio.toFixed(2), memory[index] ? extra.toFixed(1) : "", targets.filter(Boolean).join("; ")];
+      return [
+        name,
+        times[index].toFixed(1),
+        ratio.toFixed(2),
+        memory[index] ? extra.toFixed(1) : "",
+        targets.filter(Boolean).join("; "),
+      ];
     }),
   );
 }
@@ -77,16 +101,26 @@ export function scale() {
     const files = ["loadFile.mjs", "generated.mjs"];
     for (const file of files) probe(node, file);
     const [empty, ...times] = race(node, [["empty.mjs"], ...files.map((file) => [file])], 9);
-    return [size.toLocaleString("en-US"), ...times.flatMap((time) => [(time - empty).toFixed(0), (((time - empty) * 1000) / size).toFixed(0)])];
+    return [
+      size.toLocaleString("en-US"),
+      ...times.flatMap((time) => [(time - empty).toFixed(0), (((time - empty) * 1000) / size).toFixed(0)]),
+    ];
   });
-  report("Scale", ["variables", "`loadFile`, ms over empty", "µs each", "generated, ms over empty", "µs each"], rows);
+  report(
+    "Scale",
+    ["variables", "`loadFile`, ms over empty", "µs each", "generated, ms over empty", "µs each"],
+    rows,
+  );
 }
 
 export function getters() {
   const node = project(100);
   const time = (setUp, property) =>
     Number(
-      node("--input-type=module", "-e", `${setUp}
+      node(
+        "--input-type=module",
+        "-e",
+        `${setUp}
       function sum(count) {
         let total = 0;
         for (let index = 0; index < count; index++) total += objects[index & 1].${property};
@@ -96,7 +130,8 @@ export function getters() {
       for (let round = 0; round < 100; round++) sum(1e5);
       const start = performance.now();
       if (sum(1e8) !== 1001e8) throw new Error("wrong sum");
-      console.log((performance.now() - start) / 100);`),
+      console.log((performance.now() - start) / 100);`,
+      ),
     );
   const loaded = (change) => `import { load } from "unifig"; import { readFileSync } from "node:fs";
     const config = await load(readFileSync("unifig.yml", "utf8")${change});`;
@@ -105,5 +140,9 @@ export function getters() {
     ["`config.var1`", loaded("")],
     ["`config.var1`, a secret", loaded('.replace("VAR_1:", "VAR_1:\\n  secret: true")')],
   ];
-  report("Getters", ["read", "ns"], rows.map(([name, setUp]) => [name, median([1, 2, 3].map(() => time(setUp, "var1"))).toFixed(2)]));
+  report(
+    "Getters",
+    ["read", "ns"],
+    rows.map(([name, setUp]) => [name, median([1, 2, 3].map(() => time(setUp, "var1"))).toFixed(2)]),
+  );
 }

@@ -15,7 +15,8 @@ async function stage(name, count, scripts) {
   const manifest = `config:\n  providers: aws\n${names.map((each) => `${each}:`).join("\n")}\n`;
   const cwd = folder(name, { "unifig.yml": manifest, ...scripts });
   const env = { ...process.env, AWS_ENDPOINT_URL: store.url, AWS_REGION: "eu-west-1" };
-  const run = async (file) => JSON.parse((await promisify(execFile)(process.execPath, [file], { cwd, env })).stdout);
+  const run = async (file) =>
+    JSON.parse((await promisify(execFile)(process.execPath, [file], { cwd, env })).stdout);
   return { store, run };
 }
 
@@ -31,7 +32,10 @@ const inTurn = (read) => `[]; for (const name of names) values.push(${read})`;
 
 export async function aws() {
   const scripts = {
-    "**Unifig, `loadFile`**": timed('import { loadFile } from "unifig";', 'await loadFile("unifig.yml").then((config) => names.map(config.get))'),
+    "**Unifig, `loadFile`**": timed(
+      'import { loadFile } from "unifig";',
+      'await loadFile("unifig.yml").then((config) => names.map(config.get))',
+    ),
     "the SDK alone, 5 batches at once": timed(
       "",
       `await (async (client) => {
@@ -46,7 +50,11 @@ export async function aws() {
     "Powertools, one by one": timed(POWERTOOLS, inTurn("await getSecret(name)")),
     "Powertools, all at once": timed(POWERTOOLS, "await Promise.all(names.map((name) => getSecret(name)))"),
   };
-  const { store, run } = await stage("aws", 100, Object.fromEntries(Object.values(scripts).map((text, index) => [`${index}.mjs`, text])));
+  const { store, run } = await stage(
+    "aws",
+    100,
+    Object.fromEntries(Object.values(scripts).map((text, index) => [`${index}.mjs`, text])),
+  );
   const rows = [];
   for (const [index, name] of Object.keys(scripts).entries()) {
     const times = [];
@@ -55,10 +63,20 @@ export async function aws() {
       times.push(await run(`${index}.mjs`));
     }
     const trips = median(times) / LATENCY;
-    rows.push([name, store.calls.length, median(times).toFixed(0), trips.toFixed(1), index === 0 ? verdict(trips, 2) : ""]);
+    rows.push([
+      name,
+      store.calls.length,
+      median(times).toFixed(0),
+      trips.toFixed(1),
+      index === 0 ? verdict(trips, 2) : "",
+    ]);
   }
   await store.close();
-  report("AWS", [`100 secrets at ${LATENCY} ms`, "calls", "ms after imports", "in round trips", "target"], rows);
+  report(
+    "AWS",
+    [`100 secrets at ${LATENCY} ms`, "calls", "ms after imports", "in round trips", "target"],
+    rows,
+  );
 }
 
 export async function fleet() {

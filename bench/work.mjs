@@ -11,7 +11,8 @@ export const CLI = join(INSTALLED, "dist/cli.cjs");
 /** Puts the built package where an application would find it. */
 export function install() {
   rmSync(WORK, { recursive: true, force: true });
-  for (const part of ["package.json", "dist"]) cpSync(join(BENCH, "..", part), join(INSTALLED, part), { recursive: true });
+  for (const part of ["package.json", "dist"])
+    cpSync(join(BENCH, "..", part), join(INSTALLED, part), { recursive: true });
 }
 
 /** A project folder that holds these files. */
@@ -32,4 +33,5 @@ export function report(title, header, rows) {
   for (const row of [header, header.map(() => "---"), ...rows]) console.log(`| ${row.join(" | ")} |`);
 }
 
-export const verdict = (value, limit) => (limit === undefined ? "" : `at most ${limit}: ${value <= limit ? "met" : "MISSED"}`);
+export const verdict = (value, limit) =>
+  limit === undefined ? "" : `at most ${limit}: ${value <= limit ? "met" : "MISSED"}`;

@@ -1,10 +1,11 @@
-// The parts of generated modules that need the file system.
+// `unifig/runtime` with the parts that need the file system, as one module: a second import would cost more.
 import { dotenv as dotenvWith } from "../../providers/dotenv.js";
 import { files as filesWith } from "../../providers/files.js";
 import type { Provider } from "../provider.js";
 import { readText } from "../text/read.js";
 
 export { path } from "../types/path.js";
+export * from "./runtime.js";
 
 /** The `dotenv` provider. */
 export const dotenv = (): Provider => dotenvWith(readText);

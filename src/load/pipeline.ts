@@ -47,12 +47,13 @@ export interface Outcome<C> extends Report {
   entries: readonly Resolved[];
 }
 
+/** Finds each variable's type; all are looked up now, so that an unknown one stops the load before any call. */
 function typingsFor(
   plan: Plan,
   origin: Origin,
   options: LoadOptions<never>,
   problems: Problem[],
-): Map<string, Typing> {
+): Session["typingOf"] {
   function find(type: Variable["type"], { name, at }: Variable): Type {
     if (typeof type !== "string") return customType("", type);
     const parser = own(options.types, type);
@@ -61,11 +62,12 @@ function typingsFor(
       problems.push(unknownType(type, Object.keys(options.types ?? {}), { variable: name, location: at }));
     return found ?? string;
   }
-  const typing = (variable: Variable): Typing => ({
+  const typingOf = (variable: Variable): Typing => ({
     type: find(variable.type, variable),
     items: variable.items ? find(variable.items, variable) : string,
   });
-  return new Map(plan.variables.map((variable) => [variable.name, typing(variable)]));
+  plan.variables.forEach(typingOf);
+  return typingOf;
 }
 
 function overridesFor(
@@ -110,7 +112,7 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
   const session: Session = {
     plan,
     sources: bindSources(plan, providers, problems),
-    typings: typingsFor(plan, origin, options, problems),
+    typingOf: typingsFor(plan, origin, options, problems),
     overrides: overridesFor(plan, options, problems),
     skips: run.skips ?? ((source: Source) => options.offline === true && source.provider.remote === true),
     report: outcome,

@@ -2,6 +2,8 @@
 export const SECRET_WORDS = ["Key", "Secret", "Token", "Password", "Pass", "Credentials"] as const;
 
 const WORDS = SECRET_WORDS.join("|");
+// Most names fail this one, and the others are then never compiled.
+const ANYWHERE = new RegExp(WORDS, "i");
 const HAS_WORD = new RegExp(`(?:^|[_.-])(?:${WORDS})(?![a-z])`, "i");
 const HAS_HUMP = new RegExp(
   `(?:${WORDS}|^(?:${WORDS.toLowerCase()}))(?![a-z])|[a-z](?:${WORDS.toUpperCase()})(?![A-Z])`,
@@ -13,7 +15,7 @@ export const VARIABLE_NAME = /^(?=.*[A-Za-z\d])\w[\w.-]{0,254}$/;
 
 /** Whether any word of a name, in snake, kebab or camel case, marks a secret. */
 export function soundsSecret(name: string): boolean {
-  return HAS_WORD.test(name) || HAS_HUMP.test(name);
+  return ANYWHERE.test(name) && (HAS_WORD.test(name) || HAS_HUMP.test(name));
 }
 
 /** Whether a name's last word marks a secret: `DB_PASSWORD`, but not `TOKEN_TTL`. */

@@ -61,7 +61,7 @@ function faultProblem([first, ...others]: readonly [Casualty, ...Casualty[]]): P
 }
 
 /** The findings of one load. */
-export function findingsFor({ plan, report, typings }: Session): Findings {
+export function findingsFor({ plan, report, typingOf }: Session): Findings {
   const places = new Map<Source, string>();
   const casualties = new Map<string, Casualty[]>();
   const own = new Map<string, Problem>();
@@ -86,7 +86,7 @@ export function findingsFor({ plan, report, typings }: Session): Findings {
       return fatal;
     },
     refused(variable, refusal, last, at) {
-      own.set(variable.name, refusalProblem(variable, typings.get(variable.name), refusal, last, at));
+      own.set(variable.name, refusalProblem(variable, typingOf(variable), refusal, last, at));
     },
     unavailable(variable, { state, variable: { name: missing } }, source, at) {
       if (state === "failed") return;

@@ -12,7 +12,7 @@ import { append, schedule } from "./schedule.js";
 import type { Entry, Session } from "./session.js";
 import type { Source } from "./sources.js";
 import type { Task } from "./task.js";
-import { type Shared, walk } from "./walk.js";
+import { jobFor, type Shared } from "./walk.js";
 import { doubts, missingProblem } from "./wording.js";
 
 /** An entry once every variable is known; one that is `owed` was required but skipped, and throws when read. */
@@ -41,15 +41,15 @@ export function optionVariables({ plan, sources }: Session): Map<string, Source[
 function holds(
   { name, is }: Condition,
   entries: ReadonlyMap<string, Entry>,
-  { typings, dir }: Session,
+  { typingOf, dir }: Session,
 ): boolean {
-  const converted = entries.get(name)?.converted;
-  if (!converted) return false;
-  const { value, text } = converted;
+  const entry = entries.get(name);
+  if (!entry?.converted) return false;
+  const { value, text } = entry.converted;
   if (!is) return value !== false && text.trim().toLowerCase() !== "false";
-  const type = typings.get(name)?.type;
+  const { type } = typingOf(entry.variable);
   const same = (word: string): boolean =>
-    !type || type.holds
+    type.holds
       ? word === text || word === String(value)
       : comparable(literal(type, word, dir)) === comparable(value);
   return is.map(String).some(same);
@@ -98,7 +98,7 @@ export function* resolve(session: Session): Task<Resolved[]> {
     },
   };
 
-  const jobs = plan.variables.map((variable) => walk(variable, shared));
+  const jobs = plan.variables.map((variable) => jobFor(variable, session.typingOf(variable), shared));
   yield* schedule(jobs, entries, session, (variable, cycle) => {
     const about = {
       variable: variable.name,

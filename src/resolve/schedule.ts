@@ -20,7 +20,7 @@ export interface Job {
   readonly variable: Planned;
   readonly steps: Generator<Need, Entry, unknown>;
   /** The providers that it may still ask, after the one that it is at. */
-  later(): readonly Source[];
+  later(): readonly string[];
 }
 
 const idOf = ({ key, version }: ProviderRequest): string =>
@@ -58,7 +58,7 @@ export function* schedule(
     if (wanted.length < 2) return wanted[0];
     const again = new Set([...open.values()].flatMap((job) => job.later()));
     return (
-      wanted.find((source) => !again.has(source)) ??
+      wanted.find((source) => !again.has(source.name)) ??
       wanted.find(({ provider }) => !provider.remote) ??
       wanted[0]
     );
@@ -69,23 +69,26 @@ export function* schedule(
     queues.delete(source);
     const known = answered.get(source) ?? new Map<string, Answer>();
     answered.set(source, known);
-    const fresh = new Map<string, ProviderRequest>();
+    const fresh: ProviderRequest[] = [];
     const askers = new Map<string, Planned>();
     for (const { job, turn } of queue) {
-      for (const { key, version } of turn.requests) {
-        const request = version === undefined ? { key } : { key, version };
-        if (!known.has(idOf(request))) fresh.set(idOf(request), request);
-        if (!askers.has(key)) askers.set(key, job.variable);
+      for (const request of turn.requests) {
+        const { key, version } = request;
+        if (known.has(idOf(request))) continue;
+        known.set(idOf(request), undefined);
+        fresh.push(version === undefined ? { key } : { key, version });
+        askers.set(key, job.variable);
       }
     }
-    if (queue[0] && fresh.size > 0) {
-      const answers = yield* ask(source, queue[0].turn.setup, [...fresh.values()], askers, session);
-      for (const [index, id] of [...fresh.keys()].entries()) known.set(id, answers[index]);
+    if (queue[0] && fresh.length > 0) {
+      // A copy, as a provider might sort what it is given.
+      const answers = yield* ask(source, queue[0].turn.setup, fresh.slice(), askers, session);
+      fresh.forEach((request, index) => {
+        known.set(idOf(request), answers[index]);
+      });
     }
-    ready = queue.map(({ job, turn }) => ({
-      job,
-      input: turn.requests.map((request) => known.get(idOf(request))),
-    }));
+    const answerTo = (request: ProviderRequest): Answer => known.get(idOf(request));
+    ready = queue.map(({ job, turn }) => ({ job, input: turn.requests.map(answerTo) }));
   }
 
   /** With no provider left to ask, following who waits for whom must come round. */

@@ -27,7 +27,7 @@ export interface Entry {
 export interface Session {
   readonly plan: Plan;
   readonly sources: ReadonlyMap<string, Source>;
-  readonly typings: ReadonlyMap<string, Typing>;
+  typingOf(variable: Planned): Typing;
   readonly overrides: ReadonlyMap<string, unknown>;
   readonly report: Report;
   /** Whether waiting is ruled out. */

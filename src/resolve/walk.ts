@@ -2,7 +2,7 @@ import { declaredSecret, soundsSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import type { Location, Problem } from "../problems/problem.js";
 import type { Answer } from "../provider.js";
-import { type Converted, convert, toText } from "../types/convert.js";
+import { type Converted, convert, type Typing, toText } from "../types/convert.js";
 import { isThenable, Refusal } from "../types/type.js";
 import { type answerReader, isBlank } from "./answers.js";
 import { type Deriver, Unavailable } from "./derive.js";
@@ -24,6 +24,21 @@ export interface Shared {
   readonly secretNames: () => ReadonlySet<string>;
 }
 
+/** How far one variable has come. Plain state, since closures for each variable are slow to start. */
+interface Walk {
+  readonly variable: Planned;
+  readonly typing: Typing;
+  readonly shared: Shared;
+  readonly attempts: Attempt[];
+  /** How many providers of its chain have been reached. */
+  reached: number;
+  offline: boolean;
+  /** Where the text that is being worked on was written. */
+  at: Location | undefined;
+  /** The provider whose options are being expanded. */
+  configuring: Source | undefined;
+}
+
 interface Found {
   readonly raw: unknown;
   readonly secret?: boolean;
@@ -34,172 +49,177 @@ interface Found {
 /** Thrown to end a walk whose problem has been reported. */
 class Stopped {}
 
-/** The job that takes one variable along its chain and gives it its type. */
-export function walk(variable: Planned, shared: Shared): Job {
-  const { session, derive, findings } = shared;
-  const { name } = variable;
-  const attempts: Attempt[] = [];
-  const typing = session.typings.get(name);
-  let step = 0;
-  let offline = false;
-  let at: Location | undefined;
-  let stage: Source | undefined;
+function record(
+  walk: Walk,
+  provider: string,
+  key: LookupKey,
+  outcome: Attempt["outcome"],
+  note: string,
+  location?: Location,
+): void {
+  const attempt: { -readonly [K in keyof Attempt]: Attempt[K] } = { provider, key: key.shown, outcome, note };
+  if (key.field) attempt.field = key.field;
+  if (location) attempt.location = location;
+  walk.attempts.push(attempt);
+  walk.shared.session.onTrace?.({ variable: walk.variable.name, ...attempt });
+}
 
-  function record(attempt: Attempt): void {
-    attempts.push(attempt);
-    session.onTrace?.({ variable: name, ...attempt });
-  }
+function reasonToSkip(walk: Walk, source: Source): string | undefined {
+  if (passesOver(walk.variable, source, source.fixed)) return "secretsOnly";
+  const neededBy = walk.shared.neededBy.get(walk.variable.name);
+  if (neededBy && (source.provider.remote || neededBy.includes(source)))
+    return "a provider's options name it";
+  if (!walk.shared.session.skips(source)) return undefined;
+  walk.offline = true;
+  return "offline";
+}
 
-  function reasonToSkip(source: Source): string | undefined {
-    if (passesOver(variable, source, source.fixed)) return "secretsOnly";
-    const neededBy = shared.neededBy.get(name);
-    if (neededBy && (source.provider.remote || neededBy.includes(source)))
-      return "a provider's options name it";
-    if (!session.skips(source)) return undefined;
-    offline = true;
-    return "offline";
-  }
+/** A provider's options, once the variables that they name are known. */
+function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup> {
+  const { variable } = walk;
+  const { derive, session } = walk.shared;
+  walk.configuring = source;
+  const { result } = yield* derive.withReferences((textOf) => {
+    const problems: Problem[] = [];
+    return { problems, setup: setUp(source, session.plan.env, problems, textOf) };
+  });
+  walk.configuring = undefined;
+  const problems = [
+    ...result.problems,
+    ...keyProblems(variable, source, keysOf(variable, source, result.setup)),
+  ];
+  if (problems.length === 0) return result.setup;
+  session.report.problems.push(...problems);
+  throw new Stopped();
+}
 
-  /** The provider's options, once the variables that they name are known. */
-  function* optionsOf(source: Source): Generator<Need, Setup> {
-    stage = source;
-    const { result } = yield* derive.withReferences((textOf) => {
-      const problems: Problem[] = [];
-      return { problems, setup: setUp(source, session.plan.env, problems, textOf) };
-    });
-    stage = undefined;
-    const problems = [
-      ...result.problems,
-      ...keyProblems(variable, source, keysOf(variable, source, result.setup)),
-    ];
-    if (problems.length === 0) return result.setup;
-    session.report.problems.push(...problems);
-    throw new Stopped();
-  }
-
-  function* visit(source: Source): Generator<Need, Found | undefined> {
-    const { remote, traits } = source.provider;
-    let skip = reasonToSkip(source);
-    const setup = skip || source.needs.length === 0 ? source.fixed : yield* optionsOf(source);
-    if (passesOver(variable, source, setup)) skip = "secretsOnly";
-    const keys = keysOf(variable, source, setup);
-    const note = (
-      { shown, field }: LookupKey,
-      outcome: Attempt["outcome"],
-      words: string,
-      location?: Location,
-    ): void =>
-      record({
-        provider: source.name,
-        key: shown,
-        ...(field && { field }),
-        outcome,
-        note: words,
-        ...(location && { location }),
-      });
-    if (skip) {
-      for (const key of keys) note(key, "skipped", `${key.shown} was not asked for (${skip})`);
-      return undefined;
-    }
-
-    // The scheduler answers a turn with one answer per key.
-    const answers = (yield { source, setup, requests: keys }) as Answer[];
-    const place = findings.placeOf(source, setup);
-    for (const [index, key] of keys.entries()) {
-      const reading = shared.readAnswer(
-        answers[index],
-        key,
-        traits?.wrapped ?? false,
-        typing?.type.holds !== undefined,
-      );
-      const { location } = reading;
-      if (reading.outcome === "failed") {
-        note(key, "failed", `${key.shown} could not be read${place}`);
-        if (findings.fault(variable, source, setup, key, reading.fault)) throw new Stopped();
-      } else if (reading.outcome !== "found") {
-        note(key, reading.outcome, reading.note + (location ? "" : place), location);
-      } else {
-        at = location;
-        const derived = traits?.literal ? yield* derive.evaluate(reading.raw) : undefined;
-        if (derived && isBlank(derived.result)) {
-          note(key, "blank", `${key.shown} expands to blank text`, location);
-          continue;
-        }
-        note(
-          key,
-          "found",
-          `${key.shown}${key.field ? ` field "${key.field}"` : ""}${location ? "" : place}`,
-          location,
-        );
-        if (derived) return { raw: derived.result, secret: derived.secret, dir: variable.value?.dir };
-        const embeds = reading.embeds?.some((each) => soundsSecret(each) || shared.secretNames().has(each));
-        return { raw: reading.raw, secret: remote || traits?.secret || embeds };
-      }
-    }
+/** What one answer gives; a manifest's own value is found only once it has been expanded. */
+function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: Answer): Found | undefined {
+  const { findings, readAnswer, secretNames } = walk.shared;
+  const { remote, traits } = source.provider;
+  const reading = readAnswer(answer, key, traits?.wrapped === true, walk.typing.type.holds !== undefined);
+  const { location } = reading;
+  const place = location ? "" : findings.placeOf(source, setup);
+  if (reading.outcome === "failed") {
+    record(walk, source.name, key, "failed", `${key.shown} could not be read${place}`);
+    if (findings.fault(walk.variable, source, setup, key, reading.fault)) throw new Stopped();
     return undefined;
   }
+  if (reading.outcome !== "found")
+    return void record(walk, source.name, key, reading.outcome, reading.note + place, location);
+  walk.at = location;
+  if (traits?.literal) return { raw: reading.raw };
+  record(
+    walk,
+    source.name,
+    key,
+    "found",
+    `${key.shown}${key.field ? ` field "${key.field}"` : ""}${place}`,
+    location,
+  );
+  const embedsSecret = reading.embeds?.some((name) => soundsSecret(name) || secretNames().has(name));
+  return { raw: reading.raw, secret: remote || traits?.secret || embedsSecret };
+}
 
-  function* find(): Generator<Need, Found | undefined> {
-    const override = session.overrides.get(name);
-    if (!isBlank(override)) {
-      record({ provider: "overrides", key: name, outcome: "found", note: name });
-      return { raw: override, fromCode: true };
-    }
-    for (const provider of variable.chain) {
-      const source = session.sources.get(provider);
-      step++;
-      const found = source && (yield* visit(source));
+/** The manifest's `value` or `default`, unless it expands to nothing. */
+function* fromManifest(
+  walk: Walk,
+  provider: string,
+  setting: "value" | "default",
+): Generator<Need, Found | undefined> {
+  const { name, [setting]: given } = walk.variable;
+  if (!given) return undefined;
+  walk.at = given.at;
+  const { result: raw, secret } = yield* walk.shared.derive.evaluate(given.data);
+  const blank = isBlank(raw);
+  record(
+    walk,
+    provider,
+    { key: name, shown: name },
+    blank ? "blank" : "found",
+    blank ? `${name} has a blank ${setting}` : name,
+    given.at,
+  );
+  return blank ? undefined : { raw, secret, dir: given.dir, fromCode: typeof given.data === "function" };
+}
+
+function* find(walk: Walk): Generator<Need, Found | undefined> {
+  const { variable } = walk;
+  const { name, chain } = variable;
+  const { overrides, sources } = walk.shared.session;
+  if (!isBlank(overrides.get(name))) {
+    record(walk, "overrides", { key: name, shown: name }, "found", name);
+    return { raw: overrides.get(name), fromCode: true };
+  }
+  while (walk.reached < chain.length) {
+    const source = sources.get(chain[walk.reached++] ?? "");
+    if (!source) continue;
+    let skip = reasonToSkip(walk, source);
+    const setup = skip || source.needs.length === 0 ? source.fixed : yield* optionsOf(walk, source);
+    if (passesOver(variable, source, setup)) skip = "secretsOnly";
+    const keys = keysOf(variable, source, setup);
+    // The scheduler answers a turn with one answer per key.
+    const answers = skip ? [] : ((yield { source, setup, requests: keys }) as Answer[]);
+    let index = 0;
+    for (const key of keys) {
+      if (skip) record(walk, source.name, key, "skipped", `${key.shown} was not asked for (${skip})`);
+      let found = skip ? undefined : take(walk, source, setup, key, answers[index++]);
+      if (found && source.provider.traits?.literal) found = yield* fromManifest(walk, source.name, "value");
       if (found) return found;
     }
-    if (!variable.default) return undefined;
-    const { data, dir } = variable.default;
-    at = variable.default.at;
-    const { result: raw, secret } = yield* derive.evaluate(data);
-    const outcome = isBlank(raw) ? "blank" : "found";
-    const note = outcome === "found" ? name : `${name} has a blank default`;
-    record({ provider: "default", key: name, outcome, note, ...(at && { location: at }) });
-    return outcome === "found" ? { raw, secret, dir, fromCode: typeof data === "function" } : undefined;
   }
+  return yield* fromManifest(walk, "default", "default");
+}
 
-  function* settle(converting: Converted | PromiseLike<Converted>): Generator<Need, Converted> {
-    if (!isThenable(converting)) return converting;
-    const promise = Promise.resolve(converting).catch((refusal) => refusal);
-    if (session.sync)
-      throw new Refusal("its type is async, so a synchronous load cannot check it", "needs_async");
-    const result = yield { promise };
-    if (result instanceof Refusal) throw result;
-    // Conversion rejects with nothing but refusals.
-    return result as Converted;
-  }
+function* awaited(converting: PromiseLike<unknown>, sync: boolean): Generator<Need, Converted> {
+  const promise = Promise.resolve(converting).catch((refusal) => refusal);
+  if (sync) throw new Refusal("its type is async, so a synchronous load cannot check it", "needs_async");
+  const result = yield { promise };
+  if (result instanceof Refusal) throw result;
+  // Conversion rejects with nothing but refusals.
+  return result as Converted;
+}
 
-  function* steps(): Generator<Need, Entry> {
-    let secret = declaredSecret(variable);
-    const end = (state: Entry["state"], converted?: Converted): Entry => ({
-      variable,
-      state,
-      converted,
-      secret,
-      attempts,
-    });
-    if (!variable.active || !typing) return end("unset");
-    try {
-      const found = yield* find();
-      if (!found) return end(offline ? "offline" : "unset");
+function* steps(walk: Walk): Generator<Need, Entry> {
+  const { variable, typing, attempts } = walk;
+  const { session, findings } = walk.shared;
+  let secret = declaredSecret(variable);
+  let state: Entry["state"] = "failed";
+  let converted: Converted | undefined;
+  try {
+    const found = variable.active ? yield* find(walk) : undefined;
+    if (found) {
       secret = variable.secret ?? (secret || found.secret === true);
       const dir = found.dir ? `${session.dir}/${found.dir}` : session.dir;
-      const text = toText(found.raw, typing, found.fromCode);
-      return end("set", yield* settle(convert(text, variable, typing, dir)));
-    } catch (error) {
-      if (error instanceof Refusal) findings.refused(variable, error, attempts.at(-1), at);
-      else if (error instanceof Unavailable) {
-        if (error.entry.state === "offline") return end("offline");
-        findings.unavailable(variable, error.entry, stage, at);
-      } else if (!(error instanceof Stopped)) throw error;
-      return end("failed");
+      const converting = convert(toText(found.raw, typing, found.fromCode), variable, typing, dir);
+      converted = isThenable(converting) ? yield* awaited(converting, session.sync) : converting;
     }
+    state = found ? "set" : walk.offline ? "offline" : "unset";
+  } catch (error) {
+    if (error instanceof Refusal) findings.refused(variable, error, attempts.at(-1), walk.at);
+    else if (error instanceof Unavailable && error.entry.state === "offline") state = "offline";
+    else if (error instanceof Unavailable)
+      findings.unavailable(variable, error.entry, walk.configuring, walk.at);
+    else if (!(error instanceof Stopped)) throw error;
   }
+  return { variable, state, converted, secret, attempts };
+}
 
-  const later = (): Source[] =>
-    variable.chain.slice(stage ? step - 1 : step).flatMap((each) => session.sources.get(each) ?? []);
-  return { variable, steps: steps(), later };
+/** The job that takes one variable along its chain and gives it its type. */
+export function jobFor(variable: Planned, typing: Typing, shared: Shared): Job {
+  const walk: Walk = {
+    variable,
+    typing,
+    shared,
+    attempts: [],
+    reached: 0,
+    offline: false,
+    at: undefined,
+    configuring: undefined,
+  };
+  return {
+    variable,
+    steps: steps(walk),
+    later: () => variable.chain.slice(walk.reached - (walk.configuring ? 1 : 0)),
+  };
 }

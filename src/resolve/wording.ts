@@ -50,7 +50,7 @@ export function missingProblem({ variable, attempts, state }: Entry): Problem {
 /** The problem of a value that was found and cannot be used. */
 export function refusalProblem(
   variable: Planned,
-  typing: Typing | undefined,
+  typing: Typing,
   { code, reason }: Refusal,
   last: Attempt | undefined,
   at: Location | undefined,
@@ -59,7 +59,7 @@ export function refusalProblem(
   const found = last?.outcome === "found" ? last : undefined;
   const byRule = (pattern ?? choices ?? min ?? max) !== undefined || type === "string" || !found;
   const verdict =
-    code !== "invalid_value" ? "cannot be read" : `is not ${byRule || !typing ? "valid" : typing.type.noun}`;
+    code !== "invalid_value" ? "cannot be read" : `is not ${byRule ? "valid" : typing.type.noun}`;
   const from = allGiven(variable)[0]?.at;
   const guess = `Its type was inferred from ${from ? `the value at ${place(from)}` : "the manifest"}; set type: to choose another`;
   return problem(

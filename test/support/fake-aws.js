@@ -15,13 +15,16 @@ const FAULTS = {
 
 /** A secret is text, bytes, `{ error }` or `{ versions }`; its current value is under AWSCURRENT. */
 function secretValue({ secrets, fault }, id, version = "AWSCURRENT") {
-  const name = Object.keys(secrets).find((each) => [each, secretArn(each), secretArn(each).slice(0, -7)].includes(id));
+  const name = Object.keys(secrets).find((each) =>
+    [each, secretArn(each), secretArn(each).slice(0, -7)].includes(id),
+  );
   const secret = name === undefined ? undefined : secrets[name];
   const value = secret?.versions ? secret.versions[version] : version === "AWSCURRENT" ? secret : undefined;
   if (fault === "disabled") return { error: "InvalidRequestException" };
   if (value === undefined) return { error: "ResourceNotFoundException" };
   if (value.error) return value;
-  const content = typeof value === "string" ? { SecretString: value } : { SecretBinary: value.toString("base64") };
+  const content =
+    typeof value === "string" ? { SecretString: value } : { SecretBinary: value.toString("base64") };
   return { Name: name, ARN: secretArn(name), ...content };
 }
 
@@ -41,8 +44,13 @@ const OPERATIONS = {
     const [start, size] = [Number(NextToken ?? 0), store.pageSize ?? 20];
     const page = ids.slice(start, start + size).map((id) => ({ id, ...secretValue(store, id) }));
     const SecretValues = page.flatMap(({ id: _, ...found }) => (found.error ? [] : found)).reverse();
-    const Errors = page.flatMap((found) => (found.error ? { SecretId: found.id, ErrorCode: found.error, Message: CANARY } : []));
-    return [200, { SecretValues, Errors, NextToken: start + size < ids.length ? String(start + size) : undefined }];
+    const Errors = page.flatMap((found) =>
+      found.error ? { SecretId: found.id, ErrorCode: found.error, Message: CANARY } : [],
+    );
+    return [
+      200,
+      { SecretValues, Errors, NextToken: start + size < ids.length ? String(start + size) : undefined },
+    ];
   },
 
   GetParameters({ Names, WithDecryption }, { secrets }) {
@@ -52,9 +60,19 @@ const OPERATIONS = {
       const [, base, Selector] = /^(.*?)(:[\w.-]+)?$/.exec(id);
       const Name = Object.keys(secrets).find((each) => each === base || parameterArn(each) === base);
       const stored = Name === undefined ? undefined : secrets[Name];
-      const value = stored?.versions ? stored.versions[Selector?.slice(1) ?? "latest"] : Selector ? undefined : stored;
+      const value = stored?.versions
+        ? stored.versions[Selector?.slice(1) ?? "latest"]
+        : Selector
+          ? undefined
+          : stored;
       if (value === undefined) answer.InvalidParameters.push(id);
-      else answer.Parameters.push({ Name, ARN: parameterArn(Name), Selector, Value: WithDecryption ? value : "AQICAH==" });
+      else
+        answer.Parameters.push({
+          Name,
+          ARN: parameterArn(Name),
+          Selector,
+          Value: WithDecryption ? value : "AQICAH==",
+        });
     }
     return [200, answer];
   },

@@ -1,10 +1,14 @@
 import { CANARY, httpStore } from "./http-store.js";
 
 const CHALLENGE = {
-  "www-authenticate": 'Bearer authorization="https://127.0.0.1:1/00000000-0000-0000-0000-000000000000", resource="https://vault.azure.net"',
+  "www-authenticate":
+    'Bearer authorization="https://127.0.0.1:1/00000000-0000-0000-0000-000000000000", resource="https://vault.azure.net"',
 };
 
-const error = (status, code, inner) => [status, { error: { code, message: `About ${CANARY}`, ...(inner && { innererror: { code: inner } }) } }];
+const error = (status, code, inner) => [
+  status,
+  { error: { code, message: `About ${CANARY}`, ...(inner && { innererror: { code: inner } }) } },
+];
 
 /** Key Vault. A secret is text, `{ value, exp }` or `{ versions }`; the challenge that comes first is not counted. */
 export function fakeAzure(secrets = {}) {

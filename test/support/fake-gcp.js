@@ -6,13 +6,18 @@ import { fromJSON } from "@grpc/proto-loader";
 import { CANARY, storeState } from "./http-store.js";
 
 const require = createRequire(import.meta.url);
-const protos = require(join(dirname(require.resolve("@google-cloud/secret-manager")), "../protos/protos.json"));
-const { service } = grpc.loadPackageDefinition(fromJSON(protos, { longs: String })).google.cloud.secretmanager.v1.SecretManagerService;
+const protos = require(
+  join(dirname(require.resolve("@google-cloud/secret-manager")), "../protos/protos.json"),
+);
+const { service } = grpc.loadPackageDefinition(fromJSON(protos, { longs: String })).google.cloud.secretmanager
+  .v1.SecretManagerService;
 
 const STATUS = { denied: 7, throttled: 8, disabled: 9, "5xx": 14, expired: 16 };
 
 // By table, where the provider goes bit by bit; a test holds both to the published check value.
-const TABLE = Array.from({ length: 256 }, (_, byte) => [..."12345678"].reduce((sum) => (sum >>> 1) ^ (sum & 1 ? 0x82f63b78 : 0), byte));
+const TABLE = Array.from({ length: 256 }, (_, byte) =>
+  [..."12345678"].reduce((sum) => (sum >>> 1) ^ (sum & 1 ? 0x82f63b78 : 0), byte),
+);
 const checksum = (bytes) => ~bytes.reduce((sum, byte) => TABLE[(sum ^ byte) & 255] ^ (sum >>> 8), ~0) >>> 0;
 
 /** Secret Manager over gRPC. A secret is text, bytes, `{ data, sum }` or `{ versions }`, by id or by full name. */
@@ -28,7 +33,9 @@ export async function fakeGcp(secrets = {}) {
       if (fault === "stalled") return call.sendMetadata(new grpc.Metadata());
       if (fault === "cut") return server.forceShutdown();
       if (STATUS[fault]) return fail(STATUS[fault]);
-      const [, full, id, version] = /^(projects\/[\w-]+(?:\/locations\/[\w-]+)?\/secrets\/([\w-]{1,255}))\/versions\/(.+)$/.exec(name) ?? [];
+      const [, full, id, version] =
+        /^(projects\/[\w-]+(?:\/locations\/[\w-]+)?\/secrets\/([\w-]{1,255}))\/versions\/(.+)$/.exec(name) ??
+        [];
       if (!id) return fail(3);
       const secret = new Map(Object.entries(secrets)).get(Object.hasOwn(secrets, full) ? full : id);
       const value = secret?.versions ? secret.versions[version] : version === "latest" ? secret : undefined;
@@ -38,7 +45,10 @@ export async function fakeGcp(secrets = {}) {
       done(null, { name, payload: { data, ...(sum !== undefined && { dataCrc32c: sum }) } });
     },
   });
-  store.port = await promisify(server.bindAsync.bind(server))("127.0.0.1:0", grpc.ServerCredentials.createInsecure());
+  store.port = await promisify(server.bindAsync.bind(server))(
+    "127.0.0.1:0",
+    grpc.ServerCredentials.createInsecure(),
+  );
   store.url = `127.0.0.1:${store.port}`;
   store.close = () => server.forceShutdown();
   return store;

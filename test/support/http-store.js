@@ -7,7 +7,14 @@ export const CANARY = "canary-7Qx2";
 
 /** What every fake keeps: its secrets, the calls made, and the fault to act out for the next `times` calls. */
 export function storeState(secrets) {
-  const store = { secrets, calls: [], fault: undefined, times: Number.POSITIVE_INFINITY, latency: 0, peak: 0 };
+  const store = {
+    secrets,
+    calls: [],
+    fault: undefined,
+    times: Number.POSITIVE_INFINITY,
+    latency: 0,
+    peak: 0,
+  };
   let active = 0;
   /** Counts a call, waits out the latency, and gives the fault that the call must suffer. */
   store.enter = async (call) => {
@@ -39,8 +46,11 @@ export async function httpStore(secrets, describe, reply) {
       response.writeHead(200, { ...json, "content-length": 9999 }).write(`{"value": "${CANARY}`);
       return void (fault === "cut" && setTimeout(() => response.destroy(), 5));
     }
-    const [status, content, headers] = fault === "5xx" ? [502, `<html>${CANARY}</html>`] : reply(call, fault, store);
-    response.writeHead(status, { ...json, ...headers }).end(typeof content === "string" ? content : JSON.stringify(content));
+    const [status, content, headers] =
+      fault === "5xx" ? [502, `<html>${CANARY}</html>`] : reply(call, fault, store);
+    response
+      .writeHead(status, { ...json, ...headers })
+      .end(typeof content === "string" ? content : JSON.stringify(content));
   });
   server.on("connection", () => store.connections++);
   await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 8192 }), "listening");
