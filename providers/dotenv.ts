@@ -23,7 +23,7 @@ function cascade(options: ProviderContext["options"], env: string): string[] {
 
 /** Reads one dotenv file's text. */
 export function parseDotenv(raw: string, file: string): DotenvFile {
-  const text = raw.replace(/\r\n?/g, "\n");
+  const text = raw.includes("\r") ? raw.replace(/\r\n?/g, "\n") : raw;
   // Without `fast`, dotenv takes quadratic time over blank lines.
   const values: Record<string, string> = parse(text, { fast: true });
   const lines = scanLines(text, file);
@@ -41,7 +41,7 @@ export function parseDotenv(raw: string, file: string): DotenvFile {
 export function openFiles(readText: ReadText, { options, env, dir, cwd, warn }: Where): DotenvFile[] {
   const encoding = typeof options.encoding === "string" ? options.encoding : undefined;
   return cascade(options, env).flatMap((name) => {
-    const result = readText(name.replace(/\?$/, ""), { dir, cwd, encoding });
+    const result = readText(name.endsWith("?") ? name.slice(0, -1) : name, { dir, cwd, encoding });
     if (result.state === "failed") throw result.fault;
     if (result.state === "read") {
       const { doubt } = result;
@@ -81,15 +81,17 @@ export function dotenv(readText: ReadText): Provider {
       return requests.map(({ key }) => {
         let blank: Answer;
         for (const file of files) {
-          for (const doubt of doubtsAbout(key, file, asked))
-            context.warn(key, "suspect_value", doubt.message, doubt);
           const value = own(file.values, key);
+          const assignment = file.assignments.get(key);
+          if (!value || !assignment?.plain || assignment.earlier || file.strays.has(key)) {
+            for (const doubt of doubtsAbout(key, file, asked))
+              context.warn(key, "suspect_value", doubt.message, doubt);
+          }
           if (value === undefined) continue;
-          const location = file.assignments.get(key)?.at(-1)?.location;
-          const answer = expand?.(key, file) ?? { value };
-          if ("error" in answer) return answer;
-          if (answer.value.trim() !== "") return { ...answer, location };
-          blank ??= { value: "", location };
+          const location = assignment?.location;
+          const answer = expand ? { ...expand(key, file), location } : { value, location };
+          if ("error" in answer || answer.value.trim() !== "") return answer;
+          blank ??= answer;
         }
         return blank;
       });

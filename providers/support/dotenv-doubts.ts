@@ -46,11 +46,20 @@ function misreading(
     : undefined;
 }
 
+const spellings = new WeakMap<DotenvFile, Map<string, string>>();
+
+/** A file's keys by their upper case, worked out only if some key is missing from it. */
+function spellingsIn(file: DotenvFile): Map<string, string> {
+  const known =
+    spellings.get(file) ?? new Map([...file.assignments.keys()].map((key) => [key.toUpperCase(), key]));
+  spellings.set(file, known);
+  return known;
+}
+
 /** The doubts about one key in one file; `asked` holds every key that is being looked for. */
 export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<string>): Doubt[] {
   const doubts: Doubt[] = [];
-  const assignments = file.assignments.get(key) ?? [];
-  const last = assignments.at(-1);
+  const last = file.assignments.get(key);
   const value = own(file.values, key);
   const stray = file.strays.get(key) ?? (value === undefined ? last?.location : undefined);
   if (stray)
@@ -63,7 +72,7 @@ export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<st
     const { location } = last;
     const [message, hint = ""] = misreading(last, value, asked) ?? [];
     if (message) doubts.push({ message, hint, location });
-    const earlier = assignments.at(-2)?.location.line;
+    const earlier = last.earlier?.location.line;
     if (earlier)
       doubts.push({
         message: `is repeated, and the last one wins over line ${earlier}`,
@@ -80,9 +89,9 @@ export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<st
       location: swallowed.location,
     });
   }
-  const spelling = file.spellings.get(key.toUpperCase());
+  const spelling = spellingsIn(file).get(key.toUpperCase());
   if (spelling && !asked.has(spelling)) {
-    const location = file.assignments.get(spelling)?.at(-1)?.location;
+    const location = file.assignments.get(spelling)?.location;
     doubts.push({
       message: `is not set by ${spelling}, which differs in letter case`,
       hint: `Spell it ${key}`,

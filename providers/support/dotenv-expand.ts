@@ -19,7 +19,7 @@ export function expander(
 
   function expand(key: string, file: DotenvFile, trail: readonly string[]): Expanded {
     const text = own(file.values, key) ?? "";
-    const { quote, location } = file.assignments.get(key)?.at(-1) ?? {};
+    const { quote, location } = file.assignments.get(key) ?? {};
     const id = `${key} ${file.file}`;
     const known = quote === "'" || !text.includes("$") ? { value: text, embeds: [] } : done.get(id);
     if (known) return known;

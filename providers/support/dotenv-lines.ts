@@ -7,13 +7,16 @@ export interface Assignment {
   readonly raw: string;
   /** The quote around the value, when it is closed where dotenv wants it to be. */
   readonly quote?: string;
+  /** Whether the line is just `KEY=word`, which can be read in only one way. */
+  readonly plain?: boolean;
+  /** The assignment of the same key that this one wins over. */
+  readonly earlier?: Assignment;
 }
 
 /** Where things stand in a dotenv file. The values come from the dotenv package, which gives no positions. */
 export interface Lines {
-  readonly assignments: ReadonlyMap<string, readonly Assignment[]>;
-  /** The keys that were assigned, by their upper case. */
-  readonly spellings: ReadonlyMap<string, string>;
+  /** Each key's last assignment. */
+  readonly assignments: ReadonlyMap<string, Assignment>;
   /** Lines that assign nothing, by the names in them that they may have been meant to assign. */
   readonly strays: ReadonlyMap<string, Location>;
   /** Lines that look like assignments but lie inside another key's quotes, by their key. */
@@ -26,6 +29,7 @@ export interface DotenvFile extends Lines {
   readonly values: Readonly<Record<string, string>>;
 }
 
+const PLAIN = /^[\w.-]+=[\w/][^#]*$/;
 const ASSIGNMENT = /^(\s*(?:export\s+)?)([\w.-]+)(?:\s*=|:(?=\s|$))/;
 // `set A=1`, `$env:A = 1`, `"A"=1`, `A 1`, `A:1`, `A+=1`, `A`.
 const STRAY =
@@ -46,8 +50,7 @@ function closingQuote(text: string, open: number): number {
 
 /** Finds the assignments of a text whose lines end in \n. */
 export function scanLines(text: string, file: string): Lines {
-  const assignments = new Map<string, Assignment[]>();
-  const spellings = new Map<string, string>();
+  const assignments = new Map<string, Assignment>();
   const strays = new Map<string, Location>();
   const swallowed = new Map<string, { location: Location; by: string }>();
   let next = 0;
@@ -57,6 +60,19 @@ export function scanLines(text: string, file: string): Lines {
     const start = next;
     next += content.length + 1;
     line++;
+    if (content === "" || content[0] === "#") continue;
+    if (start > quoted.until && PLAIN.test(content)) {
+      const equals = content.indexOf("=");
+      const key = content.slice(0, equals);
+      const location = { file, line, column: 1 };
+      assignments.set(key, {
+        location,
+        raw: content.slice(equals + 1),
+        plain: true,
+        earlier: assignments.get(key),
+      });
+      continue;
+    }
     const match = ASSIGNMENT.exec(content);
     const key = match?.[2];
     if (!match || key === undefined) {
@@ -73,12 +89,8 @@ export function scanLines(text: string, file: string): Lines {
     const open = start + content.length - rest.trimStart().length;
     const close = /^\s*['"`]/.test(rest) ? closingQuote(text, open) : -1;
     if (close >= 0) quoted = { until: close, by: key };
-    const assignment =
-      close < 0 ? { location, raw: rest } : { location, raw: text.slice(open, close + 1), quote: text[open] };
-    const earlier = assignments.get(key);
-    if (earlier) earlier.push(assignment);
-    else assignments.set(key, [assignment]);
-    spellings.set(key.toUpperCase(), key);
+    const written = close < 0 ? { raw: rest } : { raw: text.slice(open, close + 1), quote: text[open] };
+    assignments.set(key, { location, ...written, earlier: assignments.get(key) });
   }
-  return { assignments, spellings, strays, swallowed };
+  return { assignments, strays, swallowed };
 }

@@ -3,6 +3,7 @@ import { predicateName } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
+import { append } from "../resolve/schedule.js";
 import type { Entry } from "../resolve/session.js";
 
 /** What the object says about one variable. */
@@ -44,21 +45,19 @@ export function nest<T extends { readonly variable: Variable }>(
   depth = 0,
 ): object {
   const level = {};
-  const groups = new Map<string, T[]>();
-  for (const each of all) {
-    const accessor = each.variable.path[depth] ?? "";
-    const group = groups.get(accessor);
-    if (group) group.push(each);
-    else groups.set(accessor, [each]);
-  }
-  for (const [accessor, group] of groups) {
-    const [first] = group;
-    if (first?.variable.path.length === depth + 1) define(level, accessor, first);
-    else
-      Object.defineProperty(level, accessor, {
-        value: nest(group, define, finish, depth + 1),
-        enumerable: true,
-      });
+  const namespaces = new Map<string, T[]>();
+  all.forEach((each) => {
+    const { path } = each.variable;
+    const accessor = path[depth] ?? "";
+    if (path.length === depth + 1) define(level, accessor, each);
+    else {
+      // Defined now to keep the manifest's order, and filled below.
+      Object.defineProperty(level, accessor, { enumerable: true, configurable: true });
+      append(namespaces, accessor, each);
+    }
+  });
+  for (const [accessor, members] of namespaces) {
+    Object.defineProperty(level, accessor, { value: nest(members, define, finish, depth + 1) });
   }
   return finish(level, all, depth);
 }

@@ -19,25 +19,30 @@ export function passesOver(variable: Variable, source: Source, { options }: Setu
   return options.secretsOnly === true && !declaredSecret(variable) && !own(variable.keys, source.name);
 }
 
+/** The key that a provider's options make of a name. */
+function defaultKey(
+  name: string,
+  { provider: { traits, remote } }: Source,
+  { options, shown }: Setup,
+): LookupKey {
+  if (remote && options.bundle !== undefined) {
+    return { key: String(options.bundle), shown: String(shown.bundle), from: "bundle", field: name };
+  }
+  const prefixed = traits?.literal ? name : (options.prefix ?? "") + name;
+  const key = traits?.defaultKey?.(prefixed) ?? prefixed;
+  return { key, shown: options.prefix === shown.prefix ? key : shown.prefix + name, from: "prefix" };
+}
+
 /** The keys to try for a variable, in order. */
-export function keysOf(variable: Variable, source: Source, { options, shown }: Setup): LookupKey[] {
-  const { name } = variable;
-  const { traits, remote } = source.provider;
-  if (traits?.literal) return [{ key: name, shown: name }];
-  const adapt = (prefix: unknown = ""): string => traits?.defaultKey?.(prefix + name) ?? prefix + name;
-  return (own(variable.keys, source.name) ?? [{}]).map(({ key, field, version }): LookupKey => {
-    if (key !== undefined) return { key, field, version, shown: key };
-    if (remote && options.bundle !== undefined) {
-      return {
-        key: String(options.bundle),
-        field: field ?? name,
-        version,
-        shown: String(shown.bundle),
-        from: "bundle",
-      };
-    }
-    return { key: adapt(options.prefix), field, version, shown: adapt(shown.prefix), from: "prefix" };
-  });
+export function keysOf({ name, keys }: Variable, source: Source, setup: Setup): LookupKey[] {
+  const usual = defaultKey(name, source, setup);
+  const given = keys && own(keys, source.name);
+  if (!given) return [usual];
+  return given.map(({ key, field, version }) =>
+    key === undefined
+      ? { ...usual, field: field ?? usual.field, version }
+      : { key, shown: key, field, version },
+  );
 }
 
 /** The problems of keys and versions that the store could never hold. */

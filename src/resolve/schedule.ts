@@ -6,6 +6,9 @@ import type { Entry, Session } from "./session.js";
 import type { Source } from "./sources.js";
 import type { Task } from "./task.js";
 
+/** The answers that a provider has given in this load, by {@link idOf}. */
+export type Answers = ReadonlyMap<string, Answer>;
+
 interface Turn {
   readonly source: Source;
   readonly setup: Setup;
@@ -18,13 +21,52 @@ export type Need = Turn | { readonly variable: string } | { readonly promise: Pr
 /** One variable on its way along its chain. */
 export interface Job {
   readonly variable: Planned;
+  /** How many providers of its chain it has come to. */
+  readonly reached: number;
   readonly steps: Generator<Need, Entry, unknown>;
-  /** The providers that it may still ask, after the one that it is at. */
-  later(): readonly string[];
 }
 
-const idOf = ({ key, version }: ProviderRequest): string =>
+interface Queue {
+  readonly setup: Setup;
+  readonly jobs: Job[];
+  readonly requests: ProviderRequest[];
+  /** The first variable to want each key. */
+  readonly askers: Map<string, Planned>;
+}
+
+/** What tells one request from another. */
+export const idOf = ({ key, version }: ProviderRequest): string =>
   version === undefined ? key : `${key}\0${version}`;
+
+/** The provider that nobody will want again later, so that each is asked once wherever the chains allow. */
+function nextSource(
+  wanted: readonly Source[],
+  open: Iterable<Job>,
+  waiting: ReadonlyMap<Job, string>,
+): Source | undefined {
+  const later = (job: Job) =>
+    job.variable.chain.slice(waiting.has(job) ? Math.max(job.reached - 1, 0) : job.reached);
+  const again = new Set([...open].flatMap(later));
+  return (
+    wanted.find(({ name }) => !again.has(name)) ??
+    wanted.find(({ provider }) => !provider.remote) ??
+    wanted[0]
+  );
+}
+
+/** With no provider left to ask, following who waits for whom must come round. */
+function findCycle(
+  start: Job,
+  open: ReadonlyMap<string, Job>,
+  waiting: ReadonlyMap<Job, string>,
+): [Job, string[]] {
+  const trail = new Set<string>();
+  let job = start;
+  for (; !trail.has(job.variable.name); job = open.get(waiting.get(job) ?? "") ?? job)
+    trail.add(job.variable.name);
+  const names = [...trail, job.variable.name];
+  return [job, names.slice(names.indexOf(job.variable.name))];
+}
 
 /**
  * Runs every job as far as it goes, then makes one call to a provider for all that wait on it, and so on.
@@ -36,89 +78,79 @@ export function* schedule(
   session: Session,
   breakCycle: (first: Planned, cycle: readonly string[]) => Entry,
 ): Task<void> {
-  const open = new Map(jobs.map((job) => [job.variable.name, job]));
-  const waitsFor = new Map<Job, string>();
+  const waiting = new Map<Job, string>();
   const waiters = new Map<string, Job[]>();
-  const queues = new Map<Source, { job: Job; turn: Turn }[]>();
+  const queues = new Map<Source, Queue>();
   const answered = new Map<Source, Map<string, Answer>>();
-  let ready: { job: Job; input?: unknown }[] = jobs.map((job) => ({ job }));
+  const promises: [Job, Promise<unknown>][] = [];
+  const woken: Job[] = [];
+  let byName: Map<string, Job> | undefined;
 
   function finish(entry: Entry): void {
-    const { name } = entry.variable;
-    entries.set(name, entry);
-    open.delete(name);
-    for (const job of waiters.get(name) ?? []) {
-      if (waitsFor.delete(job)) ready.push({ job });
+    entries.set(entry.variable.name, entry);
+    waiters.get(entry.variable.name)?.forEach((job) => {
+      if (waiting.delete(job)) woken.push(job);
+    });
+  }
+
+  function enqueue(job: Job, { source, setup, requests }: Turn): void {
+    let queue = queues.get(source);
+    if (!queue) {
+      queue = { setup, jobs: [], requests: [], askers: new Map() };
+      queues.set(source, queue);
+      if (!answered.has(source)) answered.set(source, new Map());
+    }
+    queue.jobs.push(job);
+    const known = answered.get(source);
+    for (let index = 0, request = requests[0]; request; request = requests[++index]) {
+      const { key, version } = request;
+      const id = idOf(request);
+      if (known?.has(id)) continue;
+      known?.set(id, undefined);
+      queue.requests.push(version === undefined ? { key } : { key, version });
+      queue.askers.set(key, job.variable);
     }
   }
 
-  /** The provider that nobody will want again later, so that each is asked once wherever the chains allow. */
-  function nextSource(): Source | undefined {
-    const wanted = [...queues.keys()];
-    if (wanted.length < 2) return wanted[0];
-    const again = new Set([...open.values()].flatMap((job) => job.later()));
-    return (
-      wanted.find((source) => !again.has(source.name)) ??
-      wanted.find(({ provider }) => !provider.remote) ??
-      wanted[0]
-    );
+  function advance(job: Job, input?: unknown): void {
+    const { done, value: need } = job.steps.next(input);
+    if (done) finish(need);
+    else if ("source" in need) enqueue(job, need);
+    else if ("promise" in need) promises.push([job, need.promise]);
+    else {
+      waiting.set(job, need.variable);
+      append(waiters, need.variable, job);
+    }
   }
 
-  function* serve(source: Source): Task<void> {
-    const queue = queues.get(source) ?? [];
-    queues.delete(source);
-    const known = answered.get(source) ?? new Map<string, Answer>();
-    answered.set(source, known);
-    const fresh: ProviderRequest[] = [];
-    const askers = new Map<string, Planned>();
-    for (const { job, turn } of queue) {
-      for (const request of turn.requests) {
-        const { key, version } = request;
-        if (known.has(idOf(request))) continue;
-        known.set(idOf(request), undefined);
-        fresh.push(version === undefined ? { key } : { key, version });
-        askers.set(key, job.variable);
+  jobs.forEach((job) => void advance(job));
+  while (entries.size < jobs.length) {
+    const job = woken.pop();
+    const promised = job ? undefined : promises.pop();
+    if (job) advance(job);
+    else if (promised) advance(promised[0], yield promised[1]);
+    else {
+      const wanted = [...queues.keys()];
+      const open = wanted.length > 1 ? jobs.filter(({ variable }) => !entries.has(variable.name)) : undefined;
+      const source = open ? nextSource(wanted, open, waiting) : wanted[0];
+      const queue = source && queues.get(source);
+      if (source && queue) {
+        queues.delete(source);
+        const ids = queue.requests.map(idOf);
+        const known = answered.get(source);
+        const answers =
+          ids.length > 0 ? yield* ask(source, queue.setup, queue.requests, queue.askers, session) : [];
+        ids.forEach((id, index) => void known?.set(id, answers[index]));
+        queue.jobs.forEach((each) => void advance(each, known));
+        continue;
       }
+      byName ??= new Map(jobs.map((each) => [each.variable.name, each]));
+      const [start] = waiting.keys();
+      if (!start) return;
+      const [first, cycle] = findCycle(start, byName, waiting);
+      waiting.delete(first);
+      finish(breakCycle(first.variable, cycle));
     }
-    if (queue[0] && fresh.length > 0) {
-      // A copy, as a provider might sort what it is given.
-      const answers = yield* ask(source, queue[0].turn.setup, fresh.slice(), askers, session);
-      fresh.forEach((request, index) => {
-        known.set(idOf(request), answers[index]);
-      });
-    }
-    const answerTo = (request: ProviderRequest): Answer => known.get(idOf(request));
-    ready = queue.map(({ job, turn }) => ({ job, input: turn.requests.map(answerTo) }));
-  }
-
-  /** With no provider left to ask, following who waits for whom must come round. */
-  function failCycle(start: Job): void {
-    const trail = new Set<string>();
-    let job = start;
-    for (; !trail.has(job.variable.name); job = open.get(waitsFor.get(job) ?? "") ?? job)
-      trail.add(job.variable.name);
-    const names = [...trail, job.variable.name];
-    waitsFor.delete(job);
-    finish(breakCycle(job.variable, names.slice(names.indexOf(job.variable.name))));
-  }
-
-  while (open.size > 0) {
-    // `ready` grows while it is walked.
-    for (const { job, input } of ready) {
-      const { done, value: need } = job.steps.next(input);
-      if (done) finish(need);
-      else if ("source" in need) append(queues, need.source, { job, turn: need });
-      else if ("promise" in need) ready.push({ job, input: yield need.promise });
-      else {
-        waitsFor.set(job, need.variable);
-        append(waiters, need.variable, job);
-      }
-    }
-    ready = [];
-    const source = nextSource();
-    const [stuck] = open.values();
-    if (source) yield* serve(source);
-    else if (stuck) failCycle(stuck);
   }
 }
 

@@ -75,7 +75,8 @@ export function bindSources(plan: Plan, providers: Providers, problems: Problem[
   }
 
   for (const name of plan.chain) bind(name, plan.chainAt);
-  for (const variable of plan.variables) {
+  const anyRules = [...sources.values()].some(({ provider }) => provider.traits?.keys);
+  for (const variable of plan.variables.filter((each) => anyRules || each.providers || each.keys)) {
     for (const name of variable.active ? variable.chain : []) {
       bind(name, variable.at);
       const source = sources.get(name);

@@ -9,7 +9,7 @@ import { type Deriver, Unavailable } from "./derive.js";
 import type { Findings } from "./findings.js";
 import { keyProblems, keysOf, type LookupKey, passesOver } from "./keys.js";
 import { type Setup, setUp } from "./options.js";
-import type { Job, Need } from "./schedule.js";
+import { type Answers, idOf, type Job, type Need } from "./schedule.js";
 import type { Attempt, Entry, Session } from "./session.js";
 import type { Source } from "./sources.js";
 
@@ -65,7 +65,7 @@ function record(
 }
 
 function reasonToSkip(walk: Walk, source: Source): string | undefined {
-  if (passesOver(walk.variable, source, source.fixed)) return "secretsOnly";
+  if (source.provider.remote && passesOver(walk.variable, source, source.fixed)) return "secretsOnly";
   const neededBy = walk.shared.neededBy.get(walk.variable.name);
   if (neededBy && (source.provider.remote || neededBy.includes(source)))
     return "a provider's options name it";
@@ -147,7 +147,7 @@ function* find(walk: Walk): Generator<Need, Found | undefined> {
   const { variable } = walk;
   const { name, chain } = variable;
   const { overrides, sources } = walk.shared.session;
-  if (!isBlank(overrides.get(name))) {
+  if (overrides.has(name) && !isBlank(overrides.get(name))) {
     record(walk, "overrides", { key: name, shown: name }, "found", name);
     return { raw: overrides.get(name), fromCode: true };
   }
@@ -156,14 +156,17 @@ function* find(walk: Walk): Generator<Need, Found | undefined> {
     if (!source) continue;
     let skip = reasonToSkip(walk, source);
     const setup = skip || source.needs.length === 0 ? source.fixed : yield* optionsOf(walk, source);
-    if (passesOver(variable, source, setup)) skip = "secretsOnly";
+    if (setup !== source.fixed && passesOver(variable, source, setup)) skip = "secretsOnly";
     const keys = keysOf(variable, source, setup);
-    // The scheduler answers a turn with one answer per key.
-    const answers = skip ? [] : ((yield { source, setup, requests: keys }) as Answer[]);
-    let index = 0;
-    for (const key of keys) {
-      if (skip) record(walk, source.name, key, "skipped", `${key.shown} was not asked for (${skip})`);
-      let found = skip ? undefined : take(walk, source, setup, key, answers[index++]);
+    if (skip) {
+      for (const key of keys)
+        record(walk, source.name, key, "skipped", `${key.shown} was not asked for (${skip})`);
+      continue;
+    }
+    // This is what the scheduler answers a turn with.
+    const answers = (yield { source, setup, requests: keys }) as Answers;
+    for (let index = 0, key = keys[0]; key; key = keys[++index]) {
+      let found = take(walk, source, setup, key, answers.get(idOf(key)));
       if (found && source.provider.traits?.literal) found = yield* fromManifest(walk, source.name, "value");
       if (found) return found;
     }
@@ -217,9 +220,5 @@ export function jobFor(variable: Planned, typing: Typing, shared: Shared): Job {
     at: undefined,
     configuring: undefined,
   };
-  return {
-    variable,
-    steps: steps(walk),
-    later: () => variable.chain.slice(walk.reached - (walk.configuring ? 1 : 0)),
-  };
+  return Object.assign(walk, { steps: steps(walk) });
 }

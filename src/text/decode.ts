@@ -54,10 +54,15 @@ function standardName(label: string): string {
 
 /** Turns a file's bytes into text by its mark, else by `encoding`, else by their look; throws a Fault. */
 export function decode(bytes: Buffer, file: string, encoding?: string): Decoded {
+  const lenient = bytes.toString("utf8");
+  if (encoding || lenient.includes("\0") || lenient.includes("\ufffd"))
+    return decodeUnusual(bytes, file, encoding);
+  return { text: lenient[0] === "\ufeff" ? lenient.slice(1) : lenient };
+}
+
+function decodeUnusual(bytes: Buffer, file: string, encoding?: string): Decoded {
   const mark = markOf(bytes);
   const lenient = bytes.toString("utf8");
-  if (!encoding && !/[\0\ufffd]/.test(lenient)) return { text: mark ? lenient.slice(1) : lenient };
-
   const view = bytes.toString("latin1");
   const after = (text: string, end: number) => {
     const line = text.slice(0, Math.max(end, 0)).split(/\r\0?\n|[\r\n]/).length;

@@ -3,12 +3,12 @@ import { isAbsolute, join, relative, resolve, sep } from "node:path";
 
 /** The absolute form of a path that is relative to `dir` or starts with `~`. */
 export function absolutePath(dir: string, path: string): string {
-  return /^~(?:$|[\\/])/.test(path) ? join(homedir(), path.slice(1)) : resolve(dir, path);
+  return path[0] === "~" && /^~(?:$|[\\/])/.test(path) ? join(homedir(), path.slice(1)) : resolve(dir, path);
 }
 
 /** A path as messages show it: relative when it lies under `cwd`, else whole. */
 export function shownPath(cwd: string, path: string): string {
-  const near = relative(cwd, path);
+  const near = path.startsWith(cwd + sep) ? path.slice(cwd.length + 1) : relative(cwd, path);
   return near.startsWith(`..${sep}`) || isAbsolute(near) ? path : near || ".";
 }
 

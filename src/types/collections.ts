@@ -52,7 +52,7 @@ export const list: Type = {
   holds: "items",
   parse(text, { separator = ",", items }) {
     const texts = looksLikeJson(text) ? jsonMembers(text, "[")?.values() : split(text, separator);
-    return texts && items([...texts], Object.freeze);
+    return texts && items?.([...texts], Object.freeze);
   },
 };
 
@@ -66,7 +66,7 @@ export const map: Type = {
   parse(text, { separator = "&", items }) {
     const pairs = looksLikeJson(text) ? jsonMembers(text, "{") : parsePairs(text, separator);
     if (!pairs) return undefined;
-    return items([...pairs.values()], (values) =>
+    return items?.([...pairs.values()], (values) =>
       Object.freeze(Object.fromEntries([...pairs.keys()].map((key, index) => [key, values[index]]))),
     );
   },

@@ -2,7 +2,7 @@ import type { Variable } from "../manifest/manifest.js";
 import { joinList, list } from "./collections.js";
 import { printsBack } from "./numbers.js";
 import { checkBounds, checkShape } from "./rules.js";
-import { andThen, isThenable, Refusal, type Type, type TypeContext } from "./type.js";
+import { isThenable, Refusal, type Type, type TypeContext } from "./type.js";
 
 /** A variable's type, and the type of its items if it has any. */
 export interface Typing {
@@ -63,41 +63,58 @@ export function toText(value: unknown, { type, items }: Typing, fromCode = false
   }
 }
 
-function parse(type: Type, text: string, context: TypeContext): unknown {
-  return andThen(type.parse(text, context), (value) => {
-    if (value === undefined) throw new Refusal(`expected ${type.expected}`);
-    return value;
+/** The value of one text, or a promise of it; `rules` holds it to the pattern and the choices. */
+function parse(text: string, type: Type, context: TypeContext, rules?: Variable): unknown {
+  const value = type.parse(text, context);
+  if (isThenable(value)) return value.then((awaited) => accept(awaited, text, type, context, rules));
+  return accept(value, text, type, context, rules);
+}
+
+function accept(value: unknown, text: string, type: Type, { dir }: TypeContext, rules?: Variable): unknown {
+  if (value === undefined) throw new Refusal(`expected ${type.expected}`);
+  return rules?.pattern || rules?.choices ? checkShape(value, text, type, rules, dir) : value;
+}
+
+const tidy = (text: string, type: Type, { trim }: Variable): string =>
+  type.verbatim && !trim ? text : text.trim();
+
+function parseCollection(text: string, variable: Variable, { type, items }: Typing, dir: string): unknown {
+  return parse(text, type, {
+    dir,
+    separator: variable.separator,
+    items(texts, build) {
+      const values = texts.map((item, index) =>
+        inItem(index, () => parse(tidy(item, items, variable), items, { dir }, variable)),
+      );
+      return values.some(isThenable) ? Promise.all(values).then(build) : build(values);
+    },
   });
+}
+
+function finish(value: unknown, raw: string, typed: string, variable: Variable, type: Type): Converted {
+  if (variable.min !== undefined || variable.max !== undefined) checkBounds(value, type, variable);
+  const text = type.canonical ? String(value) : type === list ? joinList(typed, variable.separator) : typed;
+  return { value, text, envText: variable.base64 ? raw.trim() : text };
 }
 
 /** Gives a text its variable's type and holds it to the rules; throws or rejects with a {@link Refusal}. */
 export function convert(
   raw: string,
   variable: Variable,
-  { type, items }: Typing,
+  typing: Typing,
   dir: string,
-): Converted | Promise<Converted> {
-  const tidy = (text: string, of: Type): string => (of.verbatim && !variable.trim ? text : text.trim());
-  const single = (text: string, of: Type): unknown =>
-    andThen(parse(of, text, context), (value) => checkShape(value, text, of, variable, dir));
-  const context: TypeContext = {
-    dir,
-    separator: variable.separator,
-    items(texts, build) {
-      const values = texts.map((text, index) => inItem(index, () => single(tidy(text, items), items)));
-      return values.some(isThenable) ? Promise.all(values).then(build) : build(values);
-    },
-  };
-
-  const typed = tidy(variable.base64 ? fromBase64(raw) : raw, type);
+): Converted | PromiseLike<Converted> {
+  const { type } = typing;
+  const typed = tidy(variable.base64 ? fromBase64(raw) : raw, type, variable);
   if (variable.inferred && variable.type === "number" && !printsBack(typed)) {
     throw new Refusal("expected a number in its plainest form, which prints back as it was typed");
   }
-  return andThen(type.holds === "items" ? parse(type, typed, context) : single(typed, type), (value) => {
-    checkBounds(value, type, variable);
-    const text = type.canonical ? String(value) : type === list ? joinList(typed, variable.separator) : typed;
-    return { value, text, envText: variable.base64 ? raw.trim() : text };
-  });
+  const value =
+    type.holds === "items"
+      ? parseCollection(typed, variable, typing, dir)
+      : parse(typed, type, { dir }, variable);
+  if (isThenable(value)) return value.then((awaited) => finish(awaited, raw, typed, variable, type));
+  return finish(value, raw, typed, variable, type);
 }
 
 function inItem(index: number, work: () => unknown): unknown {

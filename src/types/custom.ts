@@ -1,6 +1,6 @@
 import { scrub, thrownMessage } from "../problems/scrub.js";
 import { parseJson } from "./json.js";
-import { andThen, isThenable, Refusal, type Type } from "./type.js";
+import { isThenable, Refusal, type Type } from "./type.js";
 
 interface Issue {
   readonly message: string;
@@ -44,9 +44,10 @@ function describe(issues: readonly Issue[]): string {
 
 /** Offers a schema the text, and then the text as JSON, which is what an object schema needs. */
 function validate(schema: StandardSchema, text: string): unknown {
-  const ask = (input: unknown, next: (verdict: Verdict<unknown>) => unknown): unknown =>
-    // andThen hands back what validate gave, awaited.
-    andThen(schema["~standard"].validate(input), (verdict) => next(verdict as Verdict<unknown>));
+  function ask(input: unknown, next: (verdict: Verdict<unknown>) => unknown): unknown {
+    const verdict = schema["~standard"].validate(input);
+    return "then" in verdict ? verdict.then(next) : next(verdict);
+  }
   return ask(text, (first) => {
     if (!first.issues) return first.value;
     const document = parseJson(text) ?? undefined;

@@ -16,12 +16,18 @@ export interface Dsn {
   toString(): string;
 }
 
+/** In `user:12#34@host` the URL parser takes the user for the host, and half the password for the port. */
+function splitsPassword(text: string): boolean {
+  return (
+    /^[^/]*\/\/[^/?#@[]*:\d*(?:[?#][^=@]*|\/[^@]*[^/@=]|\/)@/.test(text) && !/^https?:[^#]*$/i.test(text)
+  );
+}
+
 function parseUrl(text: string): URL | undefined {
   // The URL parser forgives white space, backslashes and missing slashes; other programs may not.
-  if (!/^[a-z][a-z\d+.-]*:\/\/[^\s\\\x00-\x1f\x7f]+$/i.test(text)) return undefined;
-  if (/^(?:https?|wss?|ftp):\/\/\//i.test(text)) return undefined;
-  // In `user:12#34@host` it would take the user for the host and half the password for the port.
-  if (/^[^/]*\/\/[^/?#@[]*:\d*(?:[?#][^=@]*|\/[^@]*[^/@=]|\/)@/.test(text) && !/^https?:[^#]*$/i.test(text)) {
+  if (!/^[A-Za-z][\w+.-]*:\/\/[!-[\]-~\xa1-\u1fff\u2030-\u2fff\u3001-\ufefe]+$/.test(text)) return undefined;
+  if (text.includes(":///") && /^(?:https?|wss?|ftp):\/\/\//i.test(text)) return undefined;
+  if (text.includes("@") && splitsPassword(text)) {
     throw new Refusal("its password seems to hold a /, ? or #, which must be percent-encoded");
   }
   try {

@@ -6,7 +6,7 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** Whether a decimal's text is too large, too small or too long a whole number to be held. */
 export function losesDigits(text: string): boolean {
   const value = Number(text);
-  if (value === 0) return /^[^e]*[1-9]/i.test(text);
+  if (value === 0) return text !== "0" && /^[^e]*[1-9]/i.test(text);
   return !Number.isFinite(value) || (Math.abs(value) > Number.MAX_SAFE_INTEGER && !/e/i.test(text));
 }
 
@@ -47,7 +47,7 @@ export const port: Type = {
   bounds: "value",
   canonical: true,
   parse: (text) =>
-    /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined,
+    WHOLE.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined,
 };
 
 /** A whole number of any size. */

@@ -5,7 +5,7 @@ import { enumeration } from "./words.js";
 /** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
 export function literal(type: Type, word: Scalar, dir = "."): unknown {
   try {
-    return type.parse(String(word), { dir, items: () => undefined });
+    return type.parse(String(word), { dir });
   } catch {
     return undefined;
   }
@@ -33,7 +33,6 @@ export function checkShape(value: unknown, text: string, type: Type, rules: Sett
 
 /** Holds a value, its length or its number of items to `min` and `max`. */
 export function checkBounds(value: unknown, type: Type, { min, max }: Settings): void {
-  if (min === undefined && max === undefined) return;
   const counted = type.bounds !== "value";
   const size = counted
     ? (typeof value === "string" ? [...value] : Object.keys(Object(value))).length

@@ -5,8 +5,8 @@ export interface TypeContext {
   /** The folder that a relative path starts from. */
   readonly dir: string;
   readonly separator?: string;
-  /** Converts the items of a collection, then builds the collection from them. */
-  items(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
+  /** For a collection: converts its items, then builds the collection from them. */
+  items?(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
 }
 
 /** One row of the table of types. */
@@ -42,9 +42,4 @@ export class Refusal {
 /** Whether `value` must be awaited. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === "object" && value !== null && "then" in value && typeof value.then === "function";
-}
-
-/** Goes on with a value at once, or when it arrives if it is a promise. */
-export function andThen<T>(value: unknown, next: (value: unknown) => T): T | Promise<T> {
-  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }

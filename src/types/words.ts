@@ -20,8 +20,9 @@ export const enumeration: Type = {
 
 /** Reads the usual spellings of yes and no. */
 export function parseBoolean(text: string): boolean | undefined {
-  if (/^(?:true|t|yes|y|on|1)$/i.test(text)) return true;
-  return /^(?:false|f|no|n|off|0)$/i.test(text) ? false : undefined;
+  const word = text.toLowerCase();
+  if (["true", "t", "yes", "y", "on", "1"].includes(word)) return true;
+  return ["false", "f", "no", "n", "off", "0"].includes(word) ? false : undefined;
 }
 
 /** True or false. */

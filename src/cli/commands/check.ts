@@ -51,17 +51,16 @@ function strayKeys(outcome: Outcome<object>): Problem[] {
     try {
       const files = openFiles(readText, { ...session, env: session.plan.env, options, warn() {} });
       return files.flatMap(({ assignments }) =>
-        [...assignments].flatMap(([key, lines]) => {
-          const last = lines.at(-1);
-          const about = { provider, location: last?.location };
+        [...assignments].flatMap(([key, last]) => {
+          const about = { provider, location: last.location };
           if (declared.has(key)) {
-            const told = last && warned.has(place(last.location));
-            return lines.length > 1 && !told
+            const told = warned.has(place(last.location));
+            return last.earlier && !told
               ? problem("suspect_value", `${key} is repeated`, { ...about, variable: key, hint: "Keep one" })
               : [];
           }
           // The last line of a base64 block that lost its quotes reads as a key with no value.
-          const name = /^=*$/.test(last?.raw ?? "") && /[a-z]/.test(key) && /[A-Z]/.test(key) ? "A key" : key;
+          const name = /^=*$/.test(last.raw) && /[a-z]/.test(key) && /[A-Z]/.test(key) ? "A key" : key;
           const near = declared.size < 2000 && nearest(key, declared);
           const hint = near ? `Did you mean ${near}?` : "Declare it, or take it out";
           return problem("undeclared", `${name} is not declared in the manifest`, {

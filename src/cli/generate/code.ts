@@ -1,8 +1,8 @@
 import { printable } from "../../problems/problem.js";
 
-/** A string literal that is safe anywhere in a script. */
-export function quote(text: string): string {
-  return printable(JSON.stringify(text));
+/** A value as JSON, which is safe anywhere in a script. */
+export function quote(value: unknown): string {
+  return printable(JSON.stringify(value));
 }
 
 /** A property's name, quoted where it must be. */
@@ -10,18 +10,9 @@ export function propertyName(name: string): string {
   return /^[A-Za-z_$][\w$]*$/.test(name) && name !== "new" ? name : quote(name);
 }
 
-/** Plain data as a one-line expression; members that are `undefined` are left out. */
-export function literalOf(data: unknown): string {
-  if (typeof data === "string") return quote(data);
-  if (Array.isArray(data)) return `[${data.map(literalOf).join(", ")}]`;
-  if (typeof data !== "object" || data === null) return String(data);
-  const members = Object.entries(data).flatMap(([key, value]) =>
-    // Written plainly, this key would set the prototype.
-    value === undefined
-      ? []
-      : `${key === "__proto__" ? '["__proto__"]' : propertyName(key)}: ${literalOf(value)}`,
-  );
-  return members.length > 0 ? `{ ${members.join(", ")} }` : "{}";
+/** Data as JSON that comes out of a template literal unchanged. */
+export function jsonInTemplate(data: unknown): string {
+  return quote(data).replace(/[\\`]|\$(?=\{)/g, "\\$&");
 }
 
 /** Text as lines of a doc comment, in which it can neither end the comment nor start a tag. */

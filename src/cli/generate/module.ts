@@ -3,7 +3,7 @@ import { builtIn } from "../../manifest/check-rules.js";
 import { allSettings, type Manifest } from "../../manifest/manifest.js";
 import { planFor } from "../../manifest/plan.js";
 import { own } from "../../provider.js";
-import { literalOf, quote } from "./code.js";
+import { jsonInTemplate, quote } from "./code.js";
 import { configType, customTypeNames } from "./types.js";
 
 /** The first line of every generated file, by which it is known. */
@@ -106,14 +106,15 @@ export function generate(
     `  dir: ${quote(dir)},`,
     `  providers: ${table(kinds)},`,
     `  types: ${table(types)},`,
-    "  manifest: {",
-    ...Object.entries(head).flatMap(([key, value]) =>
-      value === undefined ? [] : `    ${key}: ${literalOf(value)},`,
+    // JSON is quicker to read at start-up than the same data as code.
+    "  manifest: JSON.parse(`{",
+    ...Object.entries(head).map(([key, value]) => `    "${key}": ${jsonInTemplate(value)},`),
+    '    "variables": [',
+    ...variables.map(
+      (variable, index) => `      ${jsonInTemplate(variable)}${index < variables.length - 1 ? "," : ""}`,
     ),
-    "    variables: [",
-    ...variables.map((variable) => `      ${literalOf(variable)},`),
-    "    ],",
-    "  },",
+    "    ]",
+    "  }`),",
     "});",
   ];
   // The keys of FUNCTIONS, which Object.keys widens to strings.

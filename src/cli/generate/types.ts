@@ -6,7 +6,7 @@ import { isBlank } from "../../resolve/answers.js";
 import { append } from "../../resolve/schedule.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";
-import { commentLines, literalOf, propertyName, quote } from "./code.js";
+import { commentLines, propertyName, quote } from "./code.js";
 
 /** The TypeScript type of one value: of the variable, or of each of its items. */
 function singleType(name: Variable["type"], variable: Variable): string {
@@ -15,7 +15,7 @@ function singleType(name: Variable["type"], variable: Variable): string {
   const choices = variable.choices ? allSettings(variable).flatMap((settings) => settings.choices ?? []) : [];
   const values = choices.map((choice) => (type === TYPES.enum ? choice : literal(type, choice)));
   const spelled = values.length > 0 && (type.ts === "number" || type === TYPES.enum || type === TYPES.string);
-  return spelled ? [...new Set(values.map(literalOf))].join(" | ") : type.ts;
+  return spelled ? [...new Set(values.map(quote))].join(" | ") : type.ts;
 }
 
 function presentType(variable: Variable): string {

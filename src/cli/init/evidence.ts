@@ -54,7 +54,7 @@ export function gather(dir: string): { variables: Evidence[]; dotenvFiles: strin
     if (result.state !== "read") return false;
     const { values, assignments } = parseDotenv(result.text, result.file);
     const lines = result.text.split(/\r\n|[\r\n]/);
-    for (const [key, all] of assignments) {
+    for (const [key, assignment] of assignments) {
       const value = own(values, key);
       // The last line of a base64 block that lost its quotes reads as a key with no value.
       if (
@@ -63,7 +63,7 @@ export function gather(dir: string): { variables: Evidence[]; dotenvFiles: strin
       )
         continue;
       of(key)[LOADED.includes(name) ? "values" : "samples"].push(value);
-      of(key).comments.push(...all.map((assignment) => commentOf(assignment, lines)));
+      of(key).comments.push(commentOf(assignment, lines));
     }
     return true;
   });
