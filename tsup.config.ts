@@ -52,16 +52,22 @@ const lazyBuiltIns: Plugin = {
   },
 };
 
-/** Jest cannot run import() in CommonJS, so there the providers require their SDKs. */
-const requireSdks: Plugin = {
-  name: "require-sdks",
+/** In CommonJS, import() starts the ES module loader, and fails under Jest; require does neither. */
+const lazyRequires: Plugin = {
+  name: "lazy-requires",
   setup(build) {
     if (build.initialOptions.format !== "cjs") return;
-    build.onLoad({ filter: /providers[\\/]\w+\.ts$/ }, ({ path }) => ({
+    build.onLoad({ filter: /(?:providers[\\/]\w+|cli[\\/]main)\.ts$/ }, ({ path }) => ({
       contents: readFileSync(path, "utf8").replaceAll("await import(", "require("),
       loader: "ts",
     }));
   },
+};
+
+const separateCommands: Plugin = {
+  name: "separate-commands",
+  setup: (build) =>
+    build.onResolve({ filter: /commands\/others\.js$/ }, () => ({ path: "./commands.cjs", external: true })),
 };
 
 /** The main entry holds every provider, and webpack would warn of each SDK that is not installed. */
@@ -101,7 +107,7 @@ const shared: Options = {
   minify: true,
   removeNodeProtocol: false,
   external: Object.keys(pkg.peerDependencies),
-  esbuildPlugins: [bundling, lazyBuiltIns, requireSdks],
+  esbuildPlugins: [bundling, lazyBuiltIns, lazyRequires, separateCommands],
   // Node prints the line that an uncaught error came from, so lines are kept short.
   esbuildOptions: (options) => Object.assign(options, { lineLimit: 120 }),
   plugins: [hideSdksFromWebpack],
@@ -111,5 +117,13 @@ const shared: Options = {
 export default defineConfig([
   { ...shared, entry: library, format: ["esm", "cjs"], dts: { entry: { ...library, register } } },
   { ...shared, entry: { register }, format: "esm" },
-  { ...shared, entry: { cli: "src/cli/main.ts", register: "src/cli/register-sync.ts" }, format: "cjs" },
+  {
+    ...shared,
+    entry: {
+      cli: "src/cli/main.ts",
+      commands: "src/cli/commands/others.ts",
+      register: "src/cli/register-sync.ts",
+    },
+    format: "cjs",
+  },
 ]);

@@ -4,11 +4,9 @@ import { version } from "../../package.json";
 import { UnifigError } from "../problems/error.js";
 import { printable } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
+import { run } from "./commands/run.js";
 import type { Flags } from "./project.js";
-import { paint, print, printJson, remark, UsageError } from "./terminal.js";
-
-/** A command's file: it does the job and gives the exit status. */
-type Loaded = Promise<{ run(flags: never, operands: string[]): Promise<number> }>;
+import { paint, print, printJson, remark } from "./terminal.js";
 
 const program = new Command("unifig")
   .description("Find, check and hand over an application's settings.")
@@ -35,10 +33,6 @@ function withCommonFlags(command: Command): Command {
 
 function fail(error: unknown, json: boolean | undefined): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof UsageError) {
-    remark(`error: ${printable(error.message)}`);
-    return 2;
-  }
   if (!(error instanceof UnifigError)) {
     // The message is left out, as it may quote a value.
     const frames = String(Object(error).stack)
@@ -50,16 +44,20 @@ function fail(error: unknown, json: boolean | undefined): number {
   return 1;
 }
 
-/** Declares a command. Its code is loaded only when it is the one that runs. */
-function command(usage: string, summary: string, example: string, load: () => Loaded): Command {
+/** `run` is on the start-up path of an application, so the other commands are in a file that it never loads. */
+async function perform(name: string, flags: Flags, operands: string[]): Promise<number> {
+  if (name === "run") return run(flags, operands);
+  return (await import("./commands/others.js")).perform(name, flags, operands);
+}
+
+function command(usage: string, summary: string, example: string): Command {
   return withCommonFlags(program.command(usage).description(summary))
     .addHelpText("after", `\nExample:\n  unifig ${example}`)
     .action(async function (this: Command) {
       const flags: Flags = { ...program.opts(), ...this.opts() };
-      // Each command's flags are those that are declared for it below.
-      process.exitCode = await (await load())
-        .run(flags as never, this.args)
-        .catch((error) => fail(error, flags.json));
+      process.exitCode = await perform(this.name(), flags, this.args).catch((error) =>
+        fail(error, flags.json),
+      );
     });
 }
 
@@ -70,28 +68,18 @@ const format = (...choices: string[]): Option =>
 
 withCommonFlags(program);
 
-command(
-  "init",
-  "write a first manifest from .env files and the source",
-  "init",
-  () => import("./commands/init.js"),
-).option("--force", "overwrite an existing manifest");
-command(
-  "check",
-  "resolve every variable and report what is wrong",
-  "check --env production --strict",
-  () => import("./commands/check.js"),
-)
+command("init", "write a first manifest from .env files and the source", "init").option(
+  "--force",
+  "overwrite an existing manifest",
+);
+command("check", "resolve every variable and report what is wrong", "check --env production --strict")
   .option("--strict", "also fail on warnings, and on undeclared or repeated keys in dotenv files")
   .option("--from-json <file>", "take the process environment from a JSON object (- for standard input)")
   .option(...json);
-command(
-  "explain [name]",
-  "show where each value comes from, with secrets masked",
-  "explain DB_HOST",
-  () => import("./commands/explain.js"),
-).option(...json);
-command("get <name>", "print one real value", "get DATABASE_URL", () => import("./commands/get.js")).option(
+command("explain [name]", "show where each value comes from, with secrets masked", "explain DB_HOST").option(
+  ...json,
+);
+command("get <name>", "print one real value", "get DATABASE_URL").option(
   "--json",
   "print the typed value as JSON",
 );
@@ -99,58 +87,28 @@ command(
   "run <command...>",
   "start a program with the values in its environment",
   "run --env production -- node server.js",
-  () => import("./commands/run.js"),
 ).passThroughOptions();
-command(
-  "export",
-  "print the real values in another format",
-  "export --format dotenv --out .env.deploy",
-  () => import("./commands/export.js"),
-)
+command("export", "print the real values in another format", "export --format dotenv --out .env.deploy")
   .addOption(format("json", "yaml", "dotenv", "shell", "github", "k8s").default("json"))
   .option("--name <name>", "the name of the ConfigMap and the Secret", "unifig")
   .option(...out);
-command(
-  "generate",
-  "write a typed module that needs no YAML at run time",
-  "generate --out src/unifig.gen.ts",
-  () => import("./commands/generate.js"),
-)
+command("generate", "write a typed module that needs no YAML at run time", "generate --out src/unifig.gen.ts")
   .option("-o, --out <path>", "a .ts file, or .mjs for JavaScript with declarations (default: unifig.gen.ts)")
   .option("--check", "write nothing, and fail if the module is stale");
-command(
-  "lint",
-  "check every environment, with no credentials or network",
-  "lint --strict",
-  () => import("./commands/lint.js"),
-)
+command("lint", "check every environment, with no credentials or network", "lint --strict")
   .option("--strict", "also fail on warnings")
   .option(...json);
-command(
-  "diff <a> <b>",
-  "show how two environments differ",
-  "diff staging production",
-  () => import("./commands/diff.js"),
-).option(...json);
-command(
-  "audit [paths...]",
-  "compare the manifest with what the source code reads",
-  "audit src",
-  () => import("./commands/audit.js"),
-).option(...json);
-command(
-  "scan [paths...]",
-  "look for this environment's secret values in files",
-  "scan --env production dist",
-  () => import("./commands/scan.js"),
-)
+command("diff <a> <b>", "show how two environments differ", "diff staging production").option(...json);
+command("audit [paths...]", "compare the manifest with what the source code reads", "audit src").option(
+  ...json,
+);
+command("scan [paths...]", "look for this environment's secret values in files", "scan --env production dist")
   .option("--staged", "look in what is staged for the next commit")
   .option(...json);
 command(
   "docs",
   "describe the variables, as a table or a .env.example",
   "docs --format env --out .env.example",
-  () => import("./commands/docs.js"),
 )
   .addOption(format("markdown", "env").default("markdown"))
   .option(...out);
@@ -158,7 +116,6 @@ command(
   "policy",
   "print the least cloud access that an environment needs",
   "policy --env production --cloud aws",
-  () => import("./commands/policy.js"),
 )
   .addOption(
     new Option("--cloud <cloud>", "only this cloud, when the environment uses both").choices(["aws", "gcp"]),

@@ -3,9 +3,6 @@ import { renderProblems } from "../problems/render.js";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 
-/** A mistake in how the command was called; it ends with status 2. */
-export class UsageError extends Error {}
-
 /** Styles text for `stream`, if that is a terminal which wants colour. */
 export function paint(
   style: keyof typeof STYLES,
@@ -31,6 +28,12 @@ export const print = (text: string): void => write(process.stdout, text);
 
 /** Writes a remark that is not the result. */
 export const remark = (text: string): void => write(process.stderr, text);
+
+/** Reports a mistake in how the command was called, and gives the exit status for it. */
+export function wrongUsage(message: string): number {
+  remark(`error: ${message}`);
+  return 2;
+}
 
 /** Writes a result as JSON. */
 export const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2));

@@ -3,7 +3,7 @@ import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
 import { exportedFrom, FORMATS, type Format, githubMasks } from "../export/formats.js";
 import { type Flags, failure, loadProject } from "../project.js";
-import { print, remark, UsageError } from "../terminal.js";
+import { print, remark, wrongUsage } from "../terminal.js";
 import { writeAtomically } from "../write.js";
 
 function isStandardOutput(path: string): boolean {
@@ -16,7 +16,7 @@ export async function run(
   flags: Flags & { format: keyof typeof FORMATS; out?: string; name: string },
 ): Promise<number> {
   if (!/^[a-z\d](?:[a-z\d.-]{0,251}[a-z\d])?$/.test(flags.name)) {
-    throw new UsageError("--name takes lower-case letters, digits, . and -");
+    return wrongUsage("--name takes lower-case letters, digits, . and -");
   }
   const { entries, title } = await loadProject(flags);
   const format: Format = FORMATS[flags.format];

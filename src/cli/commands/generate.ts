@@ -6,7 +6,7 @@ import { portablePath, shownPath } from "../../text/paths.js";
 import { generate, HEADER } from "../generate/module.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { type Flags, failure, findUp, openProject, readProject } from "../project.js";
-import { print, UsageError } from "../terminal.js";
+import { print, wrongUsage } from "../terminal.js";
 import { writeAtomically } from "../write.js";
 
 const contentOf = (path: string): string | undefined =>
@@ -18,7 +18,7 @@ const contentOf = (path: string): string | undefined =>
 /** `unifig generate` */
 export async function run(flags: Flags & { out?: string; check?: boolean }): Promise<number> {
   if (flags.out !== undefined && !/(?<!\.d)\.(?:[cm]?ts|mjs)$/.test(flags.out)) {
-    throw new UsageError("--out must end in .ts, .mts, .cts or .mjs");
+    return wrongUsage("--out must end in .ts, .mts, .cts or .mjs");
   }
   const project = await openProject(flags);
   const { manifest, dir } = readProject(project);

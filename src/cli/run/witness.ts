@@ -3,11 +3,28 @@ import { isatty } from "node:tty";
 
 // Long enough for a service manager that signals each process in turn to get round to them all.
 const SETTLE = 50;
+// A program that is over in this many milliseconds is not worth a second process.
+const GRACE = 10;
 
 /** Tells a signal that was sent to this process alone from one that the child got as well. */
 export interface Witness {
   saw(signal: NodeJS.Signals): Promise<boolean>;
   dismiss(): void;
+}
+
+interface Cat {
+  readonly process: ChildProcess;
+  readonly fate: Promise<NodeJS.Signals | "missing" | null>;
+}
+
+function summon(): Cat {
+  const env = { PATH: `/bin:/usr/bin:${process.env.PATH}` };
+  const cat = spawn("cat", { stdio: ["pipe", "pipe", "ignore"], env });
+  cat.stdin?.on("error", () => {});
+  const fate: Cat["fate"] = new Promise((resolve) => {
+    cat.once("error", () => resolve("missing")).once("exit", (_, signal) => resolve(signal));
+  });
+  return { process: cat, fate };
 }
 
 /**
@@ -18,39 +35,29 @@ export function groupWitness(): Witness {
   // Windows sends console events to every process on the console.
   if (process.platform === "win32") return { saw: async (signal) => signal !== "SIGTERM", dismiss() {} };
 
-  function summon(): { cat: ChildProcess; fate: Promise<NodeJS.Signals | "missing" | null> } {
-    const cat = spawn("cat", {
-      stdio: ["pipe", "pipe", "ignore"],
-      env: { PATH: `/bin:/usr/bin:${process.env.PATH}` },
-    });
-    cat.stdin?.on("error", () => {});
-    return {
-      cat,
-      fate: new Promise((resolve) =>
-        cat.once("error", () => resolve("missing")).once("exit", (_, signal) => resolve(signal)),
-      ),
-    };
-  }
-
-  let current = summon();
+  let current: Cat | undefined;
   let dismissed = false;
+  const renew = (): void => {
+    current = dismissed ? undefined : summon();
+  };
+  const delay = setTimeout(renew, GRACE);
   return {
     async saw(signal) {
-      const { cat, fate } = current;
+      const cat = current;
+      if (!cat) return false;
       await new Promise((resolve) => setTimeout(resolve, SETTLE));
-      cat.stdin?.write("?");
-      const verdict = await Promise.race([
-        fate,
-        new Promise((resolve) => cat.stdout?.once("data", () => resolve("alive"))),
-      ]);
+      cat.process.stdin?.write("?");
+      const echo = new Promise((resolve) => cat.process.stdout?.once("data", () => resolve("alive")));
+      const verdict = await Promise.race([cat.fate, echo]);
       // With no cat, as in a distroless image, a terminal is the likely sender of the keyboard's signals.
       if (verdict === "missing") return (signal === "SIGINT" || signal === "SIGQUIT") && isatty(0);
-      if (verdict !== "alive" && current.cat === cat && !dismissed) current = summon();
+      if (verdict !== "alive" && current === cat) renew();
       return verdict === signal;
     },
     dismiss() {
       dismissed = true;
-      current.cat.kill("SIGKILL");
+      clearTimeout(delay);
+      current?.process.kill("SIGKILL");
     },
   };
 }
