@@ -45,8 +45,7 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
     },
     close: clients.close,
     async read(requests, context) {
-      const { signal } = context;
-      const call = caller(signal);
+      const call = caller(context.signal);
       const sdk = await importSdk();
       const config = clientConfig(context);
       // AwsClient is the SDK's client, seen without the SDK's types.
@@ -58,25 +57,26 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       async function readOne({ key, version }: ProviderRequest): Promise<Answer> {
         const isId = version !== undefined && /^[\w-]{32,64}$/.test(version);
         const input = { SecretId: key, [isId ? "VersionId" : "VersionStage"]: version };
-        const get = () => client.send(once(new sdk.GetSecretValueCommand(input)), { abortSignal: signal });
+        const get = (abortSignal: AbortSignal) =>
+          client.send(once(new sdk.GetSecretValueCommand(input)), { abortSignal });
         const absentIfMissing = (error: Error) =>
           error.name === NOT_FOUND ? undefined : Promise.reject(error);
-        return call(() => get().then(answerFrom, absentIfMissing), explain);
+        return call((signal) => get(signal).then(answerFrom, absentIfMissing), explain);
       }
 
       /** Fills `answers`; whatever it leaves out is read singly, which has its own grant and a far higher quota. */
       async function readBatch(SecretIdList: string[]): Promise<void> {
         let NextToken: string | undefined;
         do {
-          const get = () =>
+          const get = (abortSignal: AbortSignal) =>
             client.send(once(new sdk.BatchGetSecretValueCommand({ SecretIdList, NextToken })), {
-              abortSignal: signal,
+              abortSignal,
             });
           const unlessRefused = (error: Error) =>
             isDenied(error) || isThrottled(error) || /^UnknownOperation|^InvalidAction/.test(error.name)
               ? undefined
               : Promise.reject(error);
-          const page = await call(() => get().catch(unlessRefused), explain);
+          const page = await call((signal) => get(signal).catch(unlessRefused), explain);
           for (const secret of page?.SecretValues ?? []) answers.set(secret.Name ?? "", answerFrom(secret));
           for (const { SecretId = "", ErrorCode: name } of page?.Errors ?? []) {
             const error = name === NOT_FOUND ? undefined : explain({ name });

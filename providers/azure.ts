@@ -86,9 +86,9 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
       // AzureClient is the SDK's client, seen without the SDK's types.
       const client = (ready as SecretClient) ?? (await clients.get(url, () => connect(url)));
 
-      async function get({ key, version }: ProviderRequest): Promise<Answer> {
+      async function get({ key, version }: ProviderRequest, abortSignal: AbortSignal): Promise<Answer> {
         try {
-          const { value, properties } = await client.getSecret(key, { version, abortSignal: signal });
+          const { value, properties } = await client.getSecret(key, { version, abortSignal });
           if (properties.expiresOn && properties.expiresOn.getTime() < Date.now()) {
             warn(key, "suspect_value", "has expired in Key Vault", {
               hint: "Rotate it, or move its expiry date",
@@ -101,7 +101,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call(() => get(request), explain))));
+      return Promise.all(requests.map((request) => answerOf(call((each) => get(request, each), explain))));
     },
   };
 }

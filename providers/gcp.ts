@@ -116,6 +116,17 @@ function answerFrom({ payload }: Response): Answer {
   };
 }
 
+/** The client ignores signals, and closing it leaves calls running; a gRPC interceptor can stop one. */
+function cancelOn(signal: AbortSignal): (options: unknown, next: (options: unknown) => GrpcCall) => GrpcCall {
+  return (options, next) => {
+    const call = next(options);
+    const cancel = (): void => call.cancelWithStatus(1, "Cancelled");
+    if (signal.aborted) queueMicrotask(cancel);
+    else signal.addEventListener("abort", cancel);
+    return call;
+  };
+}
+
 /** Google Cloud Secret Manager, through your own `client` if you give one. */
 export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Provider {
   const clients = keeper<Client>((client) => client.close());
@@ -158,23 +169,19 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
       }
       const parent = `projects/${project}${location ? `/locations/${location}` : ""}`;
 
-      // The client ignores signals, and closing it leaves calls running; an interceptor gets hold of them.
-      const calls: GrpcCall[] = [];
-      const cancel = (each: GrpcCall): void => each.cancelWithStatus(1, "Cancelled");
-      signal.addEventListener("abort", () => calls.forEach(cancel));
-      const intercept = (callOptions: unknown, next: (options: unknown) => GrpcCall): GrpcCall => {
-        const started = next(callOptions);
-        calls.push(started);
-        if (signal.aborted) queueMicrotask(() => cancel(started));
-        return started;
-      };
-
-      async function access({ key, version = "latest" }: ProviderRequest): Promise<Answer> {
+      async function access(
+        { key, version = "latest" }: ProviderRequest,
+        abortSignal: AbortSignal,
+      ): Promise<Answer> {
         const name = `${key.includes("/") ? key : `${parent}/secrets/${key}`}/versions/${version}`;
         const timeout = Number(options.timeout ?? 10_000) + 1000;
         try {
           // Its own retries would overshoot the deadline and hide the real status.
-          const callOptions = { retry: null, timeout, otherArgs: { options: { interceptors: [intercept] } } };
+          const callOptions = {
+            retry: null,
+            timeout,
+            otherArgs: { options: { interceptors: [cancelOn(abortSignal)] } },
+          };
           return answerFrom((await client.accessSecretVersion({ name }, callOptions))[0]);
         } catch (error) {
           if (statusOf(error) === 5) return undefined;
@@ -182,7 +189,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call(() => access(request), explain))));
+      return Promise.all(requests.map((request) => answerOf(call((each) => access(request, each), explain))));
     },
   };
 }

@@ -42,8 +42,7 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
     },
     close: clients.close,
     async read(requests, context) {
-      const { signal } = context;
-      const call = caller(signal);
+      const call = caller(context.signal);
       const sdk = await importSdk();
       const config = clientConfig(context);
       // AwsClient is the SDK's client, seen without the SDK's types.
@@ -64,10 +63,8 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       const answers = new Map<string, Promise<Answer>>();
       for (const Names of groups) {
         const result = call(
-          () =>
-            client.send(once(new sdk.GetParametersCommand({ Names, WithDecryption: true })), {
-              abortSignal: signal,
-            }),
+          (abortSignal) =>
+            client.send(once(new sdk.GetParametersCommand({ Names, WithDecryption: true })), { abortSignal }),
           (error) => awsFailure(error, "ssm:GetParameters"),
         );
         for (const id of Names)

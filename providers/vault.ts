@@ -82,12 +82,16 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
       };
       const mount = textOption(options.mount) ?? "secret";
 
-      async function get({ key, version }: ProviderRequest): Promise<Answer> {
+      async function get({ key, version }: ProviderRequest, abortSignal: AbortSignal): Promise<Answer> {
         const path = `${mount}/data/${key}`.split("/").filter(Boolean).map(encodeURIComponent).join("/");
         let url = new URL(`${address}/v1/${path}${version ? `?version=${version}` : ""}`);
         for (let hops = 0; ; hops++) {
           // fetch would carry the token along to any origin.
-          const response = await (client ?? fetch)(url.href, { headers, signal, redirect: "manual" });
+          const response = await (client ?? fetch)(url.href, {
+            headers,
+            signal: abortSignal,
+            redirect: "manual",
+          });
           const body = await response.text();
           const target = response.status >= 300 && response.status < 400 && response.headers.get("location");
           if (!target || hops === MOST_REDIRECTS) return answerFrom(response.status, body);
@@ -103,7 +107,7 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call(() => get(request), explain))));
+      return Promise.all(requests.map((request) => answerOf(call((each) => get(request, each), explain))));
     },
   };
 }

@@ -61,25 +61,39 @@ export function sdkFault(error: unknown, ...packages: string[]): Fault {
 }
 
 /** Makes the calls of one read: a few at a time, retried with jitter, and none after `signal` aborts. */
-export type Caller = <T>(call: () => Promise<T>, explain: (error: unknown) => Failure) => Promise<T>;
+export type Caller = <T>(
+  call: (signal: AbortSignal) => Promise<T>,
+  explain: (error: unknown) => Failure,
+) => Promise<T>;
 
 /** The caller of one read. Its calls reject with what `explain` made of the error, or with the signal's reason. */
 export function caller(signal: AbortSignal): Caller {
-  // Each call in flight listens to the signal too; one shared listener here keeps the count down.
   const aborted = new Promise<never>((_, reject) =>
     signal.addEventListener("abort", () => reject(signal.reason)),
   );
-  aborted.catch(() => {});
+  // Each call gets a signal of its own, as Node warns of a leak when more than ten listen to one.
+  const inFlight = new Set<AbortController>();
+  aborted.catch(() => {
+    for (const controller of inFlight) controller.abort();
+  });
   const waiting: (() => void)[] = [];
   let active = 0;
   let lastBusy: Failure | undefined;
 
-  async function attempt<T>(call: () => Promise<T>, explain: (error: unknown) => Failure): Promise<T> {
+  async function attempt<T>(
+    call: (signal: AbortSignal) => Promise<T>,
+    explain: (error: unknown) => Failure,
+  ): Promise<T> {
     for (let tries = 1, cuts = 0; ; tries++) {
       let timer: ReturnType<typeof setTimeout> | undefined;
+      const controller = new AbortController();
       try {
         signal.throwIfAborted();
-        return await Promise.race([call(), aborted]);
+        inFlight.add(controller);
+        return await Promise.race([
+          call(controller.signal).finally(() => inFlight.delete(controller)),
+          aborted,
+        ]);
       } catch (error) {
         // An abort in mid-body surfaces as a reset connection, so the signal is asked, not the error.
         if (signal.aborted) throw lastBusy ?? signal.reason;
@@ -132,7 +146,7 @@ export function keeper<Client>(release: (client: Client) => unknown): {
   }
   return {
     get(options, build) {
-      const id = JSON.stringify(options);
+      const id = JSON.stringify([options]);
       if (kept?.id === id) return kept.client;
       close();
       const fresh = { id, client: build() };

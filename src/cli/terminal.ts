@@ -36,7 +36,8 @@ export function wrongUsage(message: string): number {
 }
 
 /** Writes a result as JSON. */
-export const printJson = (value: unknown): void => print(JSON.stringify(value, null, 2));
+export const printJson = (value: unknown): void =>
+  print(JSON.stringify(value, null, 2).split("\n").map(printable).join("\n"));
 
 /** Writes warnings and then problems, each under the title. */
 export function printProblems(

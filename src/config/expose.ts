@@ -5,9 +5,9 @@ import { buildObject, nest, type Slot } from "./object.js";
 import { jsonSafe, shownValue } from "./shown.js";
 
 /** A loaded configuration whose variables TypeScript does not know; `unifig generate` writes one that it does. */
-export type Config = Lookup & { readonly [predicate: `has${Initial}${string}`]: () => boolean } & {
-  readonly [accessor: string]: unknown;
-};
+export type Config = Lookup &
+  Readonly<Record<`has${Initial}${string}`, () => boolean>> &
+  Readonly<Record<string, unknown>>;
 
 interface Lookup {
   /** A variable's value by its declared name, in any letter case; throws if it is not declared. */

@@ -132,13 +132,11 @@ export async function watch<C>(
       });
       return queued;
     }
-    clearTimeout(timer);
     let valid = false;
     running = guarded(async () => {
       valid = await swap();
     }).then(() => {
       running = undefined;
-      arm();
       return valid;
     });
     return running;
@@ -146,7 +144,10 @@ export async function watch<C>(
 
   function arm(): void {
     if (stop.signal.aborted) return;
-    timer = setTimeout(refresh, Math.min(interval * (0.9 + Math.random() * 0.2), LONGEST_WAIT));
+    timer = setTimeout(
+      () => refresh().then(arm),
+      Math.min(interval * (0.9 + Math.random() * 0.2), LONGEST_WAIT),
+    );
     // A Worker's timer is a number.
     timer.unref?.();
   }

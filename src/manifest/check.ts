@@ -124,6 +124,11 @@ function checkReferences(manifest: Manifest, problems: Problem[]): void {
   }
 }
 
+/** The problem of a manifest that declares too much. */
+export function tooManyVariables(file: string): Problem {
+  return problem("limit_exceeded", `${file} declares more than the limit of ${LIMITS.variables} variables`);
+}
+
 /** Flattens a draft and checks everything that spans variables, files or environments. */
 export function checkDraft(
   draft: Draft,
@@ -137,12 +142,7 @@ export function checkDraft(
   const variables = flatten(draft, problems);
   const manifest: Manifest = { format: 1, file, providers, options, envs, variables };
   if (variables.length > LIMITS.variables) {
-    const location = variables[LIMITS.variables]?.at;
-    problems.push(
-      problem("limit_exceeded", `${file} declares more than the limit of ${LIMITS.variables} variables`, {
-        location,
-      }),
-    );
+    problems.push(tooManyVariables(file));
     return manifest;
   }
   checkMentions(manifest, mentions, known, problems);

@@ -157,7 +157,11 @@ export const declaration: Shape<Declaration> = orValue(fields(DECLARATION));
 // Which options a provider has is not known here; resolve/options.ts checks them.
 const options = refine(
   record(record(given), "provider"),
-  (all) => all,
+  (all, _, place) => {
+    const [name, bad] =
+      Object.entries(all).find(([, { kind }]) => kind && typeof kind.data !== "string") ?? [];
+    return bad ? reject(inside(place, `${name}.kind`), bad.kind?.at, "must be a provider's name") : all;
+  },
   () => ({ $ref: "#/definitions/options" }),
 );
 

@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.js";
 import { type Location, problem, type Report } from "../problems/problem.js";
 import { absolutePath, portablePath } from "../text/paths.js";
 import { readText } from "../text/read.js";
-import { checkDraft, type Known } from "./check.js";
+import { checkDraft, type Known, tooManyVariables } from "./check.js";
 import { type Draft, mergeDrafts, readDraft } from "./grammar.js";
 import type { Manifest } from "./manifest.js";
 import type { Mention } from "./shapes.js";
@@ -37,13 +37,21 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   const done = new Set<string>();
   let whole = true;
 
+  function parse(text: string, file: string): Node | undefined {
+    // Counting the names at the margin spares parsing a file that has too many.
+    const names = text.length > LIMITS.variables ? text.match(/^(?!x-|config:)\w[\w.-]*:/gm) : null;
+    if (!names || names.length <= LIMITS.variables) return parseYaml(text, file, problems, spent);
+    problems.push(tooManyVariables(file));
+    return undefined;
+  }
+
   function openFile(path: string, dir: string, location?: Location): Opened | undefined {
     const result = readText(path, { dir, cwd });
     const { file } = result;
     if (result.state === "read") {
       if (result.doubt) warnings.push(problem(result.doubt.code, result.doubt.message, result.doubt));
       const absolute = absolutePath(dir, path);
-      const tree = parseYaml(result.text, file, problems, spent);
+      const tree = parse(result.text, file);
       return tree && { tree, file, dir: dirname(absolute), identity: () => realpathSync(absolute) };
     }
     if (result.state === "failed") {
@@ -63,7 +71,7 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   function openRoot(): Opened | undefined {
     if ("path" in input) return openFile(input.path, cwd);
     const file = "manifest";
-    const tree = "text" in input ? parseYaml(input.text, file, problems, spent) : treeOf(input.object);
+    const tree = "text" in input ? parse(input.text, file) : treeOf(input.object);
     if (!tree && "object" in input) problems.push(tooDeep(file));
     return tree && { tree, file, dir: cwd };
   }

@@ -128,7 +128,9 @@ const IDENTIFIER = /^(?!__proto__$)[A-Za-z_$][\w$]*$/;
 const accessor: Shape<string> = refine(
   text,
   (name, node, place) =>
-    IDENTIFIER.test(name) ? name : reject(place, node.at, "must be a JavaScript identifier"),
+    IDENTIFIER.test(name) && !/^(?:true|false)$/.test(name)
+      ? name
+      : reject(place, node.at, "must be a JavaScript identifier"),
   () => ({ type: "string", pattern: IDENTIFIER.source }),
 );
 

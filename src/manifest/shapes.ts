@@ -179,7 +179,12 @@ export function fields<T>(table: Fields<T>, banned: Readonly<Record<string, stri
         key,
         { description, ...orNull(shape.schema()) },
       ]);
-      return { type: "object", properties: Object.fromEntries(properties), additionalProperties: false };
+      const never = Object.keys(banned).map((key) => [key, { type: "null" }]);
+      return {
+        type: "object",
+        properties: Object.fromEntries([...properties, ...never]),
+        additionalProperties: false,
+      };
     },
   };
 }

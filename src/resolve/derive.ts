@@ -28,6 +28,11 @@ export interface Deriver {
   evaluate(data: unknown): Generator<Need, Derived>;
 }
 
+/** Whether a fallback or a function may go on without this variable, rather than share its problem. */
+function mayBeAbsent({ state, variable: { active, optional, requiredIf } }: Entry): boolean {
+  return state !== "failed" && (!active || optional === true || requiredIf !== undefined);
+}
+
 /** The deriver of one load, over entries that fill up as it goes. */
 export function deriver(entries: ReadonlyMap<string, Entry>, { plan }: Session): Deriver {
   let expanded = 0;
@@ -49,13 +54,7 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan }: Session):
             const entry = entries.get(name);
             if (!entry) pending.add(name);
             else if (entry.state === "set") secret ||= entry.secret;
-            else if (
-              !tolerant ||
-              entry.state === "failed" ||
-              (entry.state === "offline" && !entry.variable.optional)
-            ) {
-              blocked ??= entry;
-            }
+            else if (!tolerant || !mayBeAbsent(entry)) blocked ??= entry;
             return entry;
           }),
         };

@@ -86,7 +86,8 @@ export function setUp(
     const written = fill((reference) => `\${${reference.name}}`);
     if (written !== "")
       shown.set(option, kind === "path" || kind === "paths" ? readOption(kind, written, dir) : written);
-    if (!textOf && referencesIn(data).length > 0) continue;
+    // A reference stands for text, so a collection can be judged without it.
+    if (!textOf && typeof data === "string" && referencesIn(data).length > 0) continue;
     const filled = textOf ? fill(textOf) : written;
     if (kind && filled === "") continue;
     const value = kind ? readOption(kind, filled, dir) : filled;

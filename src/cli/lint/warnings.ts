@@ -17,7 +17,9 @@ export function literalSecrets({ plan, sources }: Bound): Problem[] {
     const reached = chain.some((each) => sources.get(each)?.provider.traits?.literal);
     const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
     if (!active || !store || !given) return [];
-    if (!(variable.secret ?? (declaredSecret(variable) || urlPasswords(String(given.data)).length > 0)))
+    if (
+      !(variable.secret ?? (declaredSecret(variable) || urlPasswords(JSON.stringify(given.data)).length > 0))
+    )
       return [];
     const hint = "Move the value under envs.development, or set secret: false";
     return problem(

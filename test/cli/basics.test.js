@@ -1,0 +1,217 @@
+import { mkdirSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { CLI, sandbox } from "../support/sandbox.js";
+import { storeFor } from "../support/stores.js";
+import { onTerminal } from "../support/terminal.js";
+
+const COMMANDS = "check explain get run export generate lint diff init audit scan docs policy".split(" ");
+
+const PROJECT = {
+  "unifig.yml":
+    "config:\nPORT: { type: port, default: 80, description: Where it listens }\nAPI_KEY:\nNOTE: { optional: true }",
+  ".env": "API_KEY=hunter2",
+};
+
+describe("the command", () => {
+  test.each(COMMANDS)("%s --help shows an example", async (name) => {
+    expect(await sandbox().cli(`${name} --help`)).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(`Example:\n  unifig ${name}`),
+    });
+  });
+
+  test.each([
+    ["chekc", "Did you mean check?"],
+    ["check --strcit", "Did you mean --strict?"],
+    ["export --format xml", "json, yaml"],
+    ["get", "missing required argument"],
+    ["check extra", "too many arguments"],
+    ["generate --out config.txt", "must end in"],
+    [[], "Usage:"],
+  ])("%j is wrong usage", async (args, words) => {
+    expect(await sandbox(PROJECT).cli(args)).toEqual({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringContaining(words),
+    });
+  });
+
+  test.each([
+    "check",
+    "get A",
+    "run -- true",
+    "export",
+    "generate",
+    "lint",
+    "diff a b",
+    "audit",
+    "scan",
+    "docs",
+    "policy",
+    "explain",
+  ])("%s reports a bad manifest without a stack trace", async (command) => {
+    const { status, stdout, stderr } = await sandbox("config:\nA: { optinal: true }").cli(command);
+    expect([status, stdout, stderr.includes("Did you mean optional?"), /^\s+at /m.test(stderr)]).toEqual([
+      1,
+      "",
+      true,
+      false,
+    ]);
+  });
+
+  test("finds the manifest above, but not outside the repository", async () => {
+    const box = sandbox({
+      "unifig.yaml": "config:\nA: found",
+      "a/b/keep": "",
+      "repo/.git/HEAD": "",
+      "repo/c/keep": "",
+    });
+    expect((await box.cli("get A", { cwd: box.path("a/b") })).stdout).toBe("found\n");
+    expect(await box.cli("get A", { cwd: box.path("repo/c") })).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("unifig init"),
+    });
+  });
+
+  test("takes its flags on either side of the command, and your own providers and types", async () => {
+    const box = sandbox({
+      "other.yml": "config: { providers: mine }\nA: { type: loud }",
+      "own.mjs":
+        "export const types = { loud: (text) => text.toUpperCase() };\nexport const providers = { mine: { read: (keys, { env }) => keys.map(() => ({ value: env })) } };",
+    });
+    expect((await box.cli("--env ci get A --file other.yml --require own.mjs --json")).stdout).toBe('"CI"\n');
+  });
+
+  test("ends quietly when its reader has gone", async () => {
+    const box = sandbox(
+      `config:\n${Array.from({ length: 3000 }, (_, n) => `V${n}: ${"x".repeat(100)}`).join("\n")}`,
+    );
+    const result = await box.run("bash", [
+      "-o",
+      "pipefail",
+      "-c",
+      '"$0" "$1" explain | head -n 1',
+      process.execPath,
+      CLI,
+    ]);
+    expect(result).toEqual({ status: 0, stdout: expect.stringMatching(/^NAME .*\n$/), stderr: "" });
+  });
+});
+
+describe("on a terminal", () => {
+  const wide = `config:\nGREETING: ${"日本".repeat(40)}\nB: short`;
+
+  test("a table fits the width and has colour, unless NO_COLOR is set", async () => {
+    const { stdout } = await onTerminal(sandbox(wide), "explain", { columns: 50, env: { NO_COLOR: "1" } })
+      .done;
+    expect(stdout.trimEnd().split("\r\n")).toEqual([
+      "NAME      VALUE            TYPE    SOURCE",
+      "GREETING  日本日本日本日…  string  local unifig.y…",
+      "B         short            string  local unifig.y…",
+    ]);
+    expect((await onTerminal(sandbox(wide), "explain").done).stdout).toContain("\x1b[1mNAME");
+  });
+
+  test("a slow store shows progress, which a pipe never gets", async () => {
+    const store = Object.assign(await storeFor("vault", { A: "a" }), { latency: 1000 });
+    const box = sandbox(store.manifest("A:"));
+    expect((await onTerminal(box, "check").done).stdout).toContain("Waiting for vault");
+    expect((await box.cli("check")).stderr).toBe("");
+  });
+});
+
+describe("check", () => {
+  test("says that all is well, or lists the problems on standard error", async () => {
+    const box = sandbox(PROJECT);
+    expect(await box.cli("check")).toEqual({
+      status: 0,
+      stdout: "unifig.yml (development): 3 variables, no problems\n",
+      stderr: "",
+    });
+    expect(await box.cli("check", { env: { PORT: "x" } })).toEqual({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringContaining("PORT is not a port"),
+    });
+    expect(JSON.parse((await box.cli("check --json", { env: { PORT: "x" } })).stdout)).toMatchObject({
+      ok: false,
+      problems: [{ variable: "PORT" }],
+    });
+  });
+
+  test.each([
+    ["API_KEY=a#b", {}, "cut short"],
+    ["API_KEY=a\nPROT=1", {}, "Did you mean PORT?"],
+    ["PORT=1\nPORT=2", { API_KEY: "a", PORT: "1", NOTE: "n" }, "PORT is repeated"],
+  ])("--strict fails on %j", async (text, env, words) => {
+    const box = sandbox({ ...PROJECT, ".env": text });
+    expect((await box.cli("check", { env })).status).toBe(0);
+    expect(await box.cli("check --strict", { env })).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(words),
+    });
+  });
+
+  test("--from-json stands in for the process environment", async () => {
+    const box = sandbox({
+      "unifig.yml": PROJECT["unifig.yml"],
+      "vars.json": '{"API_KEY": "k", "PORT": 81, "NODE_ENV": "production"}',
+    });
+    expect((await box.cli("check --from-json vars.json")).stdout).toContain("(production)");
+    expect((await box.cli("check --from-json -", { input: "{}", env: { API_KEY: "k" } })).stderr).toContain(
+      "API_KEY is required",
+    );
+    const bad = await box.cli("check --from-json -", { input: '{"API_KEY": hunter2}' });
+    expect([bad.status, bad.stderr.includes("not a JSON object"), bad.stderr.includes("hunter2")]).toEqual([
+      1,
+      true,
+      false,
+    ]);
+  });
+});
+
+describe("explain and get", () => {
+  test("explain gives a table, or one variable's whole chain", async () => {
+    const box = sandbox(PROJECT);
+    expect((await box.cli("explain")).stdout).toBe(`NAME     VALUE      TYPE    SOURCE
+PORT     80         port    default unifig.yml:2
+API_KEY  ********   string  dotenv .env:1
+NOTE     (not set)  string
+`);
+    expect((await box.cli("explain api_key")).stdout).toBe(`API_KEY = ********
+  string, required, secret
+
+  env     API_KEY is absent
+  dotenv  API_KEY answers (.env:1)
+  local   was not reached
+`);
+  });
+
+  test("explain still shows what it could resolve when there are problems", async () => {
+    const { status, stdout, stderr } = await sandbox(PROJECT).cli("explain", { env: { PORT: "x" } });
+    expect([status, /PORT +\(problem\).*\nAPI_KEY/.test(stdout), stderr.includes("not a port")]).toEqual([
+      1,
+      true,
+      true,
+    ]);
+  });
+
+  test("get prints the real value, and fails when there is none", async () => {
+    const box = sandbox(PROJECT);
+    expect((await box.cli("get API_KEY")).stdout).toBe("hunter2\n");
+    expect(await box.cli("get NOTE")).toMatchObject({ status: 1, stdout: "" });
+    expect(await box.cli("get PROT")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("Did you mean PORT?"),
+    });
+  });
+
+  test("a file that cannot be written is named", async () => {
+    const box = sandbox(PROJECT);
+    mkdirSync(box.path("taken"));
+    expect(await box.cli("docs --out taken")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("taken cannot be written"),
+    });
+  });
+});

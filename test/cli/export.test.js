@@ -1,0 +1,161 @@
+import { chmodSync, readdirSync, statSync } from "node:fs";
+import { parse as parseDotenv } from "dotenv";
+import fc from "fast-check";
+import * as jsYaml from "js-yaml";
+import { describe, expect, test } from "vitest";
+import { parse as parseYaml } from "yaml";
+import { awkward, runs } from "../support/arbitraries.js";
+import { CLI, sandbox } from "../support/sandbox.js";
+
+const CHOSEN = [
+  "it's",
+  '"q"',
+  "$HOME `id` $(id)",
+  "a#b #c",
+  "a\\nb",
+  "one\ntwo\n",
+  "a\r\nb",
+  "Zoë 日本 🔑",
+  " x ",
+  "end\\",
+  "no",
+  "1_000",
+  "0o7",
+  "1e3",
+  "~",
+  "1:30",
+  "2026-01-01",
+];
+const TEXTS = [...CHOSEN, ...fc.sample(awkward(), runs(300)).filter((text) => text.trim() !== "")];
+const ALL = { ...Object.fromEntries(TEXTS.map((text, n) => [`V${n}`, text])), NO: "x", Y: "y" };
+
+/** A project whose variables get these values from the environment, and a way to export them. */
+function exporting(values, more = "") {
+  const box = sandbox(
+    `config:\n${Object.keys(values)
+      .map((name) => `${name}:\n`)
+      .join("")}${more}`,
+  );
+  return Object.assign(box, {
+    as: (format, env) => box.cli(`export --format ${format}`, { env: { ...values, ...env } }),
+  });
+}
+
+/** Reads the file as GitHub's runner does. */
+const parseGithub = (text) =>
+  Object.fromEntries(
+    [...text.matchAll(/([\w.-]+)<<(\S+)\n([\s\S]*?)\n\2\n/gy)].map(([, name, , value]) => [name, value]),
+  );
+
+describe("any value comes back unchanged", () => {
+  test.each(["bash", "sh"])("from %s", async (shell) => {
+    const box = exporting(ALL);
+    await box.as("shell --out vars.sh");
+    const { stdout } = await box.run(shell, [
+      "-c",
+      '. ./vars.sh; "$0" -p "JSON.stringify(process.env)"',
+      process.execPath,
+    ]);
+    expect(JSON.parse(stdout)).toMatchObject(ALL);
+  });
+
+  test("from JSON, and from YAML parsers of both versions", async () => {
+    expect(JSON.parse((await exporting(ALL).as("json")).stdout)).toEqual(ALL);
+    const { stdout } = await exporting(ALL).as("yaml");
+    expect([parseYaml(stdout), parseYaml(stdout, { version: "1.1" }), jsYaml.load(stdout)]).toEqual([
+      ALL,
+      ALL,
+      ALL,
+    ]);
+  });
+
+  test("from dotenv, or else is refused by name", async () => {
+    const refusal = await exporting({ ...ALL, HOPELESS: "'\"`#\\n" }).as("dotenv");
+    const refused = [...refusal.stderr.matchAll(/^(\w+) cannot be exported/gm)].map(([, name]) => name);
+    expect([refusal.status, refusal.stdout, refused.at(-1)]).toEqual([1, "", "HOPELESS"]);
+    const rest = Object.fromEntries(Object.entries(ALL).filter(([name]) => !refused.includes(name)));
+    expect(Object.values(rest)).toEqual(expect.arrayContaining(CHOSEN));
+    const { stdout } = await exporting(rest).as("dotenv");
+    expect([parseDotenv(stdout), parseDotenv(stdout, { fast: true })]).toEqual([rest, rest]);
+  });
+
+  test("from GITHUB_ENV, which is added to", async () => {
+    const box = exporting(ALL).write({ "github.env": "OLD<<E\nkept\nE\n" });
+    await box.as("github", { GITHUB_ENV: box.path("github.env") });
+    expect(parseGithub(box.read("github.env"))).toEqual({ OLD: "kept", ...ALL });
+  });
+});
+
+test("json is typed, by declared name, with real secrets", async () => {
+  const more =
+    "N: 1\nBIG: { type: bigint, value: 9007199254740993 }\nD: { type: list, items: dsn, value: 'a://u:p@h' }\nDB: { vars: { URL: { type: dsn, value: 'a://u:p@h' } } }\nO: { optional: true }";
+  expect(JSON.parse((await exporting({ API_KEY: "k" }, more).as("json")).stdout)).toEqual({
+    API_KEY: "k",
+    N: 1,
+    BIG: "9007199254740993",
+    D: ["a://u:p@h"],
+    DB_URL: "a://u:p@h",
+  });
+});
+
+test.each([
+  ["shell", "log-level"],
+  ["shell", "UID"],
+  ["github", "NODE_OPTIONS"],
+])("%s refuses the name %s", async (format, name) => {
+  expect(await exporting({}, `${name}: x`).as(format)).toEqual({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringContaining(`${name} cannot be exported`),
+  });
+});
+
+describe("secrets", () => {
+  const values = { API_KEY: "100%\nsecond", URL: "pg://u:pw@h", NAME: "shop" };
+  const MASKS = "::add-mask::100%25\n::add-mask::second\n::add-mask::pw\n";
+
+  test("are masked for GitHub before anything else is written", async () => {
+    const { stdout } = await exporting(values).as("github");
+    expect([stdout.slice(0, MASKS.length), parseGithub(stdout.slice(MASKS.length))]).toEqual([MASKS, values]);
+  });
+
+  test("are masked on standard error when standard output is GITHUB_ENV", async () => {
+    const box = exporting(values);
+    const env = { ...values, GITHUB_ENV: box.path("github.env") };
+    const { stderr } = await box.run(
+      "sh",
+      ["-c", '"$0" "$1" export --format github >> "$GITHUB_ENV"', process.execPath, CLI],
+      { env },
+    );
+    expect([stderr, parseGithub(box.read("github.env"))]).toEqual([MASKS, values]);
+  });
+
+  test("go in the Secret, and the rest in the ConfigMap", async () => {
+    expect(jsYaml.loadAll((await exporting(values, "PORT: 80").as("k8s --name shop")).stdout)).toEqual([
+      { apiVersion: "v1", kind: "ConfigMap", metadata: { name: "shop" }, data: { NAME: "shop", PORT: "80" } },
+      {
+        apiVersion: "v1",
+        kind: "Secret",
+        metadata: { name: "shop" },
+        type: "Opaque",
+        data: { API_KEY: btoa(values.API_KEY), URL: btoa(values.URL) },
+      },
+    ]);
+  });
+});
+
+test("--out replaces the file whole, for its owner only, and leaves it alone on failure", async () => {
+  const box = exporting({ A: "1" }).write({ out: "old" });
+  chmodSync(box.path("out"), 0o644);
+  const before = statSync(box.path("out")).ino;
+  await box.as("dotenv --out out", { A: "" });
+  expect(box.read("out")).toBe("old");
+  expect((await box.as("dotenv --out out")).stdout).toBe("");
+  const { mode, ino } = statSync(box.path("out"));
+  expect([box.read("out"), mode & 0o777, ino === before, readdirSync(box.dir)]).toEqual([
+    "A=1\n",
+    0o600,
+    false,
+    ["out", "unifig.yml"],
+  ]);
+});

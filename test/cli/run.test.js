@@ -1,0 +1,72 @@
+import { existsSync } from "node:fs";
+import { expect, test, vi } from "vitest";
+import { CLI, sandbox, start } from "../support/sandbox.js";
+import { onTerminal } from "../support/terminal.js";
+
+const PROJECT = {
+  "unifig.yml":
+    "config:\nDB: { vars: { PASSWORD: 'a $b' } }\nON: { type: boolean, value: yes }\nNONE: { optional: true }",
+  // Counts signals, and takes its time to clean up after the first.
+  "child.cjs": `const heard = [];
+    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => {
+      if (heard.push(signal) === 1) setTimeout(() => { console.log("heard " + heard); process.exit(7); }, 500);
+    });
+    setTimeout(() => console.log("ready", process.stdout.isTTY === true), 200);
+    setTimeout(() => {}, 30000);`,
+};
+
+const ready = (output) => vi.waitFor(() => expect(output.stdout).toContain("ready"), 20_000);
+
+test("the child gets the values as text, its own flags, and standard input", async () => {
+  const script = 'read line; echo "$DB_PASSWORD|$ON|${NONE-unset}|$KEPT|$line|$0"';
+  for (const dashes of [["--"], []]) {
+    const result = await sandbox(PROJECT).cli(["run", ...dashes, "sh", "-c", script, "--env"], {
+      env: { KEPT: "k" },
+      input: "typed\n",
+    });
+    expect(result).toEqual({ status: 0, stdout: "a $b|true|unset|k|typed|--env\n", stderr: "" });
+  }
+});
+
+test.each([
+  [["sh", "-c", "exit 42"], 42],
+  [["sh", "-c", "kill -KILL $$"], 137],
+  [["no-such-program"], 127],
+  [["./unifig.yml"], 126],
+])("%j ends with status %i", async (command, status) => {
+  expect((await sandbox(PROJECT).cli(["run", "--", ...command])).status).toBe(status);
+});
+
+test.each(["config:\nA:", 'config:\nA: "hunter2\\0"'])("the child never starts on %j", async (manifest) => {
+  const box = sandbox(manifest);
+  const { status, stderr } = await box.cli("run -- touch started");
+  expect([status, existsSync(box.path("started")), stderr.includes("hunter2")]).toEqual([1, false, false]);
+});
+
+const SENT = ["SIGTERM", "SIGINT", "SIGHUP"].flatMap((signal) => [
+  [signal, "process"],
+  [signal, "group"],
+]);
+
+test.each(SENT)(
+  "%s to the %s reaches the child once, and its clean-up is awaited",
+  async (signal, target) => {
+    const { child, output, done } = start(process.execPath, [CLI, "run", process.execPath, "child.cjs"], {
+      cwd: sandbox(PROJECT).dir,
+      detached: true,
+    });
+    await ready(output);
+    process.kill(target === "group" ? -child.pid : child.pid, signal);
+    expect(await done).toEqual({ status: 7, stdout: `ready false\nheard ${signal}\n`, stderr: "" });
+  },
+);
+
+test("the child has the terminal, and Ctrl-C reaches it once", async () => {
+  const { child, output, done } = onTerminal(sandbox(PROJECT), `run '${process.execPath}' child.cjs`);
+  await ready(output);
+  child.stdin.write("\x03");
+  expect(await done).toMatchObject({
+    status: 7,
+    stdout: expect.stringMatching(/ready .*true.*heard SIGINT\r\n$/s),
+  });
+});

@@ -1,0 +1,1 @@
+CERT: { type: path, default: ca.pem }
