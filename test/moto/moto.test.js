@@ -1,0 +1,140 @@
+// The AWS scenarios again, against an emulator that this project did not write.
+import { spawn } from "node:child_process";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { SecretsManager } from "@aws-sdk/client-secrets-manager";
+import { PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
+import { toObject } from "unifig";
+import { aws } from "unifig/aws";
+import { ssm } from "unifig/ssm";
+import { providerContract } from "unifig/testing";
+import { afterAll, describe, expect, test, vi } from "vitest";
+import { freePort } from "../support/net.js";
+import { ROOT, sandbox, start } from "../support/sandbox.js";
+import { numbered } from "../support/stores.js";
+
+const port = await freePort();
+const options = { endpoint: `http://127.0.0.1:${port}`, region: "eu-west-1" };
+const reset = () => fetch(`${options.endpoint}/moto-api/reset`, { method: "POST" });
+
+async function startMoto() {
+  const moto = spawn(
+    process.env.MOTO_PYTHON ?? "python3",
+    ["-m", "moto.server", "-H", "127.0.0.1", "-p", port],
+    { stdio: "ignore" },
+  );
+  await vi.waitFor(reset, { timeout: 40_000, interval: 200 }).catch(() => {
+    throw new Error('moto did not start; install it with: pip install "moto[server]"');
+  });
+  return moto;
+}
+
+let moto = await startMoto();
+afterAll(() => moto.kill("SIGKILL"));
+
+const client = new SecretsManager(options);
+const PUT = {
+  aws: (Name, SecretString) => client.createSecret({ Name, SecretString }),
+  ssm: (Name, Value) =>
+    new SSMClient(options).send(
+      new PutParameterCommand({ Name, Value, Type: "SecureString", Overwrite: true }),
+    ),
+};
+
+async function fill(kind, values) {
+  await reset();
+  for (const [name, value] of Object.entries(values)) await PUT[kind](name, value);
+}
+
+const check = (kind, body, more) =>
+  sandbox(
+    `config: ${JSON.stringify({ providers: [kind, "local"], options: { [kind]: { ...options, ...more } } })}\n${body}`,
+  ).check();
+
+describe.each(Object.entries({ aws, ssm }))("%s", (kind, factory) => {
+  const create = (values) => fill(kind, values).then(() => factory());
+  for (const { name, run } of providerContract({ create, options })) test(name, run);
+
+  test("reads many keys under a prefix, and fields of JSON", async () => {
+    const { body, secrets } = numbered(25);
+    const prefixed = Object.entries({ ...secrets, db: '{"port": 5432}' }).map(([name, value]) => [
+      `/shop/${name}`,
+      value,
+    ]);
+    await fill(kind, Object.fromEntries(prefixed));
+    const { config } = await check(
+      kind,
+      `${body}\nGONE: local\nPORT: { type: port, keys: { ${kind}: { key: /shop/db, field: port } } }`,
+      { prefix: "/shop/" },
+    );
+    expect(toObject(config)).toEqual({ ...secrets, GONE: "local", PORT: 5432 });
+  });
+});
+
+test("aws reads stages, version ids, ARNs and binary secrets", async () => {
+  await reset();
+  const { ARN, VersionId } = await PUT.aws("A", "first");
+  await client.putSecretValue({ SecretId: "A", SecretString: "second" });
+  await client.createSecret({ Name: "BIN", SecretBinary: Buffer.from("Zoë") });
+  const keys = {
+    B: "{ key: A, version: AWSPREVIOUS }",
+    C: `{ key: A, version: ${VersionId} }`,
+    D: `"${ARN}"`,
+  };
+  const { config } = await check(
+    "aws",
+    `A:\nBIN:\n${Object.entries(keys)
+      .map(([name, key]) => `${name}: { keys: { aws: ${key} } }`)
+      .join("\n")}`,
+  );
+  expect(toObject(config)).toEqual({ A: "second", BIN: "Zoë", B: "first", C: "first", D: "second" });
+});
+
+test.each([true, false])(
+  "aws does not move on from a secret that is scheduled for deletion (batch: %s)",
+  async (batch) => {
+    await fill("aws", { A: "a", B: "b" });
+    await client.deleteSecret({ SecretId: "A" });
+    expect((await check("aws", "A: development\nB:", { batch })).problems).toMatchObject([
+      { code: "provider_failed", variable: "A" },
+    ]);
+  },
+);
+
+test("ssm reads two versions of one name", async () => {
+  await fill("ssm", { A: "first" });
+  await PUT.ssm("A", "second");
+  expect(toObject((await check("ssm", "A:\nB: { keys: { ssm: { key: A, version: 1 } } }")).config)).toEqual({
+    A: "second",
+    B: "first",
+  });
+});
+
+test("the example server picks up a rotated secret, and keeps serving while the store is down", async () => {
+  await fill("aws", { "shop/API_KEY": "first" });
+  const box = sandbox().link();
+  cpSync(join(ROOT, "examples/rotation"), box.dir, { recursive: true });
+  box.write({ "package.json": '{"type": "module"}' });
+  const env = {
+    PORT: String(await freePort()),
+    AWS_ENDPOINT_URL: options.endpoint,
+    AWS_REGION: options.region,
+  };
+  const { output } = start(process.execPath, ["server.js"], { cwd: box.dir, env });
+  const status = async (key) =>
+    (await fetch(`http://127.0.0.1:${env.PORT}`, { headers: { authorization: `Bearer ${key}` } })).status;
+  const soon = (key) => vi.waitFor(async () => expect(await status(key)).toBe(200), 20_000);
+  await soon("first");
+
+  await client.putSecretValue({ SecretId: "shop/API_KEY", SecretString: "second" });
+  await soon("second");
+  expect([await status("first"), output.stdout]).toEqual([401, "Listening\nChanged: API_KEY\n"]);
+
+  moto.kill("SIGKILL");
+  await vi.waitFor(() => expect(output.stderr).toContain("cannot be reached"), 20_000);
+  expect(await status("second")).toBe(200);
+
+  moto = await startMoto();
+  await PUT.aws("shop/API_KEY", "third");
+  await soon("third");
+});
