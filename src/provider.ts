@@ -100,10 +100,7 @@ export function fault(code: ProblemCode, message: string, hint?: string, locatio
   return Object.assign(new Error(message), { code, hint, location });
 }
 
-/** A record's own entry, so that names such as `constructor` find nothing inherited. */
-export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
-  return record && Object.hasOwn(record, key) ? record[key] : undefined;
-}
-
 export { LIMITS } from "./limits.js";
+// What else of the core a built-in provider may use.
+export { own } from "./records.js";
 export { members as jsonMembers } from "./types/json.js";

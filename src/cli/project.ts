@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { LoadOptions } from "../load/options.js";
-import { fileOrigin } from "../load/origin.js";
+import { originOf } from "../load/origin.js";
 import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.js";
 import type { Read } from "../manifest/read.js";
 import { UnifigError } from "../problems/error.js";
@@ -39,10 +39,10 @@ export function findUp(dir: string, names: readonly string[]): string | undefine
 }
 
 /** The origin of the manifest that `file` names, or else of the nearest one. */
-export function findManifest(file: string | undefined): Origin {
+export function findManifest(file: string | undefined, portable = false): Origin {
   const cwd = process.cwd();
   const path = file ?? findUp(cwd, ["unifig.yml", "unifig.yaml"]);
-  if (path !== undefined) return fileOrigin(file ?? shownPath(cwd, path));
+  if (path !== undefined) return originOf({ path: file ?? shownPath(cwd, path), portable });
   throw failure(
     "file_not_found",
     "There is no unifig.yml here or above",
@@ -69,9 +69,9 @@ async function importExtras(name: string): Promise<LoadOptions<object>> {
 }
 
 /** Finds the manifest and imports `--require`. */
-export async function openProject(flags: Flags): Promise<Project> {
+export async function openProject(flags: Flags, portable = false): Promise<Project> {
   return {
-    origin: findManifest(flags.file),
+    origin: findManifest(flags.file, portable),
     options: flags.require ? await importExtras(flags.require) : {},
   };
 }

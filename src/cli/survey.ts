@@ -1,9 +1,8 @@
-import { maskUrls } from "../config/mask.js";
 import type { Outcome } from "../load/pipeline.js";
 import type { Given, Variable } from "../manifest/manifest.js";
 import { allSettings, type Manifest } from "../manifest/manifest.js";
 import { mapStrings } from "../manifest/template.js";
-import { MASK } from "../problems/scrub.js";
+import { MASK, maskUrls } from "../problems/mask.js";
 import { type Setup, setUp } from "../resolve/options.js";
 import type { Source } from "../resolve/sources.js";
 

@@ -1,6 +1,6 @@
 import { UnifigError } from "../problems/error.js";
+import { INSPECT } from "../problems/mask.js";
 import type { Resolved } from "../resolve/resolve.js";
-import { INSPECT } from "./mask.js";
 import { buildObject, nest, type Slot } from "./object.js";
 import { jsonSafe, shownValue } from "./shown.js";
 

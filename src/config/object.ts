@@ -3,7 +3,7 @@ import { predicateName } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
-import { append } from "../resolve/schedule.js";
+import { append } from "../records.js";
 import type { Entry } from "../resolve/session.js";
 
 /** What the object says about one variable. */

@@ -1,6 +1,5 @@
-import { MASK } from "../problems/scrub.js";
+import { MASK, maskUrls } from "../problems/mask.js";
 import type { Entry } from "../resolve/session.js";
-import { maskUrls } from "./mask.js";
 
 const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
 

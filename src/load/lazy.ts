@@ -1,4 +1,4 @@
-import { INSPECT } from "../config/mask.js";
+import { INSPECT } from "../problems/mask.js";
 
 const TRAPS = [
   "get",

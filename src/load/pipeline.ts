@@ -1,10 +1,10 @@
 import { expose } from "../config/expose.js";
-import { byName } from "../config/object.js";
+import { byName, liveView } from "../config/object.js";
 import type { Manifest, Variable } from "../manifest/manifest.js";
 import { type Plan, planFor, selectEnv, unknownType } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import { type Resolved, resolve } from "../resolve/resolve.js";
 import type { Session } from "../resolve/session.js";
 import { bindSources, type Providers, type Source } from "../resolve/sources.js";
@@ -118,7 +118,11 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
     report: outcome,
     dir: read.dir,
     onTrace: options.onTrace,
-    ...{ sync, processEnv, cwd, onWait },
+    onWait,
+    liveView,
+    sync,
+    processEnv,
+    cwd,
   };
   if (problems.length > 0) return;
   outcome.session = session;

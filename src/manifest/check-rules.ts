@@ -1,4 +1,4 @@
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import { comparable, literal } from "../types/rules.js";
 import { TYPES } from "../types/table.js";
 import type { Type } from "../types/type.js";

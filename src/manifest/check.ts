@@ -1,7 +1,7 @@
 import { LIMITS } from "../limits.js";
 import { type About, type Problem, problem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
 import { flatten } from "./flatten.js";

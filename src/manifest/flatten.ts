@@ -33,7 +33,9 @@ function inherit(outer: Inherited, inner: Declaration): Declaration {
 function inferType(variable: Variable): string {
   if (endsSecret(variable.name) || allSettings(variable).some(({ secret, base64 }) => secret || base64))
     return "string";
-  const kinds = new Set(allGiven(variable).map(({ data }) => (isCollection(data) ? "json" : typeof data)));
+  const kinds = new Set(
+    allGiven(variable).map(({ data, document = data }) => (isCollection(data) ? "json" : typeof document)),
+  );
   const [kind] = kinds;
   return kinds.size === 1 && (kind === "number" || kind === "boolean" || kind === "json") ? kind : "string";
 }

@@ -13,6 +13,8 @@ export type Computed = (values: object) => unknown;
 /** A `value`, a `default` or an option, with where it was written. */
 export interface Given {
   readonly data: unknown;
+  /** The same with `True` and `FALSE` as booleans, where that differs; text keeps them as they were typed. */
+  readonly document?: unknown;
   readonly at?: Location;
   /** The folder of the included manifest that holds it, relative to the first. */
   readonly dir?: string;

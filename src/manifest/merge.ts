@@ -1,4 +1,4 @@
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import type { Layer, Settings } from "./manifest.js";
 
 /** Two records as one; `both` decides for a key that each of them has. */

@@ -1,7 +1,7 @@
 import { LIMITS } from "../limits.js";
 import { type About, type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import type { Layer, Manifest, Options, Variable } from "./manifest.js";
 import { mergeLayers, mergeSettings } from "./merge.js";
 

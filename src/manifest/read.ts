@@ -11,8 +11,11 @@ import type { Mention } from "./shapes.js";
 import { type Node, tooDeep, treeOf } from "./tree.js";
 import { parseYaml, unspent } from "./yaml.js";
 
-/** A manifest in one of the three forms that it can be given in. */
-export type Input = { readonly path: string } | { readonly text: string } | { readonly object: unknown };
+/** A manifest in one of the three forms that it can be given in; `portable` names files from its own folder. */
+export type Input =
+  | { readonly path: string; readonly portable?: boolean }
+  | { readonly text: string }
+  | { readonly object: unknown };
 
 /** A checked manifest, and the folder that its paths start from. */
 export interface Read {
@@ -47,10 +50,11 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
 
   function openFile(path: string, dir: string, location?: Location): Opened | undefined {
     const result = readText(path, { dir, cwd });
-    const { file } = result;
+    const absolute = absolutePath(dir, path);
+    const home = "path" in input && input.portable && dirname(absolutePath(cwd, input.path));
+    const file = home ? portablePath(home, absolute) : result.file;
     if (result.state === "read") {
       if (result.doubt) warnings.push(problem(result.doubt.code, result.doubt.message, result.doubt));
-      const absolute = absolutePath(dir, path);
       const tree = parse(result.text, file);
       return tree && { tree, file, dir: dirname(absolute), identity: () => realpathSync(absolute) };
     }

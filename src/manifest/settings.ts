@@ -1,5 +1,5 @@
 import { problem } from "../problems/problem.js";
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import { type CustomType, isCustomType } from "../types/custom.js";
 import { SPELLINGS, TYPES } from "../types/table.js";
 import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
@@ -38,7 +38,17 @@ export const given: Shape<Given> = {
       const about = { variable: place.variable, location: node.at, hint: "Use straight quotes" };
       place.report.warnings.push(problem("suspect_value", `${place.label} keeps its curly quotes`, about));
     }
-    return { data: toData(node), at: node.at, dir: place.dir };
+    let capitals = false;
+    const document = toData(node, (word) => {
+      if (!/^(?:True|TRUE|False|FALSE)$/.test(String(word))) return word;
+      capitals = true;
+      return /^T/.test(String(word));
+    });
+    return {
+      ...(capitals ? { data: toData(node), document } : { data: document }),
+      at: node.at,
+      dir: place.dir,
+    };
   },
   schema: () => ({}),
 };

@@ -1,6 +1,6 @@
 import { type Lines, type Location, problem, type Report } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
-import { own } from "../provider.js";
+import { own } from "../records.js";
 import { parseBoolean } from "../types/words.js";
 import type { Scalar } from "./manifest.js";
 import type { Member, Node } from "./tree.js";

@@ -18,7 +18,7 @@ export type Node = { readonly at?: Location } & (
 );
 
 /** A node as plain data; `readBare` may give unquoted words another reading. */
-export function toData(node: Node, readBare?: (text: string) => Scalar): unknown {
+export function toData(node: Node, readBare?: (word: Scalar) => Scalar): unknown {
   switch (node.kind) {
     case "null":
       return null;
@@ -29,7 +29,7 @@ export function toData(node: Node, readBare?: (text: string) => Scalar): unknown
         [...node.members].map(([key, member]) => [key, toData(member.node, readBare)]),
       );
     default:
-      return node.kind === "scalar" && node.bare && readBare ? readBare(String(node.value)) : node.value;
+      return node.kind === "scalar" && node.bare && readBare ? readBare(node.value) : node.value;
   }
 }
 

@@ -1,5 +1,4 @@
-/** What stands in for a secret. */
-export const MASK = "********";
+import { MASK } from "./mask.js";
 
 const WORD = /[\w\u00c0-\uffff]/;
 

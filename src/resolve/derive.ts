@@ -1,4 +1,3 @@
-import { liveView } from "../config/object.js";
 import { LIMITS } from "../limits.js";
 import type { Computed } from "../manifest/manifest.js";
 import { ENV_NAME, expand, mapStrings, type Reference, templatesIn } from "../manifest/template.js";
@@ -34,7 +33,7 @@ function mayBeAbsent({ state, variable: { active, optional, requiredIf } }: Entr
 }
 
 /** The deriver of one load, over entries that fill up as it goes. */
-export function deriver(entries: ReadonlyMap<string, Entry>, { plan }: Session): Deriver {
+export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }: Session): Deriver {
   let expanded = 0;
   let read: (name: string) => Entry | undefined;
   let view: object | undefined;

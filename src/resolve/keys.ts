@@ -1,7 +1,8 @@
 import type { Variable } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { own, type ProviderRequest } from "../provider.js";
+import type { ProviderRequest } from "../provider.js";
+import { own } from "../records.js";
 import type { Setup } from "./options.js";
 import type { Source } from "./sources.js";
 

@@ -2,7 +2,8 @@ import type { Given } from "../manifest/manifest.js";
 import { ENV_NAME, expand, type Reference, referencesIn } from "../manifest/template.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
-import { type OptionKind, type OptionTable, own, type Provider } from "../provider.js";
+import type { OptionKind, OptionTable, Provider } from "../provider.js";
+import { own } from "../records.js";
 import { parseDuration } from "../types/numbers.js";
 import { parseBoolean } from "../types/words.js";
 

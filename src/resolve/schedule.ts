@@ -1,5 +1,6 @@
 import type { Planned } from "../manifest/plan.js";
 import type { Answer, ProviderRequest } from "../provider.js";
+import { append } from "../records.js";
 import { ask } from "./ask.js";
 import type { Setup } from "./options.js";
 import type { Entry, Session } from "./session.js";
@@ -152,11 +153,4 @@ export function* schedule(
       finish(breakCycle(first.variable, cycle));
     }
   }
-}
-
-/** Adds to the list under a key. */
-export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
 }

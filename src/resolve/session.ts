@@ -35,6 +35,8 @@ export interface Session {
   readonly processEnv: Readonly<Record<string, string | undefined>>;
   readonly dir: string;
   readonly cwd: string;
+  /** An object like the config, for functions in the manifest. */
+  liveView(variables: readonly Planned[], read: (name: string) => Entry | undefined): object;
   /** Whether to pass over a provider as if offline. */
   skips(source: Source): boolean;
   onTrace?(trace: Attempt & { readonly variable: string }): void;

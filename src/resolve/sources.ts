@@ -3,7 +3,8 @@ import type { Plan } from "../manifest/plan.js";
 import { referencesIn } from "../manifest/template.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
-import { own, type Provider } from "../provider.js";
+import type { Provider } from "../provider.js";
+import { own } from "../records.js";
 import { keyProblems, keysOf, passesOver } from "./keys.js";
 import { type Setup, setUp } from "./options.js";
 

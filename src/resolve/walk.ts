@@ -130,7 +130,8 @@ function* fromManifest(
   const { name, [setting]: given } = walk.variable;
   if (!given) return undefined;
   walk.at = given.at;
-  const { result: raw, secret } = yield* walk.shared.derive.evaluate(given.data);
+  const data = walk.typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
+  const { result: raw, secret } = yield* walk.shared.derive.evaluate(data);
   const blank = isBlank(raw);
   record(
     walk,

@@ -1,7 +1,7 @@
-import { maskUrls } from "../config/mask.js";
 import { allGiven } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
+import { maskUrls } from "../problems/mask.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { place } from "../problems/render.js";
 import type { Typing } from "../types/convert.js";

@@ -98,7 +98,8 @@ function decodeUnusual(bytes: Buffer, file: string, encoding?: string): Decoded 
   }
   const text = strictly(bytes, "utf-8");
   if (text !== undefined) return { text };
-  if (UTF8_CHARACTER.test(view)) throw refuse("mixes encodings: UTF-8 and a legacy code page");
+  if (UTF8_CHARACTER.test(view))
+    throw refuse("mixes encodings, UTF-8 and a code page, or is in an East Asian code page");
   const doubt = fault(
     "encoding_guessed",
     `${file} is not UTF-8, so it was read as Windows-1252`,

@@ -1,5 +1,4 @@
-import { INSPECT, maskUrls } from "../config/mask.js";
-import { MASK } from "../problems/scrub.js";
+import { INSPECT, MASK, maskUrls } from "../problems/mask.js";
 import { decodePercent, parsePairs } from "./collections.js";
 import { Refusal, type Type } from "./type.js";
 

@@ -22,7 +22,7 @@ export const yaml: Type = {
   parse(text) {
     const problems: Problem[] = [];
     const tree = parseYaml(text, "the value", problems);
-    if (tree) return deepFreeze(toData(tree, coreValue));
+    if (tree) return deepFreeze(toData(tree, (word) => coreValue(String(word))));
     const [first] = problems;
     if (first?.code === "limit_exceeded") throw new Refusal(first.message, first.code);
     throw new Refusal(`expected one well-formed document; see line ${first?.location?.line} of the value`);

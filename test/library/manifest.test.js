@@ -45,6 +45,18 @@ MIXED: { value: 1, envs: { test: one } }`;
     });
   });
 
+  test("reads True and FALSE as booleans, except where text is wanted", async () => {
+    const manifest =
+      "config:\nA: False\nB: { value: { on: TRUE } }\nC: { type: string, value: False }\nD: { type: list, value: [True] }\nE: 'False'";
+    expect(await values(manifest)).toEqual({
+      A: false,
+      B: { on: true },
+      C: "False",
+      D: ["True"],
+      E: "False",
+    });
+  });
+
   test("gives a variable one type whoever answers, and says where an inferred one came from", async () => {
     expect(await values("config:\nN: 8080", { processEnv: { N: "9090" } })).toEqual({ N: 9090 });
     const found = await soleProblem("config:\nN: 1.5", { processEnv: { N: "1.10" } });

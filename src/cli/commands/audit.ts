@@ -4,7 +4,7 @@ import { referencesIn } from "../../manifest/template.js";
 import { problem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
-import { append } from "../../resolve/schedule.js";
+import { append } from "../../records.js";
 import { type Flags, openProject, readProject } from "../project.js";
 import { AMBIENT, type EnvRead, envReads, type SourceFile, sourceFiles } from "../source/reads.js";
 import { conclude } from "../terminal.js";

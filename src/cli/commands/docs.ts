@@ -1,8 +1,8 @@
-import { maskUrls } from "../../config/mask.js";
 import { allSettings, type Variable } from "../../manifest/manifest.js";
 import { declaredSecret } from "../../manifest/names.js";
 import { planFor } from "../../manifest/plan.js";
 import { UnifigError } from "../../problems/error.js";
+import { maskUrls } from "../../problems/mask.js";
 import { type Problem, printable } from "../../problems/problem.js";
 import { type Flags, openProject, readProject } from "../project.js";
 import { requirement, shownGiven } from "../survey.js";

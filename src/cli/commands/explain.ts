@@ -1,11 +1,10 @@
-import { maskUrls } from "../../config/mask.js";
 import { byName } from "../../config/object.js";
 import { jsonSafe } from "../../config/shown.js";
 import { explainEntry } from "../../config/views.js";
 import { UnifigError } from "../../problems/error.js";
+import { MASK, maskUrls } from "../../problems/mask.js";
 import { printable } from "../../problems/problem.js";
 import { place } from "../../problems/render.js";
-import { MASK } from "../../problems/scrub.js";
 import type { Entry } from "../../resolve/session.js";
 import { attemptLines, describe } from "../../resolve/wording.js";
 import { attempt, type Flags, openProject } from "../project.js";

@@ -20,7 +20,8 @@ export async function run(flags: Flags & { out?: string; check?: boolean }): Pro
   if (flags.out !== undefined && !/(?<!\.d)\.(?:[cm]?ts|mjs)$/.test(flags.out)) {
     return wrongUsage("--out must end in .ts, .mts, .cts or .mjs");
   }
-  const project = await openProject(flags);
+  // Portable, so that the output is the same wherever the command is run.
+  const project = await openProject(flags, true);
   const { manifest, dir } = readProject(project);
   const { problems } = bindEveryEnvironment(manifest, project);
   if (problems.length > 0) throw new UnifigError(problems, manifest.file);
@@ -30,9 +31,7 @@ export async function run(flags: Flags & { out?: string; check?: boolean }): Pro
   // A bundled module cannot know where it came from, so the manifest's folder is kept relative to the package's.
   const packageFile = findUp(dirname(resolve(out)), ["package.json"]);
   const fromPackage = (packageFile && portablePath(dirname(packageFile), dir)) || ".";
-  const { ts, js, declarations } = generate(manifest, fromPackage, (file) =>
-    portablePath(dir, resolve(cwd, file)),
-  );
+  const { ts, js, declarations } = generate(manifest, fromPackage);
   const files = out.endsWith(".mjs")
     ? ([
         [out, js],

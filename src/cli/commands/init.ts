@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Document } from "yaml";
-import { urlPasswords } from "../../config/mask.js";
 import { accessorName, predicateName, VARIABLE_NAME } from "../../manifest/names.js";
+import { urlPasswords } from "../../problems/mask.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { portablePath } from "../../text/paths.js";

@@ -1,6 +1,6 @@
 import { distinct, type Problem, printable, type Report } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
-import { append } from "../../resolve/schedule.js";
+import { append } from "../../records.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { valueProblems } from "../lint/values.js";
 import { literalSecrets, unused } from "../lint/warnings.js";

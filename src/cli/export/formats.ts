@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { parse } from "dotenv";
 import { Document, visit } from "yaml";
-import { urlPasswords } from "../../config/mask.js";
 import { jsonSafe } from "../../config/shown.js";
-import { own } from "../../provider.js";
+import { urlPasswords } from "../../problems/mask.js";
+import { own } from "../../records.js";
 import type { Entry } from "../../resolve/session.js";
 
 /** A variable that has a value. */

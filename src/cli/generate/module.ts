@@ -2,7 +2,7 @@ import { BUILT_IN } from "../../load/origin.js";
 import { builtIn } from "../../manifest/check-rules.js";
 import { allSettings, type Manifest } from "../../manifest/manifest.js";
 import { planFor } from "../../manifest/plan.js";
-import { own } from "../../provider.js";
+import { own } from "../../records.js";
 import { jsonInTemplate, quote } from "./code.js";
 import { configType, customTypeNames } from "./types.js";
 
@@ -73,28 +73,9 @@ function signature(name: keyof typeof FUNCTIONS, custom: boolean): string {
   return `<Types extends CustomTypes>(${parameters}) => ${result.replace("$", "Config<Types>")}`;
 }
 
-/** The manifest with its files renamed, so that the output is the same wherever the command is run. */
-function relocated(manifest: Manifest, rename: (file: string) => string): Manifest {
-  const data = new Set<unknown>();
-  const text = JSON.stringify(manifest, function (this: object, key, value) {
-    // What users wrote under `data` is theirs, even a key named file.
-    if (data.has(this) || (key === "data" && "at" in this && isLocation(this.at))) data.add(value);
-    else if (key === "file" && (this === manifest || isLocation(this))) return rename(value);
-    return value;
-  });
-  return JSON.parse(text);
-}
-
-const isLocation = (value: unknown): boolean =>
-  typeof Object(value).line === "number" && typeof Object(value).file === "string";
-
 /** The three texts that a manifest gives: one TypeScript module, or JavaScript with its declarations. */
-export function generate(
-  manifest: Manifest,
-  dir: string,
-  rename: (file: string) => string,
-): { ts: string; js: string; declarations: string } {
-  const { variables, ...head } = relocated(manifest, rename);
+export function generate(manifest: Manifest, dir: string): { ts: string; js: string; declarations: string } {
+  const { variables, ...head } = manifest;
   const kinds = kindsInUse(manifest);
   const used = variables.flatMap(({ type, items }) => [type, items ?? []].flat());
   const types = [...new Set(used.filter(builtIn).map(String))].sort();
@@ -108,7 +89,9 @@ export function generate(
     `  types: ${table(types)},`,
     // JSON is quicker to read at start-up than the same data as code.
     "  manifest: JSON.parse(`{",
-    ...Object.entries(head).map(([key, value]) => `    "${key}": ${jsonInTemplate(value)},`),
+    ...Object.entries(head).flatMap(([key, value]) =>
+      value === undefined ? [] : `    "${key}": ${jsonInTemplate(value)},`,
+    ),
     '    "variables": [',
     ...variables.map(
       (variable, index) => `      ${jsonInTemplate(variable)}${index < variables.length - 1 ? "," : ""}`,

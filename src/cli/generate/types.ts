@@ -1,9 +1,9 @@
-import { maskUrls } from "../../config/mask.js";
 import { builtIn } from "../../manifest/check-rules.js";
 import { allSettings, type Variable } from "../../manifest/manifest.js";
 import { declaredSecret, predicateName } from "../../manifest/names.js";
+import { maskUrls } from "../../problems/mask.js";
+import { append } from "../../records.js";
 import { isBlank } from "../../resolve/answers.js";
-import { append } from "../../resolve/schedule.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";
 import { commentLines, propertyName, quote } from "./code.js";

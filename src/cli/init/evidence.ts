@@ -2,7 +2,7 @@ import { parseDotenv } from "../../../providers/dotenv.js";
 import type { Assignment } from "../../../providers/support/dotenv-lines.js";
 import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
-import { own } from "../../provider.js";
+import { own } from "../../records.js";
 import { readText } from "../../text/read.js";
 import { AMBIENT, envReads, sourceFiles } from "../source/reads.js";
 import type { Evidence } from "./guess.js";

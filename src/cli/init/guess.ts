@@ -1,5 +1,5 @@
-import { maskUrls } from "../../config/mask.js";
 import { endsSecret, soundsSecret } from "../../manifest/names.js";
+import { maskUrls } from "../../problems/mask.js";
 import { printsBack } from "../../types/numbers.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";

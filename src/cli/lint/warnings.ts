@@ -1,9 +1,9 @@
-import { urlPasswords } from "../../config/mask.js";
 import { allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
 import { declaredSecret } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
+import { urlPasswords } from "../../problems/mask.js";
 import { type Problem, problem } from "../../problems/problem.js";
-import { own } from "../../provider.js";
+import { own } from "../../records.js";
 import type { Bound } from "./bind.js";
 
 const isLiteral = (given: Given | undefined): given is Given =>

@@ -1,5 +1,5 @@
-import { urlPasswords } from "../../config/mask.js";
 import { soundsSecret } from "../../manifest/names.js";
+import { urlPasswords } from "../../problems/mask.js";
 import type { Entry } from "../../resolve/session.js";
 import { tryJson } from "../../types/json.js";
 

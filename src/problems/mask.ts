@@ -1,4 +1,5 @@
-import { MASK } from "../problems/scrub.js";
+/** What stands in for a secret. */
+export const MASK = "********";
 
 /** The key of the hook that `console.log` and `util.inspect` call. */
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
