@@ -11,7 +11,7 @@ if (process.execPath !== pinned)
 
 goOffline();
 install();
-const { startup, getters, scale } = await import("./startup.mjs");
+const { startup, getters, scale, types } = await import("./startup.mjs");
 const sections = {
   startup,
   getters,

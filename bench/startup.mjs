@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { apps } from "./apps.mjs";
 import { BENCH, CLI, folder, median, report, verdict } from "./work.mjs";
 
-const ROUNDS = Number(process.env.ROUNDS ?? 41);
+const ROUNDS = 61;
 const modules = join(BENCH, "node_modules");
 
 // A bare environment, with the peers' telemetry off.
@@ -63,10 +63,7 @@ export function startup() {
     ["**`unifig run -- true`**", [CLI, "run", "--", "true"], 3],
     ["`varlock run -- true`", [join(modules, "varlock/bin/cli.js"), "run", "--", "true"]],
     ["`dotenvx run -- true`", [...dotenvx, "--", "true"]],
-  ].filter(
-    ([name], index) =>
-      index === 0 || name.includes(process.env.ONLY ?? "") || (process.env.ONLY && name.includes("unifig")),
-  );
+  ];
   const memory = rows.map(([, args]) => {
     if (args.length === 1) return median([1, 2, 3].map(() => probe(node, args[0])));
     if (node(...args.slice(0, -1), "printenv", "VAR_1").trim() !== "1001")

@@ -1,7 +1,7 @@
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { promisify } from "node:util";
 import { fakeAws } from "../test/support/fake-aws.js";
-import { folder, median, report, verdict } from "./work.mjs";
+import { CLI, folder, median, report, verdict } from "./work.mjs";
 
 const LATENCY = 30;
 
@@ -14,6 +14,7 @@ async function stage(name, count, scripts) {
   store.latency = LATENCY;
   const manifest = `config:\n  providers: aws\n${names.map((each) => `${each}:`).join("\n")}\n`;
   const cwd = folder(name, { "unifig.yml": manifest, ...scripts });
+  execFileSync(process.execPath, [CLI, "generate", "--out", "unifig.gen.mjs"], { cwd });
   const env = { ...process.env, AWS_ENDPOINT_URL: store.url, AWS_REGION: "eu-west-1" };
   const run = async (file) =>
     JSON.parse((await promisify(execFile)(process.execPath, [file], { cwd, env })).stdout);
@@ -36,6 +37,10 @@ export async function aws() {
       'import { loadFile } from "unifig";',
       'await loadFile("unifig.yml").then((config) => names.map(config.get))',
     ),
+    "**Unifig, generated module**": timed(
+      'import { load } from "./unifig.gen.mjs";',
+      "await load().then((config) => names.map(config.get))",
+    ),
     "the SDK alone, 5 batches at once": timed(
       "",
       `await (async (client) => {
@@ -57,26 +62,33 @@ export async function aws() {
   );
   const rows = [];
   for (const [index, name] of Object.keys(scripts).entries()) {
-    const times = [];
-    for (let round = 0; round < (name.includes("one by one") ? 3 : 11); round++) {
-      store.calls.length = 0;
-      times.push(await run(`${index}.mjs`));
+    const times = { 0: [], [LATENCY]: [] };
+    for (let round = 0; round < (name.includes("one by one") ? 3 : 15); round++) {
+      for (const latency of [0, LATENCY]) {
+        Object.assign(store, { latency, calls: [] });
+        times[latency].push(await run(`${index}.mjs`));
+      }
     }
-    const trips = median(times) / LATENCY;
+    const total = median(times[LATENCY]);
+    const trips = [total - median(times[0]), total].map((ms) => (ms / LATENCY).toFixed(1));
     rows.push([
       name,
       store.calls.length,
-      median(times).toFixed(0),
-      trips.toFixed(1),
-      index === 0 ? verdict(trips, 2) : "",
+      total.toFixed(0),
+      ...trips,
+      name.includes("Unifig") ? verdict(total / LATENCY, 2) : "",
     ]);
   }
   await store.close();
-  report(
-    "AWS",
-    [`100 secrets at ${LATENCY} ms`, "calls", "ms after imports", "in round trips", "target"],
-    rows,
-  );
+  const header = [
+    `100 secrets at ${LATENCY} ms`,
+    "calls",
+    "ms after imports",
+    "round trips waited",
+    "round trips in all",
+    "target, in all",
+  ];
+  report("AWS", header, rows);
 }
 
 export async function fleet() {

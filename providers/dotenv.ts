@@ -7,7 +7,7 @@ import {
   type ProviderContext,
   type ReadText,
 } from "../src/provider.js";
-import { doubtsAbout } from "./support/dotenv-doubts.js";
+import { doubtsAbout, refersToKey } from "./support/dotenv-doubts.js";
 import { expander } from "./support/dotenv-expand.js";
 import { type DotenvFile, scanLines } from "./support/dotenv-lines.js";
 
@@ -88,6 +88,13 @@ export function dotenv(readText: ReadText): Provider {
               context.warn(key, "suspect_value", doubt.message, doubt);
           }
           if (value === undefined) continue;
+          if (value.includes("${") && context.options.expand === undefined && refersToKey(key, file)) {
+            const hint = "Set options.dotenv.expand: true, or put the value in single quotes";
+            context.warn(key, "suspect_value", "refers to another key, but is not expanded", {
+              hint,
+              location: assignment?.location,
+            });
+          }
           const location = assignment?.location;
           const answer = expand ? { ...expand(key, file), location } : { value, location };
           if ("error" in answer || answer.value.trim() !== "") return answer;

@@ -11,8 +11,19 @@ export function files(readText: ReadText): Provider {
       place: (options) => options.dir ?? DEFAULT_DIR,
       keys: [/^(?![\\/]|(?:.*[\\/])?\.\.(?:[\\/]|$))[^\0]+$/, "A key is a path inside dir"],
     },
-    read: (requests, { options, dir, cwd }) =>
-      requests.map(({ key }): Answer => {
+    read(requests, { options, dir, cwd, warn }) {
+      const folder = options.dir === undefined ? undefined : readText(String(options.dir), { dir, cwd });
+      if (folder?.state === "read")
+        throw fault(
+          "file_unreadable",
+          `${folder.file} is a file`,
+          "The dir option names the folder that holds the files",
+        );
+      if (folder?.state === "missing")
+        warn(undefined, "file_not_found", `${folder.file} does not exist, so it supplies nothing`, {
+          hint: "Check the dir option, and that the secrets are mounted",
+        });
+      return requests.map(({ key }): Answer => {
         // No guessing at the encoding here: a guess would garble a binary secret.
         const result = readText(`${options.dir ?? DEFAULT_DIR}/${key}`, { dir, cwd, encoding: "utf-8" });
         const { file } = result;
@@ -23,6 +34,7 @@ export function files(readText: ReadText): Provider {
         if (result.state === "missing") return undefined;
         const hint = "Docker mounts an empty directory when the file on the host is missing";
         return { error: fault("file_unreadable", `${file} is a directory`, hint) };
-      }),
+      });
+    },
   };
 }

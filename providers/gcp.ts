@@ -174,7 +174,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
         abortSignal: AbortSignal,
       ): Promise<Answer> {
         const name = `${key.includes("/") ? key : `${parent}/secrets/${key}`}/versions/${version}`;
-        const timeout = Number(options.timeout ?? 10_000) + 1000;
+        const timeout = Number(options.timeout) + 1000;
         try {
           // Its own retries would overshoot the deadline and hide the real status.
           const callOptions = {

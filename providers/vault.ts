@@ -32,7 +32,7 @@ function answerFrom(status: number, body: string): Answer {
   }
   if (status === 401 || status === 403) {
     const hint =
-      "Renew the token, or give its policy read on MOUNT/data/KEY. A missing key outside the policy is denied too: use secretsOnly or the variable's own providers";
+      "Renew the token, or give its policy read on each key under the mount's data/ path. A missing key outside the policy is denied too: use secretsOnly or the variable's own providers";
     throw fault("provider_denied", "denied access", hint);
   }
   if (status === 503 && /is sealed/.test(body)) throw fault("provider_failed", "is sealed", "Unseal it");

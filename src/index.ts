@@ -10,6 +10,7 @@ export {
   loadSync,
   watchFile,
 } from "./load/file.js";
+export type { ConfigFrom } from "./load/infer.js";
 export type { Loader } from "./load/loader.js";
 export type { CheckResult, LoadOptions, Trace, WatchOptions } from "./load/options.js";
 export type { Change, Watcher } from "./load/watch.js";

@@ -15,4 +15,6 @@ export const LIMITS = {
   /** Characters in one value once its references are expanded, and in all such values of a load. */
   reference: MIB,
   references: 16 * MIB,
+  /** Milliseconds that a timer may run; past 2^31 it would fire at once. */
+  wait: 24 * 86_400_000,
 } as const;

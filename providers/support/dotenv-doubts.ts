@@ -8,13 +8,16 @@ export interface Doubt {
   readonly location?: Location;
 }
 
+// It starts as a path does, or has a backslash that is none of the escapes which people mean.
+const WINDOWS_PATH = /^"(?:[A-Za-z]:|\.{1,2}|\\|%\w+%|~)\\|(?<!\\)\\(?:r(?!\\n)|[^nrtu"\\$'/])/;
+
 function misreading(
   { raw, quote }: Assignment,
   value: string,
   asked: ReadonlySet<string>,
 ): [string, string] | undefined {
   if (quote) {
-    if (quote === '"' && /^"(?:[A-Za-z]:|\.{1,2}|\\|%\w+%|~)\\/.test(raw) && /\\[nr]/.test(raw)) {
+    if (quote === '"' && /\\[nr]/.test(raw) && WINDOWS_PATH.test(raw)) {
       return [
         "looks like a Windows path, but \\n and \\r in double quotes become line breaks",
         "Use single quotes",
@@ -36,7 +39,7 @@ function misreading(
       "Put the value in quotes, or a space before the comment",
     ];
   }
-  if (/^(['"`]).*\1\s*[;,]$/.test(text))
+  if (/^['"`]/.test(value) && value.includes(value.charAt(0), 1))
     return ["has text after its closing quote, so the quotes are part of its value", "Take that text out"];
   if (/^[“”„‘’«]|[“”‘»]$/.test(value) && /^["'“”„‘’«]/.test(value)) {
     return ["is in curly quotes, which are part of its value", "Use straight quotes"];
@@ -99,4 +102,10 @@ export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<st
     });
   }
   return doubts;
+}
+
+/** Whether a value holds `${NAME}` for a key of its own file, as files written for dotenv-expand do. */
+export function refersToKey(key: string, { values, assignments }: DotenvFile): boolean {
+  const names = [...(own(values, key) ?? "").matchAll(/\$\{(\w+)/g)];
+  return assignments.get(key)?.quote !== "'" && names.some(([, name = ""]) => assignments.has(name));
 }

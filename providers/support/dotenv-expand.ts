@@ -27,11 +27,16 @@ export function expander(
       fault("limit_exceeded", `the references in ${key} pass the limit of ${what}`, undefined, location);
     if (trail.length > LIMITS.nesting) throw tooLarge(`${LIMITS.nesting} levels`);
     if (trail.includes(key)) {
+      // Told from the same key whichever was asked for, so that it is one problem.
+      const ring = trail.slice(trail.indexOf(key));
+      const start = ring.indexOf(ring.toSorted()[0] ?? key);
+      const names = [...ring.slice(start), ...ring.slice(0, start + 1)];
+      const at = files.flatMap((each) => each.assignments.get(names[0] ?? key) ?? [])[0]?.location;
       throw fault(
         "invalid_reference",
-        `references go round in a cycle: ${[...trail, key].join(" -> ")}`,
+        `references go round in a cycle: ${names.join(" -> ")}`,
         undefined,
-        location,
+        at,
       );
     }
 

@@ -111,6 +111,7 @@ command(
   "docs --format env --out .env.example",
 )
   .addOption(format("markdown", "env").default("markdown"))
+  .option("--force", "overwrite a file that holds something else")
   .option(...out);
 command(
   "policy",

@@ -19,7 +19,8 @@ export function environmentsOf({ envs, variables }: Manifest): string[] {
 }
 
 /** Whether a variable must have a value, in a few words. */
-export function requirement({ optional, requiredIf }: Variable): string {
+export function requirement({ optional, requiredIf, default: fallback }: Variable): string {
+  if (fallback) return "optional";
   if (typeof requiredIf !== "object") return optional ? "optional" : "required";
   const conditions = requiredIf.map(({ name, is }) => (is ? `${name} is ${is.join(" or ")}` : name));
   return `required if ${conditions.join(" and ")}`;

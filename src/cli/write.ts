@@ -1,5 +1,14 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { failure } from "./project.js";
 
@@ -22,3 +31,10 @@ export function writeAtomically(path: string, text: string, mode = 0o666): void 
     throw failure("file_unreadable", `${path} cannot be written (${Object(error).code})`);
   }
 }
+
+/** The text that writing to `path` would replace. */
+export const contentOf = (path: string): string | undefined =>
+  // A checkout on Windows may have changed the line ends.
+  existsSync(path) && statSync(path).isFile()
+    ? readFileSync(path, "utf8").replaceAll("\r\n", "\n")
+    : undefined;

@@ -10,8 +10,9 @@ type Short = Scalar | readonly unknown[] | null;
 type TypeName = keyof typeof TYPES | keyof typeof SPELLINGS | (string & {}) | CustomType;
 
 interface Settings<Values> {
-  readonly value?: Short | object;
+  readonly value?: Short | object | undefined;
   readonly default?:
+    | undefined
     | Short
     | bigint
     | Date
@@ -65,7 +66,9 @@ interface Header extends Layer {
 type Outline<T> = { [Key in keyof T]: Outline<T[Key]> | T[Key] };
 
 /** Makes a mistyped setting a compile error that names it. */
-type Known<D, Shape> = { readonly [Key in keyof D]: Key extends keyof Shape ? unknown : never };
+type Known<D, Shape> = {
+  readonly [Key in keyof D]: Key extends keyof Shape ? unknown : { "is not a known key": Key };
+};
 
 type Checked<M, Values> = {
   readonly [Key in keyof M]: Key extends "config"

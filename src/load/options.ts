@@ -50,3 +50,18 @@ export type CheckResult<C = Config> = {
   readonly problems: readonly Problem[];
   readonly warnings: readonly Problem[];
 } & ({ readonly ok: true; readonly config: C } | { readonly ok: false; readonly config?: undefined });
+
+/** The name of every option, for telling of a mistyped one. */
+export const OPTION_NAMES: readonly string[] = [
+  "processEnv",
+  "cwd",
+  "overrides",
+  "providers",
+  "types",
+  "validate",
+  "signal",
+  "onWarning",
+  "onTrace",
+  "offline",
+  "interval",
+] satisfies (keyof WatchOptions)[];

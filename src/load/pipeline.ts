@@ -1,7 +1,7 @@
 import { expose } from "../config/expose.js";
 import { byName, liveView } from "../config/object.js";
 import type { Manifest, Variable } from "../manifest/manifest.js";
-import { type Plan, planFor, selectEnv, unknownType } from "../manifest/plan.js";
+import { namedEnv, type Plan, planFor, unknownType } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
 import { own } from "../records.js";
@@ -13,6 +13,7 @@ import type { Typing } from "../types/convert.js";
 import { customType } from "../types/custom.js";
 import type { Type } from "../types/type.js";
 import { string } from "../types/words.js";
+import { checkCall, lateEnvironment } from "./call.js";
 import type { LoadOptions } from "./options.js";
 import { validate } from "./validate.js";
 
@@ -33,6 +34,8 @@ export interface Origin {
 export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<Session, "skips">> {
   readonly env: string | undefined;
   readonly options: LoadOptions<C>;
+  /** The working directory of an earlier load, which later ones must not stray from. */
+  readonly cwd?: string;
   /** Providers to keep for later loads; without it, those that this load makes are closed at its end. */
   readonly made?: Providers["made"];
 }
@@ -46,6 +49,12 @@ export interface Outcome<C> extends Report {
   session?: Session;
   entries: readonly Resolved[];
 }
+
+// A Worker has no process.
+const host = (): NodeJS.Process | undefined => (typeof process === "undefined" ? undefined : process);
+
+/** The process's working directory just now. */
+export const workingDirectory = (): string => host()?.cwd?.() ?? ".";
 
 /** Finds each variable's type; all are looked up now, so that an unknown one stops the load before any call. */
 function typingsFor(
@@ -92,11 +101,11 @@ function overridesFor(
 function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: Outcome<C>): Task<void> {
   const { options, sync, onWait } = run;
   const { problems } = outcome;
-  // A Worker has no process.
-  const host = typeof process === "undefined" ? undefined : process;
-  const processEnv = options.processEnv ?? host?.env ?? {};
-  const cwd = options.cwd ?? host?.cwd?.() ?? ".";
-  const env = selectEnv(run.env, processEnv);
+  const processEnv = options.processEnv ?? host()?.env ?? {};
+  const cwd = options.cwd ?? run.cwd ?? workingDirectory();
+  outcome.warnings.push(...checkCall(run.env, options));
+  const named = namedEnv(run.env, processEnv);
+  const env = named ?? "development";
   outcome.title = `${origin.label} (${env})`;
   if (options.signal?.aborted) throw new Aborted();
 
@@ -129,6 +138,7 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
 
   // 3. Resolve and 4. convert: together, as a reference or a condition needs another variable's typed value.
   outcome.entries = yield* resolve(session);
+  if (!named) outcome.warnings.push(...lateEnvironment(outcome.entries, env));
   if (problems.length > 0) return;
 
   // 5. Expose. The caller's type argument, or the generated type, describes this object.

@@ -1,39 +1,45 @@
+import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { scrub, thrownMessage } from "../problems/scrub.js";
-import type { Entry } from "../resolve/session.js";
+import { scrubber, thrownMessage } from "../problems/scrub.js";
+import { textsOf } from "../resolve/derive.js";
+import type { Resolved } from "../resolve/resolve.js";
 import { type Task, wait } from "../resolve/task.js";
 import { isThenable } from "../types/type.js";
 
 /** Runs the caller's rules across variables; their messages may quote values, and are scrubbed. */
-export function* validate(rules: () => unknown, entries: readonly Entry[], sync: boolean): Task<Problem[]> {
+export function* validate(
+  rules: () => unknown,
+  entries: readonly Resolved[],
+  sync: boolean,
+): Task<Problem[]> {
+  // A rule that reads what going offline skipped cannot be judged.
+  const owed = (thrown: unknown) =>
+    thrown instanceof UnifigError && entries.some((entry) => entry.owed && entry.owed === thrown.problems[0]);
+  const verdictOn = (thrown: unknown): unknown => owed(thrown) || thrownMessage(thrown) || false;
   let verdicts: unknown;
   try {
     verdicts = rules();
   } catch (thrown) {
-    verdicts = thrownMessage(thrown) || false;
+    verdicts = verdictOn(thrown);
   }
   if (isThenable(verdicts)) {
-    const settled = Promise.resolve(verdicts).catch((thrown) => thrownMessage(thrown) || false);
+    const settled = Promise.resolve(verdicts).catch(verdictOn);
     if (sync) return [problem("needs_async", "validate is async, so a synchronous load cannot run it")];
     verdicts = yield* wait(settled);
   }
 
   // In a list, `condition && "message"` leaves a false where all is well.
-  const broken = Array.isArray(verdicts)
+  const all = Array.isArray(verdicts)
     ? verdicts
     : [verdicts === false ? "validate returned false" : verdicts];
-  return broken.flatMap((verdict: unknown) => {
-    const { message, variable } =
-      typeof verdict === "string" ? { message: verdict, variable: "" } : Object(verdict);
-    if (typeof message !== "string" || message === "") return [];
-    const names = new Set(entries.map((entry) => entry.variable.name));
-    const values = entries.flatMap(({ converted }) => (converted ? [converted.text, converted.envText] : []));
-    const about = entries.find((entry) => entry.variable.name === variable)?.variable;
-    return [
-      problem("rule_failed", scrub(message, values, 6, names), {
-        variable: about?.name,
-        location: about?.at,
-      }),
-    ];
+  const broken = all
+    .map((verdict: unknown) => (typeof verdict === "string" ? { message: verdict } : Object(verdict)))
+    .filter(({ message }) => typeof message === "string" && message !== "");
+  if (broken.length === 0) return [];
+  const variables = new Map(entries.map(({ variable }) => [variable.name, variable]));
+  const clean = scrubber(entries.flatMap(textsOf), 6, new Set(variables.keys()));
+  return broken.map(({ message, variable }) => {
+    const about = variables.get(variable);
+    return problem("rule_failed", clean(message), { variable: about?.name, location: about?.at });
   });
 }

@@ -1,4 +1,5 @@
 import type { Config } from "../config/expose.js";
+import { LIMITS } from "../limits.js";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
@@ -7,7 +8,7 @@ import type { Providers } from "../resolve/sources.js";
 import { runAsync } from "../resolve/task.js";
 import { warn } from "./deliver.js";
 import type { WatchOptions } from "./options.js";
-import { closeAll, type Origin, pipeline } from "./pipeline.js";
+import { closeAll, type Origin, pipeline, workingDirectory } from "./pipeline.js";
 
 /** What a refresh changed. */
 export interface Change<C = Config> {
@@ -32,8 +33,6 @@ export interface Watcher<C = Config> {
 }
 
 const DEFAULT_INTERVAL = 300_000;
-// Timers overflow past 2^31 ms and fire at once.
-const LONGEST_WAIT = 2 ** 31 - 1;
 
 function changedNames(before: readonly Resolved[], after: readonly Resolved[]): string[] {
   // The manifest is read again too, so the same text may now have another type.
@@ -57,6 +56,7 @@ export async function watch<C>(
   const { interval = DEFAULT_INTERVAL, signal } = options;
   if (!(interval > 0)) throw new RangeError("interval must be a number of milliseconds above zero");
   const made: Providers["made"] = new Map();
+  const cwd = workingDirectory();
   const stop = new AbortController();
   const listeners = {
     change: [] as ((change: Change<C>) => void)[],
@@ -67,7 +67,7 @@ export async function watch<C>(
   let running: Promise<boolean> | undefined;
   let queued: Promise<boolean> | undefined;
 
-  const load = () => runAsync(pipeline(origin, { env, options, sync: false, made }), stop.signal);
+  const load = () => runAsync(pipeline(origin, { env, options, sync: false, made, cwd }), stop.signal);
 
   function close(): void {
     clearTimeout(timer);
@@ -146,7 +146,7 @@ export async function watch<C>(
     if (stop.signal.aborted) return;
     timer = setTimeout(
       () => refresh().then(arm),
-      Math.min(interval * (0.9 + Math.random() * 0.2), LONGEST_WAIT),
+      Math.min(interval * (0.9 + Math.random() * 0.2), LIMITS.wait),
     );
     // A Worker's timer is a number.
     timer.unref?.();

@@ -4,8 +4,8 @@ import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
+import type { Draft } from "./draft.js";
 import { flatten } from "./flatten.js";
-import type { Draft } from "./grammar.js";
 import { allGiven, allSettings, type Given, type Layer, type Manifest, type Variable } from "./manifest.js";
 import { declaredSecret } from "./names.js";
 import { lineage, unknownEnv, unknownType } from "./plan.js";
@@ -72,17 +72,33 @@ function checkExtends({ envs = {} }: Manifest, mentions: readonly Mention[], pro
   }
 }
 
-function checkReferences(manifest: Manifest, problems: Problem[]): void {
+function checkReferences(
+  manifest: Manifest,
+  misread: ReadonlySet<string | undefined>,
+  problems: Problem[],
+): void {
+  // A namespace hands one condition to all of its variables.
+  const conditions = new Set<unknown>();
   const declared = new Map(manifest.variables.map((variable) => [variable.name, variable]));
 
   function lookUp(name: string, subject: string, about: About, secret = false): Variable | undefined {
     const variable = declared.get(name);
-    if (variable) return variable;
+    // A namespace that could not be read may well declare it.
+    if (
+      variable ||
+      [...name.matchAll(/_/g)].some(
+        ({ index }) => misread.has(name.slice(0, index)) && !declared.has(name.slice(0, index)),
+      )
+    )
+      return variable;
     const near =
       problems.length < MOST_SUGGESTIONS ? nearest(name, [...declared.keys(), "unifig.env"]) : undefined;
     // In a secret, what looks like a name may be a piece of the secret.
     const what = secret && !near ? "a variable that is not declared" : `${name}, which is not declared`;
-    const hint = near ? `Did you mean ${near}?` : "Declare it; to keep a ${ as text, write $${";
+    const otherwise = subject.endsWith(".requiredIf")
+      ? "Declare it; to depend on the environment, use envs or only"
+      : "Declare it; to keep a ${ as text, write $${";
+    const hint = near ? `Did you mean ${near}?` : otherwise;
     problems.push(problem("invalid_reference", `${subject} refers to ${what}`, { ...about, hint }));
     return undefined;
   }
@@ -103,6 +119,8 @@ function checkReferences(manifest: Manifest, problems: Problem[]): void {
     const about = { variable: variable.name, location: variable.at };
     for (const given of allGiven(variable)) checkGiven(given, variable.name, variable);
     for (const { requiredIf } of allSettings(variable)) {
+      if (conditions.has(requiredIf)) continue;
+      conditions.add(requiredIf);
       for (const { name, is } of typeof requiredIf === "object" ? requiredIf : []) {
         const other = lookUp(name, `${variable.name}.requiredIf`, about);
         if (!other || !is?.some((word) => !canEqual(other, word))) continue;
@@ -110,7 +128,10 @@ function checkReferences(manifest: Manifest, problems: Problem[]): void {
           problem(
             "invalid_manifest",
             `${variable.name}.requiredIf waits for a value that ${name} cannot have`,
-            about,
+            {
+              ...about,
+              hint: declaredSecret(other) ? undefined : suggest("", other.choices?.map(String) ?? []),
+            },
           ),
         );
       }
@@ -139,15 +160,15 @@ export function checkDraft(
 ): Manifest {
   const { providers, options, envs } = draft.config;
   const misread = new Set(problems.map(({ variable }) => variable));
-  const variables = flatten(draft, problems);
-  const manifest: Manifest = { format: 1, file, providers, options, envs, variables };
+  const { variables, namespaces } = flatten(draft, problems);
+  const manifest: Manifest = { format: 1, file, providers, options, envs, namespaces, variables };
   if (variables.length > LIMITS.variables) {
     problems.push(tooManyVariables(file));
     return manifest;
   }
   checkMentions(manifest, mentions, known, problems);
   checkExtends(manifest, mentions, problems);
-  checkReferences(manifest, problems);
+  checkReferences(manifest, misread, problems);
   for (const variable of variables) {
     // Rules that do not fit a mistyped setting are not a second problem.
     if (misread.has(variable.name)) continue;

@@ -1,6 +1,7 @@
 import { type Problem, problem } from "../problems/problem.js";
-import type { Declaration, Draft } from "./grammar.js";
-import { allGiven, allSettings, type Settings, type Variable } from "./manifest.js";
+import type { Draft } from "./draft.js";
+import type { Declaration } from "./grammar.js";
+import { allGiven, allSettings, type Manifest, type Settings, type Variable } from "./manifest.js";
 import { mergeRecords, mergeSettings } from "./merge.js";
 import { accessorName, endsSecret, predicateName } from "./names.js";
 import { isCollection } from "./template.js";
@@ -50,7 +51,11 @@ function toVariable(
 }
 
 /** Turns namespaces into declared names and accessor paths, and gives every variable a type. */
-export function flatten({ config, vars }: Draft, problems: Problem[]): Variable[] {
+export function flatten(
+  { config, vars }: Draft,
+  problems: Problem[],
+): Pick<Manifest, "variables" | "namespaces"> {
+  let namespaces: Record<string, string> | undefined;
   const variables = new Map<string, Variable>();
 
   function walk(members: Draft["vars"], prefix: string, outerPath: string[], outer?: Inherited): void {
@@ -96,6 +101,10 @@ export function flatten({ config, vars }: Draft, problems: Problem[]): Variable[
           }),
         );
       }
+      if (written.description) {
+        namespaces ??= {};
+        namespaces[path.join(".")] = written.description;
+      }
       const handedDown = (each: string): boolean => HANDED_DOWN.includes(each);
       walk(written.vars, `${name}_`, path, {
         ...pick(declared, handedDown),
@@ -105,5 +114,5 @@ export function flatten({ config, vars }: Draft, problems: Problem[]): Variable[
   }
 
   walk(vars, "", []);
-  return [...variables.values()];
+  return { variables: [...variables.values()], namespaces };
 }

@@ -1,7 +1,7 @@
-import { type Location, problem } from "../problems/problem.js";
-import { nearest } from "../problems/suggest.js";
+import type { Location } from "../problems/problem.js";
+import { adviseOnHeader, adviseOnSetting } from "./advice.js";
 import type { Layer, Settings } from "./manifest.js";
-import { mergeLayers, mergeRecords, mergeSettings } from "./merge.js";
+import { mergeLayers, mergeSettings } from "./merge.js";
 import { VARIABLE_NAME } from "./names.js";
 import { chain, envNames, FIXED, type Fixed, given, SETTINGS } from "./settings.js";
 import {
@@ -9,6 +9,7 @@ import {
   fields,
   inside,
   membersOf,
+  mismatch,
   oneOrMore,
   orNull,
   type Place,
@@ -20,7 +21,7 @@ import {
   text,
   word,
 } from "./shapes.js";
-import type { Member, Node } from "./tree.js";
+import type { Member } from "./tree.js";
 
 /** A variable or a namespace as it is written. */
 export interface Declaration extends Settings, Fixed {
@@ -34,12 +35,6 @@ export interface Header extends Layer {
   readonly envs?: Readonly<Record<string, Layer>>;
   readonly include?: readonly { readonly path: string; readonly at?: Location }[];
   readonly stripPrefix?: string;
-}
-
-/** One file, or several merged, before anything is checked across variables. */
-export interface Draft {
-  readonly config: Header;
-  readonly vars: ReadonlyMap<string, Declaration>;
 }
 
 const isSetting = (key: string): boolean => Object.hasOwn(DECLARATION, key);
@@ -82,6 +77,7 @@ function byEnv<T>(
 ): Shape<Record<string, T>> {
   return {
     read(node, place) {
+      if (node.kind !== "map") return mismatch(place, node, "a mapping");
       const result = new Map<string, T>();
       const members = [...membersOf(node, place)].sort(
         ([a], [b]) => Number(b.includes(",")) - Number(a.includes(",")),
@@ -104,7 +100,8 @@ function byEnv<T>(
   };
 }
 
-function readVariables(members: Iterable<[string, Member]>, place: Place): Map<string, Declaration> {
+/** Reads the variables of a file or of a namespace. */
+export function readVariables(members: Iterable<[string, Member]>, place: Place): Map<string, Declaration> {
   const vars = new Map<string, Declaration>();
   for (const [key, { at, node }] of members) {
     if (VARIABLE_NAME.test(key)) {
@@ -131,7 +128,7 @@ export const VARIABLES_SCHEMA: Schema = {
 
 const SAME_EVERYWHERE = "cannot differ by environment";
 
-const override = fields(SETTINGS, {
+const override = fields(SETTINGS, adviseOnSetting, {
   type: SAME_EVERYWHERE,
   items: SAME_EVERYWHERE,
   as: SAME_EVERYWHERE,
@@ -152,7 +149,7 @@ const DECLARATION: Fields<Omit<Declaration, "at">> = {
 };
 
 /** A variable or a namespace. */
-export const declaration: Shape<Declaration> = orValue(fields(DECLARATION));
+export const declaration: Shape<Declaration> = orValue(fields(DECLARATION, adviseOnSetting));
 
 // Which options a provider has is not known here; resolve/options.ts checks them.
 const options = refine(
@@ -174,81 +171,27 @@ const parent = refine(envNames, (names, node, place) =>
   names.length === 1 ? names[0] : reject(place, node.at, "must name one environment"),
 );
 
-const environment = fields<Layer>({
-  ...LAYER,
-  extends: [parent, "The environment that this one starts from."],
-});
+const environment = fields<Layer>(
+  {
+    ...LAYER,
+    extends: [parent, "The environment that this one starts from."],
+  },
+  adviseOnHeader,
+);
 
 /** The `config` key. */
-export const header: Shape<Header> = fields<Omit<Header, "extends">>({
-  ...LAYER,
-  envs: [byEnv(environment, mergeLayers, true), "The environments that exist, and what each changes."],
-  include: [
-    oneOrMore(
-      refine(word, (path, { at }) => ({ path, at })),
-      0,
-    ),
-    "Other manifests, relative to this one.",
-  ],
-  stripPrefix: [text, "Dropped from the front of accessor names."],
-});
-
-function missingConfig(root: Node, place: Place): undefined {
-  const keys = root.kind === "map" ? [...root.members.keys()] : [];
-  const near = nearest("config", keys);
-  let hint = "Start the manifest with the line `config:`; nothing needs to stand under it";
-  if (keys.includes("unifig"))
-    hint = "The Ruby gem's root key is `unifig:`; here it is `config:`, so rename it";
-  else if (near) hint = `Rename ${near} to config`;
-  const message = `${place.label} ${root.kind === "null" ? "is empty" : "has no config key"}`;
-  place.report.problems.push(problem("missing_config", message, { location: root.at, hint }));
-}
-
-/** Reads one file's tree; only a file that is `included` may do without `config`. */
-export function readDraft(root: Node, place: Place, included: boolean): Draft | undefined {
-  if (root.kind !== "map" && root.kind !== "null") {
-    const kind = root.kind === "list" ? "a list" : "a single value";
-    return reject(
-      place,
-      root.at,
-      `must be a mapping, but is ${kind}`,
-      "Write `config:`, then each variable as NAME: value",
-    );
-  }
-  const members = [...membersOf(root, place)];
-  const config = members.find(([key]) => key === "config")?.[1].node;
-  if (!config && !included) return missingConfig(root, place);
-  return {
-    config: (config && header.read(config, { ...place, label: "config" })) ?? {},
-    vars: readVariables(
-      members.filter(([key]) => key !== "config" && !key.startsWith("x-")),
-      place,
-    ),
-  };
-}
-
-type Declarations = ReadonlyMap<string, Declaration>;
-
-function mergeDeclarations(all: readonly Declarations[]): Declarations {
-  const merged = new Map<string, Declaration>();
-  for (const [name, over] of all.flatMap((each) => [...each])) {
-    const under = merged.get(name) ?? over;
-    const envs = () => mergeRecords(under.envs, over.envs, mergeSettings);
-    const vars = () =>
-      under.vars && over.vars ? mergeDeclarations([under.vars, over.vars]) : (over.vars ?? under.vars);
-    merged.set(name, under === over ? over : { ...mergeSettings(under, over), envs: envs(), vars: vars() });
-  }
-  return merged;
-}
-
-/** Files as one, each winning over those before it, setting by setting. */
-export function mergeDrafts(drafts: readonly Draft[]): Draft {
-  const config = drafts.reduce<Header>(
-    (under, { config: over }) => ({
-      ...mergeLayers(under, over),
-      envs: mergeRecords(under.envs, over.envs, mergeLayers),
-    }),
-    {},
-  );
-  return { config, vars: mergeDeclarations(drafts.map(({ vars }) => vars)) };
-}
+export const header: Shape<Header> = fields<Omit<Header, "extends">>(
+  {
+    ...LAYER,
+    envs: [byEnv(environment, mergeLayers, true), "The environments that exist, and what each changes."],
+    include: [
+      oneOrMore(
+        refine(word, (path, { at }) => ({ path, at })),
+        0,
+      ),
+      "Other manifests, relative to this one.",
+    ],
+    stripPrefix: [text, "Dropped from the front of accessor names."],
+  },
+  adviseOnHeader,
+);

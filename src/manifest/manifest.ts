@@ -84,6 +84,8 @@ export interface Manifest extends Layer {
   /** Its name in messages. */
   readonly file: string;
   readonly envs?: Readonly<Record<string, Layer>>;
+  /** The descriptions of namespaces, by their accessor paths. */
+  readonly namespaces?: Readonly<Record<string, string>>;
   readonly variables: readonly Variable[];
 }
 

@@ -35,7 +35,7 @@ export function unknownEnv(name: string, listed: readonly string[], about: About
 /** The problem of a type that is neither built in nor supplied. */
 export function unknownType(name: string, known: readonly string[], about: About): Problem {
   const hint = [
-    suggest(name, known),
+    name.endsWith("[]") ? `Write type: list, items: ${name.slice(0, -2)}` : suggest(name, known),
     "Your own types go in the types option, or in the module that --require names",
   ];
   return problem("invalid_manifest", `${about.variable} has an unknown type, ${name}`, { ...about, hint });
@@ -52,13 +52,13 @@ export function lineage(envs: Manifest["envs"], name: string): string[] {
   return line;
 }
 
-/** The environment that was asked for, else the one that the process names, else `development`. */
-export function selectEnv(
+/** The environment that was asked for, else the one that the process names. */
+export function namedEnv(
   asked: string | undefined,
   processEnv: Readonly<Record<string, string | undefined>>,
-): string {
+): string | undefined {
   const named = [asked, processEnv.UNIFIG_ENV, processEnv.NODE_ENV].find((name) => name?.trim());
-  return named?.trim() ?? "development";
+  return named?.trim();
 }
 
 /** Applies the overrides of `selected`, which is one environment or several with commas. */

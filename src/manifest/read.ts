@@ -5,7 +5,7 @@ import { type Location, problem, type Report } from "../problems/problem.js";
 import { absolutePath, portablePath } from "../text/paths.js";
 import { readText } from "../text/read.js";
 import { checkDraft, type Known, tooManyVariables } from "./check.js";
-import { type Draft, mergeDrafts, readDraft } from "./grammar.js";
+import { type Draft, mergeDrafts, readDraft } from "./draft.js";
 import type { Manifest } from "./manifest.js";
 import type { Mention } from "./shapes.js";
 import { type Node, tooDeep, treeOf } from "./tree.js";
@@ -83,7 +83,11 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   /** Adds the files that `opened` includes, and then `opened`, so that it wins. */
   function collect(opened: Opened, outer: readonly Opened[]): void {
     const dir = outer[0] && (portablePath(outer[0].dir, opened.dir) || undefined);
-    const draft = readDraft(opened.tree, { label: opened.file, dir, report, mentions }, outer.length > 0);
+    const draft = readDraft(
+      opened.tree,
+      { label: opened.file, dir, report, mentions, rejected: new Set() },
+      outer.length > 0,
+    );
     const stack = [...outer, opened];
     for (const { path, at: location } of draft?.config.include ?? []) {
       const before = problems.length;

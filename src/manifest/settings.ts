@@ -107,6 +107,8 @@ const pattern: Shape<NonNullable<Settings["pattern"]>> = {
       return { source: node.value.source, flags: node.value.flags.replace(/[gy]/g, "") };
     }
     const source = text.read(node, place);
+    if (source && /^\/\^|\$\/[a-z]*$/.test(source))
+      return reject(place, node.at, "must be written without slashes around it");
     try {
       // Compiling is lazy: a pattern that is too large fails only when it is first run.
       if (source !== undefined) new RegExp(source).test("");
@@ -120,6 +122,15 @@ const pattern: Shape<NonNullable<Settings["pattern"]>> = {
 
 const typeName: Shape<string | CustomType> = {
   read(node, place) {
+    // As parsers these misread: Boolean("false") is true, and Date(text) is now.
+    if (node.kind === "code" && [Boolean, Date, Array, Object].some((each) => each === node.value)) {
+      return reject(
+        place,
+        node.at,
+        "is a constructor, not a parser",
+        'Name a type, such as "boolean", "date" or "list"',
+      );
+    }
     if (node.kind === "code" && isCustomType(node.value)) return node.value;
     const name = word.read(node, place);
     if (name === undefined) return undefined;

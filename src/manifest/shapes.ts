@@ -2,6 +2,7 @@ import { type Lines, type Location, problem, type Report } from "../problems/pro
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
 import { parseBoolean } from "../types/words.js";
+import type { Advice } from "./advice.js";
 import type { Scalar } from "./manifest.js";
 import type { Member, Node } from "./tree.js";
 
@@ -24,6 +25,7 @@ export interface Place {
   readonly dir?: string;
   readonly report: Report;
   readonly mentions: Mention[];
+  readonly rejected: Set<Location>;
 }
 
 /** A piece of JSON Schema. */
@@ -45,7 +47,10 @@ export function reject(
   complaint: string,
   hint?: Lines,
 ): undefined {
-  const { label, variable, report } = place;
+  const { label, variable, report, rejected } = place;
+  // A slip in an anchor is met again at each of its aliases.
+  if (location && rejected.has(location)) return;
+  if (location) rejected.add(location);
   report.problems.push(problem("invalid_manifest", `${label} ${complaint}`, { variable, location, hint }));
 }
 
@@ -59,7 +64,9 @@ const KINDS = {
 
 /** Rejects a node for not being what is `expected`. */
 export function mismatch(place: Place, node: Node, expected: string): undefined {
-  return reject(place, node.at, `must be ${expected}, but is ${KINDS[node.kind]}`);
+  const hint =
+    expected === "a mapping" && "Put each key on a line of its own, with a colon after it and no dash";
+  return reject(place, node.at, `must be ${expected}, but is ${KINDS[node.kind]}`, [hint]);
 }
 
 /** The place one key further in. */
@@ -124,10 +131,17 @@ export function oneOrMore<T>(shape: Shape<T>, least = 1): Shape<readonly T[]> {
   };
 }
 
+function doubtIfHashed({ hashed, at }: Node & { kind: "null" }, { label, variable, report }: Place): void {
+  if (!hashed) return;
+  const about = { variable, location: at, hint: "Put the value in quotes, or a space after the #" };
+  report.warnings.push(problem("suspect_value", `${label} is emptied by a #, which starts a comment`, about));
+}
+
 /** The members of a mapping; null counts as an empty one. */
 export function membersOf(node: Node, place: Place): Iterable<[string, Member]> {
   if (node.kind === "map") return node.members;
-  if (node.kind !== "null") mismatch(place, node, "a mapping");
+  if (node.kind === "null") doubtIfHashed(node, place);
+  else mismatch(place, node, "a mapping");
   return [];
 }
 
@@ -146,10 +160,12 @@ export function record<T>(shape: Shape<T>, mention?: Mention["kind"]): Shape<Rec
   };
 }
 
-function unknownKey(key: string, { at, node }: Member, known: string[], place: Place): void {
+function unknownKey(key: string, { at, node }: Member, known: string[], place: Place, advice: Advice): void {
+  const near = nearest(key, known);
   // In `{ value: a,b }` the "key" b is half of a value, so it is not repeated.
-  if (nearest(key, known) || (node.kind !== "null" && /^[\w-]{1,40}$/.test(key))) {
-    reject(place, at, `has an unknown key, ${key}`, suggest(key, known));
+  if (near || (node.kind !== "null" && /^[\w-]{1,40}$/.test(key))) {
+    const hint = advice.instead ?? [suggest(key, known), !near && advice.otherwise];
+    reject(place, at, `has an unknown key, ${key}`, hint);
   } else {
     const hint = "If this is part of a value, put the whole value in quotes";
     reject(place, at, "has an unknown key", [hint, suggest("", known)]);
@@ -157,7 +173,11 @@ function unknownKey(key: string, { at, node }: Member, known: string[], place: P
 }
 
 /** A mapping with known keys; those that are `banned` are refused with the reason given. */
-export function fields<T>(table: Fields<T>, banned: Readonly<Record<string, string>> = {}): Shape<T> {
+export function fields<T>(
+  table: Fields<T>,
+  advise: (key: string) => Advice = () => ({}),
+  banned: Readonly<Record<string, string>> = {},
+): Shape<T> {
   const rows: Readonly<Record<string, readonly [Shape<unknown>, string]>> = table;
   return {
     read(node, place) {
@@ -165,8 +185,11 @@ export function fields<T>(table: Fields<T>, banned: Readonly<Record<string, stri
       for (const [key, member] of membersOf(node, place)) {
         const shape = own(rows, key)?.[0];
         const ban = own(banned, key);
-        if (!shape && !ban) unknownKey(key, member, Object.keys(rows), place);
-        if (member.node.kind === "null") continue;
+        if (!shape && !ban) unknownKey(key, member, Object.keys(rows), place, advise(key));
+        if (member.node.kind === "null") {
+          doubtIfHashed(member.node, inside(place, key));
+          continue;
+        }
         if (ban) reject(inside(place, key), member.at, ban);
         const value = shape?.read(member.node, inside(place, key));
         if (value !== undefined) result[key] = value;

@@ -9,8 +9,10 @@ export interface Member {
 }
 
 /** A manifest before its checks, whether it came as YAML or as an object. */
-export type Node = { readonly at?: Location } & (
-  | { readonly kind: "null" }
+export type Node = {
+  readonly at?: Location;
+} & ( // `hashed`: a # with no space after it, as in `#ff0000`, stands where the value would.
+  | { readonly kind: "null"; readonly hashed?: boolean }
   | { readonly kind: "scalar"; readonly value: Scalar; readonly bare?: boolean }
   | { readonly kind: "list"; readonly items: readonly Node[] }
   | { readonly kind: "map"; readonly members: ReadonlyMap<string, Member> }

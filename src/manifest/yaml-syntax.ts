@@ -95,6 +95,9 @@ export function parseSyntax(source: Source): { root: ParsedNode | null } | Probl
       const [cause, hint] = CAUSES[error.code] ?? [
         "something stands here that cannot follow what came before",
       ];
+      const line = text.slice(text.lastIndexOf("\n", error.pos[0]) + 1);
+      if (/^ *[\w.-]+ ?=/.test(line))
+        return syntaxProblem(source, error.pos[0], "a line has = for a colon", "Write NAME: value");
       const unclosed = /^Missing closing ['"]quote/.test(error.message)
         ? openingQuote(text, error)
         : undefined;

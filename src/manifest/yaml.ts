@@ -22,10 +22,15 @@ class Stop {
 export const unspent = (): Spent => ({ characters: 0, tokens: 0, aliasNodes: 0, aliasText: 0 });
 
 /** A bare word is a number or a boolean only where that loses nothing of what was typed. */
-function scalarNode(scalar: Scalar.Parsed, at: Location): Node {
+function scalarNode(scalar: Scalar.Parsed, at: Location, whole: string): Node {
   const text = scalar.source;
   if (scalar.type !== "PLAIN" || scalar.tag) return { kind: "scalar", value: text, at };
-  if (/^(?:~|null|Null|NULL|)$/.test(text)) return { kind: "null", at };
+  if (/^(?:~|null|Null|NULL|)$/.test(text))
+    return {
+      kind: "null",
+      at,
+      hashed: /^[ \t]*#\w/.test(whole.slice(scalar.range[0], scalar.range[0] + 80)),
+    };
   const value =
     text === "true" || text === "false" ? text === "true" : printsBack(text) ? Number(text) : text;
   return { kind: "scalar", value, bare: true, at };
@@ -99,7 +104,7 @@ function build(root: ParsedNode | null, source: Source): Node {
     else if (isSeq(yaml))
       node = { kind: "list", items: yaml.items.map((item) => visit(item, depth + 1)), at };
     else {
-      node = scalarNode(yaml, at);
+      node = scalarNode(yaml, at, source.text);
       seen.text += yaml.source.length;
     }
     if (yaml.anchor) {

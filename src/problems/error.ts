@@ -14,6 +14,11 @@ export class UnifigError extends Error {
     Object.defineProperties(this, { problems: { value: problems }, [MARK]: { value: true } });
   }
 
+  static {
+    // Minifying renames the class, and Node prints that name.
+    Object.defineProperty(UnifigError, "name", { value: "UnifigError" });
+  }
+
   override get name(): string {
     return "UnifigError";
   }

@@ -1,41 +1,41 @@
 import { MASK } from "./mask.js";
 
-const WORD = /[\w\u00c0-\uffff]/;
+const LETTERS = /[a-z\d\u00c0-\uffff]+/g;
 
 // One character for one, so that positions in the folded text hold in the original.
 const fold = (text: string): string => text.replaceAll("\u0130", "i").toLowerCase();
 
 /**
- * Masks every word of a message, written by someone else, that shares `run` characters in a row with one
- * of the values; a shorter value is masked where it stands alone. Words in `keep` stay.
+ * Makes a cleaner of messages that someone else wrote. It masks each word that shares `run` characters in a
+ * row with one of the values, and each shorter piece of a value that stands alone. Words in `keep` stay.
  */
-export function scrub(message: string, values: readonly string[], run: number, keep: Set<string>): string {
-  const text = message.slice(0, 1000);
-  const folded = fold(text);
-  const starts = new Map<string, number[]>();
-  for (let at = 0; at + run <= folded.length; at++) {
-    const piece = folded.slice(at, at + run);
-    starts.set(piece, [...(starts.get(piece) ?? []), at]);
-  }
-  const hidden = new Uint8Array(text.length);
-  const isWord = (at: number): boolean => WORD.test(text[at] ?? "");
-  for (const value of new Set(values.flatMap(spellings))) {
-    for (let at = 0; at + run <= value.length; at++) {
-      for (const start of starts.get(value.slice(at, at + run)) ?? []) hidden.fill(1, start, start + run);
+export function scrubber(
+  values: readonly string[],
+  run = 4,
+  keep = new Set<string>(),
+): (message: string) => string {
+  const folded = [...new Set(values.flatMap(spellings))];
+  const haystack = folded.join("\0");
+  const pieces = new Set(haystack.match(LETTERS)?.filter((piece) => piece.length < run));
+  const symbols = folded.filter((value) => value !== "" && value.length < run && !pieces.has(value));
+  return (message) => {
+    const text = message.slice(0, 1000);
+    const lower = fold(text);
+    const hidden = new Uint8Array(text.length);
+    for (let at = 0; at + run <= lower.length; at++) {
+      if (haystack.includes(lower.slice(at, at + run))) hidden.fill(1, at, at + run);
     }
-    // The items of a list or the fields of a document may each be shorter than a run.
-    for (const part of [value, ...value.split(/[^\w\u00c0-\uffff]+/)]) {
-      if (part === "" || part.length >= run) continue;
-      for (let at = folded.indexOf(part); at >= 0; at = folded.indexOf(part, at + 1)) {
-        if (!isWord(at - 1) && !isWord(at + part.length)) hidden.fill(1, at, at + part.length);
-      }
+    for (const { 0: piece, index } of lower.matchAll(LETTERS)) if (pieces.has(piece)) hidden[index] = 1;
+    for (const value of symbols) {
+      for (let at = lower.indexOf(value); at >= 0; at = lower.indexOf(value, at + 1))
+        hidden.fill(1, at, at + value.length);
     }
-  }
-  return text
-    .replace(/[\w\u00c0-\uffff]+|[\s\S]/g, (word, at: number) =>
-      !keep.has(word) && hidden.subarray(at, at + word.length).includes(1) ? "\0" : word,
-    )
-    .replace(/\0+/g, MASK);
+    return text
+      .replace(/[\w\u00c0-\uffff]+|[\s\S]/g, (word, at: number) =>
+        !keep.has(word) && hidden.subarray(at, at + word.length).includes(1) ? "\0" : word,
+      )
+      .replace(/\0+/g, MASK);
+  };
 }
 
 function spellings(value: string): string[] {

@@ -2,6 +2,7 @@ import type { Location } from "../problems/problem.js";
 import { type Answer, type Fault, fault } from "../provider.js";
 import { textOfBytes } from "../types/convert.js";
 import { members } from "../types/json.js";
+import type { Type } from "../types/type.js";
 import { asFault } from "./ask.js";
 import type { LookupKey } from "./keys.js";
 
@@ -20,13 +21,11 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 
-/** Makes a reader of answers that takes each JSON document apart once, however many fields are read. */
-export function answerReader(): (
-  answer: Answer,
-  key: LookupKey,
-  wrapped: boolean,
-  whole: boolean,
-) => Reading {
+/**
+ * Makes a reader of answers that takes each JSON document apart once, however many fields are read.
+ * `wrappedFor` is the variable's type, given when the store wraps every secret in an object of fields.
+ */
+export function answerReader(): (answer: Answer, key: LookupKey, wrappedFor: Type | undefined) => Reading {
   const parsed = new Map<unknown, Fields | undefined>();
 
   function fieldsOf(value: unknown): Fields | undefined {
@@ -48,12 +47,12 @@ export function answerReader(): (
     return rest.reduce((text, step) => (text ? fieldsOf(text)?.get(step) : undefined), fields.get(first));
   }
 
-  return (answer, { shown, field }, wrapped, whole) => {
+  return (answer, { shown, field }, wrappedFor) => {
     if (!answer) return { outcome: "absent", note: `${shown} is absent` };
     if ("error" in answer) return { outcome: "failed", fault: asFault(answer.error) };
     const { value, location, embeds } = answer;
     if (isBlank(value)) return { outcome: "blank", note: `${shown} is set but blank`, location };
-    if (field === undefined && !wrapped) return { outcome: "found", raw: value, location, embeds };
+    if (field === undefined && !wrappedFor) return { outcome: "found", raw: value, location, embeds };
 
     const fields = fieldsOf(value);
     const corrupt = (message: string, hint: string): Reading => ({
@@ -66,7 +65,10 @@ export function answerReader(): (
         "Store it as JSON, or name no field",
       );
     const sole = fields.size === 1 ? [...fields.keys()][0] : undefined;
-    if (field === undefined && whole && sole !== "value") return { outcome: "found", raw: value, location };
+    const single = sole !== undefined || fields.has("value");
+    const whole =
+      wrappedFor?.fields === "all" ? sole !== "value" : wrappedFor?.fields === "several" && !single;
+    if (field === undefined && whole) return { outcome: "found", raw: value, location };
     const name = field ?? sole ?? "value";
     const raw = pick(fields, name);
     if (raw === undefined && field === undefined && fields.size > 0) {

@@ -8,8 +8,6 @@ import type { Session } from "./session.js";
 import type { Source } from "./sources.js";
 import { type Task, wait } from "./task.js";
 
-const DEFAULT_TIMEOUT = 10_000;
-
 /** The codes with which a provider marks an error as fit to show. */
 const SHOWN =
   /^(?:provider_(?:denied|timeout|failed)|file_(?:not_found|unreadable)|invalid_(?:manifest|reference)|limit_exceeded|missing_sdk|needs_async)$/;
@@ -44,14 +42,14 @@ function* beforeDeadline(
   abort: (reason?: Fault) => void,
 ): Task<unknown> {
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const timeout = Number(setup.options.timeout ?? DEFAULT_TIMEOUT);
+  const timeout = Number(setup.options.timeout);
   let expired: { error: Fault } | undefined;
   const late = new Promise<unknown>((resolve) => {
     if (!source.provider.remote) return;
     timer = setTimeout(() => {
       const hint = `Check that the store can be reached from here, or raise options.${source.name}.timeout`;
       expired = {
-        error: fault("provider_timeout", `did not answer within ${setup.shown.timeout ?? "10s"}`, hint),
+        error: fault("provider_timeout", `did not answer within ${setup.shown.timeout}`, hint),
       };
       abort(expired.error);
       // One more turn lets a provider that heeds the signal hand in what it has, and say why it is late.

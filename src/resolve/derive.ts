@@ -1,20 +1,23 @@
 import { LIMITS } from "../limits.js";
 import type { Computed } from "../manifest/manifest.js";
 import { ENV_NAME, expand, mapStrings, type Reference, templatesIn } from "../manifest/template.js";
-import { scrub, thrownMessage } from "../problems/scrub.js";
+import { urlPasswords } from "../problems/mask.js";
+import { scrubber, thrownMessage } from "../problems/scrub.js";
 import { isThenable, Refusal } from "../types/type.js";
-import type { Need } from "./schedule.js";
+import { CIRCULAR, type Need } from "./schedule.js";
 import type { Entry, Session } from "./session.js";
 
 /** Why something that is made from other variables could not be made. */
 export class Unavailable {
-  constructor(readonly entry: Entry) {}
+  /** There is no `entry` when what it needs is waiting for it. */
+  constructor(readonly entry?: Entry) {}
 }
 
-/** A result, and whether a secret went into it. */
+/** A result, and whether a secret, or a remote provider's value, went into it. */
 export interface Derived<T = unknown> {
   readonly result: T;
   readonly secret: boolean;
+  readonly remote?: boolean;
 }
 
 /** Makes things from other variables, waiting for those as needed; throws Unavailable or a Refusal. */
@@ -27,9 +30,27 @@ export interface Deriver {
   evaluate(data: unknown): Generator<Need, Derived>;
 }
 
+const TOO_LARGE = new Refusal(
+  `its references expand past the limit of ${LIMITS.reference / 2 ** 20} MiB in one value, or ${LIMITS.references / 2 ** 20} MiB in all`,
+  "limit_exceeded",
+);
+
 /** Whether a fallback or a function may go on without this variable, rather than share its problem. */
 function mayBeAbsent({ state, variable: { active, optional, requiredIf } }: Entry): boolean {
   return state !== "failed" && (!active || optional === true || requiredIf !== undefined);
+}
+
+/** A function can take a URL apart, and its password is then no longer masked for being in one. */
+const holdsSecret = ({ secret, converted }: Entry): boolean =>
+  secret || urlPasswords(converted?.text ?? "").length > 0;
+
+/** A variable's texts, and the decoded ones inside its value, any of which a user's message might quote. */
+export function textsOf({ converted }: Entry): string[] {
+  const inside = (value: unknown, depth: number): string[] =>
+    typeof value === "object" && value !== null && depth < 8
+      ? Object.values(value).flatMap((inner) => inside(inner, depth + 1))
+      : [String(value ?? "")];
+  return converted ? [converted.text, converted.envText, inside(converted.value, 0).join("\n")] : [];
 }
 
 /** The deriver of one load, over entries that fill up as it goes. */
@@ -41,18 +62,19 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
   /** Runs `work` again each time that it has read a variable that was not resolved yet. */
   function* retrying<T>(
     work: (need: (name: string, tolerant: boolean) => Entry | undefined) => T,
+    isSecret = (entry: Entry): boolean => entry.secret,
   ): Generator<Need, Derived<T>> {
     for (;;) {
       const pending = new Set<string>();
       let blocked: Entry | undefined;
-      let secret = false;
+      const used: Entry[] = [];
       let outcome: { result: T } | { thrown: unknown };
       try {
         outcome = {
           result: work((name, tolerant) => {
             const entry = entries.get(name);
             if (!entry) pending.add(name);
-            else if (entry.state === "set") secret ||= entry.secret;
+            else if (entry.state === "set") used.push(entry);
             else if (!tolerant || !mayBeAbsent(entry)) blocked ??= entry;
             return entry;
           }),
@@ -60,11 +82,18 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       } catch (thrown) {
         outcome = { thrown };
       }
-      for (const variable of pending) if (!entries.has(variable)) yield { variable };
+      for (const variable of pending) {
+        if (!entries.has(variable) && (yield { variable }) === CIRCULAR) throw new Unavailable();
+        if (entries.get(variable)?.state === "failed") throw new Unavailable(entries.get(variable));
+      }
       if (pending.size > 0) continue;
       if (blocked) throw new Unavailable(blocked);
       if ("thrown" in outcome) throw outcome.thrown;
-      return { result: outcome.result, secret };
+      return {
+        result: outcome.result,
+        secret: used.some(isSecret),
+        remote: used.some(({ remote }) => remote),
+      };
     }
   }
 
@@ -77,33 +106,32 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
         const text = name === ENV_NAME ? plan.env : entry ? entry.converted?.text : "";
         size += text?.length ?? 0;
         if (size <= LIMITS.reference && expanded + size <= LIMITS.references) return text;
-        const limit = `${LIMITS.reference / 2 ** 20} MiB in one value, or ${LIMITS.references / 2 ** 20} MiB in all`;
-        throw new Refusal(`its references expand past the limit of ${limit}`, "limit_exceeded");
+        throw TOO_LARGE;
       });
     });
   }
 
-  function compute(compute: Computed): Generator<Need, Derived> {
+  function compute(given: Computed): Generator<Need, Derived> {
     return retrying((need) => {
       const texts: string[] = [];
       read = (name) => {
         const entry = need(name, true);
         // Stops the function before it can act on a value that is not there yet.
         if (!entry) throw new Refusal("pending");
-        texts.push(entry.converted?.text ?? "");
+        texts.push(...textsOf(entry));
         return entry;
       };
       view ??= liveView(plan.variables, (name) => read(name));
       let result: unknown;
       try {
-        result = compute(view);
+        result = given(view);
       } catch (thrown) {
-        throw new Refusal(`its function threw: ${scrub(thrownMessage(thrown), texts, 4, new Set())}`);
+        throw new Refusal(`its function threw: ${scrubber(texts)(thrownMessage(thrown))}`);
       }
       if (!isThenable(result)) return result;
       result.then(undefined, () => {});
       throw new Refusal("its function must not be async");
-    });
+    }, holdsSecret);
   }
 
   return {

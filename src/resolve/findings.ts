@@ -64,7 +64,7 @@ function faultProblem([first, ...others]: readonly [Casualty, ...Casualty[]]): P
 export function findingsFor({ plan, report, typingOf }: Session): Findings {
   const places = new Map<Source, string>();
   const casualties = new Map<string, Casualty[]>();
-  const limits = new Set<string>();
+  const reported = new Set<Refusal>();
   const own = new Map<string, Problem>();
   const dangling: { missing: string; variable?: string; problem: Problem }[] = [];
 
@@ -87,9 +87,9 @@ export function findingsFor({ plan, report, typingOf }: Session): Findings {
       return fatal;
     },
     refused(variable, refusal, last, at) {
-      // Once the references of a load have passed their limit, every later one does.
-      if (refusal.code === "limit_exceeded" && limits.has(refusal.reason)) return;
-      limits.add(refusal.reason);
+      // Once the references of a load have passed their limit, every later one meets that same refusal.
+      if (reported.has(refusal)) return;
+      reported.add(refusal);
       own.set(variable.name, refusalProblem(variable, typingOf(variable), refusal, last, at));
     },
     unavailable(variable, { state, variable: { name: missing } }, source, at) {

@@ -1,3 +1,4 @@
+import { LIMITS } from "../limits.js";
 import type { Given } from "../manifest/manifest.js";
 import { ENV_NAME, expand, type Reference, referencesIn } from "../manifest/template.js";
 import { type Problem, problem } from "../problems/problem.js";
@@ -13,14 +14,13 @@ const COMMON: OptionTable = {
   onError: [["fail", "continue"], "With continue, a failure is a warning and the chain moves on."],
 };
 
+const TIMEOUT = "10s";
+
 const REMOTE: OptionTable = {
-  timeout: ["duration", "The deadline for the whole read, retries included; 10s unless set."],
+  timeout: ["duration", `The deadline for the whole read, retries included; ${TIMEOUT} unless set.`],
   secretsOnly: ["flag", "Pass over variables that are not secret by setting or by name."],
   bundle: ["text", "One JSON secret whose fields are the variables."],
 };
-
-// Timers overflow past 2^31 ms and fire at once.
-const LONGEST_TIMEOUT = 24 * 86_400_000;
 
 /** Every option that a provider takes. */
 export function optionTable(provider: Provider): OptionTable {
@@ -45,7 +45,7 @@ function readOption(kind: OptionKind, data: unknown, dir: string | undefined): u
   if (kind === "path") return dir && !/^(?:[\\/~]|[a-z]:)/i.test(text) ? `${dir}/${text}` : text;
   if (kind === "duration") {
     const milliseconds = parseDuration(text);
-    return milliseconds && milliseconds <= LONGEST_TIMEOUT ? milliseconds : undefined;
+    return milliseconds && milliseconds <= LIMITS.wait ? milliseconds : undefined;
   }
   return typeof kind === "string" || kind.includes(text) ? text : undefined;
 }
@@ -72,6 +72,10 @@ export function setUp(
   const table = optionTable(provider);
   const options = new Map<string, unknown>();
   const shown = new Map<string, unknown>();
+  if (provider.remote) {
+    options.set("timeout", parseDuration(TIMEOUT));
+    shown.set("timeout", TIMEOUT);
+  }
   for (const [option, { data, at, dir }] of Object.entries(given)) {
     const about = { provider: name, location: at };
     const kind = own(table, option)?.[0];

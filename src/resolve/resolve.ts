@@ -1,17 +1,15 @@
-import { allGiven, type Condition } from "../manifest/manifest.js";
+import type { Condition } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
-import { referencesIn } from "../manifest/template.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { append } from "../records.js";
 import { comparable, literal } from "../types/rules.js";
 import { Refusal } from "../types/type.js";
 import { answerReader } from "./answers.js";
 import { type Deriver, deriver, Unavailable } from "./derive.js";
 import { findingsFor } from "./findings.js";
+import { keysOf } from "./keys.js";
 import { schedule } from "./schedule.js";
 import type { Entry, Session } from "./session.js";
-import type { Source } from "./sources.js";
 import type { Task } from "./task.js";
 import { jobFor, type Shared } from "./walk.js";
 import { doubts, missingProblem } from "./wording.js";
@@ -21,22 +19,14 @@ export interface Resolved extends Entry {
   readonly owed?: Problem;
 }
 
-/** The variables that each provider's options rest on, directly or through references. */
-export function optionVariables({ plan, sources }: Session): Map<string, Source[]> {
-  const neededBy = new Map<string, Source[]>();
-  for (const source of sources.values()) {
-    if (source.needs.length === 0) continue;
-    const declared = new Map(plan.variables.map((variable) => [variable.name, variable]));
-    const names = new Set(source.needs);
-    for (const name of names) {
-      append(neededBy, name, source);
-      const variable = declared.get(name);
-      for (const { data } of variable ? allGiven({ ...variable, envs: undefined }) : []) {
-        for (const further of referencesIn(data)) names.add(further);
-      }
-    }
-  }
-  return neededBy;
+/** The names of the secrets, and their keys at every provider that is not remote. */
+function secretKeys({ plan, sources }: Session): Set<string> {
+  const nearby = [...sources.values()].filter(({ provider }) => !provider.remote);
+  const keys = (variable: Planned) =>
+    nearby.flatMap((source) => keysOf(variable, source, source.fixed).map(({ key }) => key));
+  return new Set(
+    plan.variables.filter(declaredSecret).flatMap((variable) => [variable.name, ...keys(variable)]),
+  );
 }
 
 function holds(
@@ -92,9 +82,8 @@ export function* resolve(session: Session): Task<Resolved[]> {
     derive: deriver(entries, session),
     findings: findingsFor(session),
     readAnswer: answerReader(),
-    neededBy: optionVariables(session),
-    secretNames() {
-      secrets ??= new Set(plan.variables.filter(declaredSecret).map(({ name }) => name));
+    secretKeys() {
+      secrets ??= secretKeys(session);
       return secrets;
     },
   };

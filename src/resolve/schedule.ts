@@ -24,8 +24,13 @@ export interface Job {
   readonly variable: Planned;
   /** How many providers of its chain it has come to. */
   readonly reached: number;
+  /** The provider whose options it is waiting for. */
+  readonly configuring: Source | undefined;
   readonly steps: Generator<Need, Entry, unknown>;
 }
+
+/** Sent to a job that waits for a provider's options when those, in turn, wait for it. */
+export const CIRCULAR = Symbol();
 
 interface Queue {
   readonly setup: Setup;
@@ -40,14 +45,10 @@ export const idOf = ({ key, version }: ProviderRequest): string =>
   version === undefined ? key : `${key}\0${version}`;
 
 /** The provider that nobody will want again later, so that each is asked once wherever the chains allow. */
-function nextSource(
-  wanted: readonly Source[],
-  open: Iterable<Job>,
-  waiting: ReadonlyMap<Job, string>,
-): Source | undefined {
-  const later = (job: Job) =>
-    job.variable.chain.slice(waiting.has(job) ? Math.max(job.reached - 1, 0) : job.reached);
-  const again = new Set([...open].flatMap(later));
+function nextSource(wanted: readonly Source[], open: readonly Job[]): Source | undefined {
+  const later = ({ variable, reached, configuring }: Job) =>
+    variable.chain.slice(configuring ? reached - 1 : reached);
+  const again = new Set(open.flatMap(later));
   return (
     wanted.find(({ name }) => !again.has(name)) ??
     wanted.find(({ provider }) => !provider.remote) ??
@@ -56,17 +57,12 @@ function nextSource(
 }
 
 /** With no provider left to ask, following who waits for whom must come round. */
-function findCycle(
-  start: Job,
-  open: ReadonlyMap<string, Job>,
-  waiting: ReadonlyMap<Job, string>,
-): [Job, string[]] {
-  const trail = new Set<string>();
-  let job = start;
-  for (; !trail.has(job.variable.name); job = open.get(waiting.get(job) ?? "") ?? job)
-    trail.add(job.variable.name);
-  const names = [...trail, job.variable.name];
-  return [job, names.slice(names.indexOf(job.variable.name))];
+function findCycle(open: ReadonlyMap<string, Job>, waiting: ReadonlyMap<Job, string>): Job[] {
+  const trail = new Set<Job>();
+  let [job] = waiting.keys();
+  for (; job && !trail.has(job); job = open.get(waiting.get(job) ?? "")) trail.add(job);
+  const path = [...trail];
+  return job ? path.slice(path.indexOf(job)) : path;
 }
 
 /**
@@ -133,7 +129,7 @@ export function* schedule(
     else {
       const wanted = [...queues.keys()];
       const open = wanted.length > 1 ? jobs.filter(({ variable }) => !entries.has(variable.name)) : undefined;
-      const source = open ? nextSource(wanted, open, waiting) : wanted[0];
+      const source = open ? nextSource(wanted, open) : wanted[0];
       const queue = source && queues.get(source);
       if (source && queue) {
         queues.delete(source);
@@ -146,11 +142,19 @@ export function* schedule(
         continue;
       }
       byName ??= new Map(jobs.map((each) => [each.variable.name, each]));
-      const [start] = waiting.keys();
-      if (!start) return;
-      const [first, cycle] = findCycle(start, byName, waiting);
+      const cycle = findCycle(byName, waiting);
+      const needed = cycle.find(({ configuring }) => configuring);
+      const first = needed ?? cycle[0];
+      if (!first) return;
       waiting.delete(first);
-      finish(breakCycle(first.variable, cycle));
+      if (needed) advance(needed, CIRCULAR);
+      else
+        finish(
+          breakCycle(
+            first.variable,
+            [...cycle, first].map(({ variable }) => variable.name),
+          ),
+        );
     }
   }
 }

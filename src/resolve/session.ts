@@ -20,6 +20,8 @@ export interface Entry {
   readonly state: "set" | "unset" | "offline" | "failed";
   readonly converted?: Converted;
   readonly secret: boolean;
+  /** Whether a remote provider supplied it, or something that it was made from. */
+  readonly remote?: boolean;
   readonly attempts: readonly Attempt[];
 }
 

@@ -83,7 +83,8 @@ export function bindSources(plan: Plan, providers: Providers, problems: Problem[
       const source = sources.get(name);
       if (!source || !(variable.keys || source.provider.traits?.keys)) continue;
       if (passesOver(variable, source, source.fixed)) continue;
-      problems.push(...keyProblems(variable, source, keysOf(variable, source, source.fixed)));
+      for (const each of keyProblems(variable, source, keysOf(variable, source, source.fixed)))
+        problems.push(each);
     }
   }
   return sources;

@@ -5,13 +5,14 @@ import type { Answer } from "../provider.js";
 import { type Converted, convert, type Typing, toText } from "../types/convert.js";
 import { isThenable, Refusal } from "../types/type.js";
 import { type answerReader, isBlank } from "./answers.js";
-import { type Deriver, Unavailable } from "./derive.js";
+import { type Derived, type Deriver, Unavailable } from "./derive.js";
 import type { Findings } from "./findings.js";
 import { keyProblems, keysOf, type LookupKey, passesOver } from "./keys.js";
 import { type Setup, setUp } from "./options.js";
 import { type Answers, idOf, type Job, type Need } from "./schedule.js";
 import type { Attempt, Entry, Session } from "./session.js";
 import type { Source } from "./sources.js";
+import { remoteInOptions } from "./wording.js";
 
 /** What the walks of one load share. */
 export interface Shared {
@@ -19,9 +20,7 @@ export interface Shared {
   readonly derive: Deriver;
   readonly findings: Findings;
   readonly readAnswer: ReturnType<typeof answerReader>;
-  /** For a variable that providers' options name, those providers. */
-  readonly neededBy: ReadonlyMap<string, readonly Source[]>;
-  readonly secretNames: () => ReadonlySet<string>;
+  readonly secretKeys: () => ReadonlySet<string>;
 }
 
 /** How far one variable has come. Plain state, since closures for each variable are slow to start. */
@@ -42,12 +41,15 @@ interface Walk {
 interface Found {
   readonly raw: unknown;
   readonly secret?: boolean;
+  readonly remote?: boolean;
   readonly fromCode?: boolean;
   readonly dir?: string;
 }
 
 /** Thrown to end a walk whose problem has been reported. */
 class Stopped {}
+
+const NEEDED = "its options need it";
 
 function record(
   walk: Walk,
@@ -66,26 +68,32 @@ function record(
 
 function reasonToSkip(walk: Walk, source: Source): string | undefined {
   if (source.provider.remote && passesOver(walk.variable, source, source.fixed)) return "secretsOnly";
-  const neededBy = walk.shared.neededBy.get(walk.variable.name);
-  if (neededBy && (source.provider.remote || neededBy.includes(source)))
-    return "a provider's options name it";
+  if (source.needs.includes(walk.variable.name)) return NEEDED;
   if (!walk.shared.session.skips(source)) return undefined;
   walk.offline = true;
   return "offline";
 }
 
-/** A provider's options, once the variables that they name are known. */
-function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup> {
+/** A provider's options, once the variables that they name are known; none if they wait for this one. */
+function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup | undefined> {
   const { variable } = walk;
   const { derive, session } = walk.shared;
   walk.configuring = source;
-  const { result } = yield* derive.withReferences((textOf) => {
-    const problems: Problem[] = [];
-    return { problems, setup: setUp(source, session.plan.env, problems, textOf) };
-  });
+  let derived: Derived<{ problems: Problem[]; setup: Setup }> | undefined;
+  try {
+    derived = yield* derive.withReferences((textOf) => {
+      const problems: Problem[] = [];
+      return { problems, setup: setUp(source, session.plan.env, problems, textOf) };
+    });
+  } catch (error) {
+    if (!(error instanceof Unavailable) || error.entry) throw error;
+  }
   walk.configuring = undefined;
+  if (!derived) return undefined;
+  const { result, remote } = derived;
   const problems = [
     ...result.problems,
+    ...(remote ? [remoteInOptions(source)] : []),
     ...keyProblems(variable, source, keysOf(variable, source, result.setup)),
   ];
   if (problems.length === 0) return result.setup;
@@ -95,9 +103,9 @@ function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup> {
 
 /** What one answer gives; a manifest's own value is found only once it has been expanded. */
 function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: Answer): Found | undefined {
-  const { findings, readAnswer, secretNames } = walk.shared;
+  const { findings, readAnswer, secretKeys } = walk.shared;
   const { remote, traits } = source.provider;
-  const reading = readAnswer(answer, key, traits?.wrapped === true, walk.typing.type.holds !== undefined);
+  const reading = readAnswer(answer, key, traits?.wrapped ? walk.typing.type : undefined);
   const { location } = reading;
   const place = location ? "" : findings.placeOf(source, setup);
   if (reading.outcome === "failed") {
@@ -117,8 +125,8 @@ function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: 
     `${key.shown}${key.field ? ` field "${key.field}"` : ""}${place}`,
     location,
   );
-  const embedsSecret = reading.embeds?.some((name) => soundsSecret(name) || secretNames().has(name));
-  return { raw: reading.raw, secret: remote || traits?.secret || embedsSecret };
+  const embedsSecret = reading.embeds?.some((name) => soundsSecret(name) || secretKeys().has(name));
+  return { raw: reading.raw, remote, secret: remote || traits?.secret || embedsSecret };
 }
 
 /** The manifest's `value` or `default`, unless it expands to nothing. */
@@ -131,7 +139,7 @@ function* fromManifest(
   if (!given) return undefined;
   walk.at = given.at;
   const data = walk.typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
-  const { result: raw, secret } = yield* walk.shared.derive.evaluate(data);
+  const { result: raw, secret, remote } = yield* walk.shared.derive.evaluate(data);
   const blank = isBlank(raw);
   record(
     walk,
@@ -141,7 +149,9 @@ function* fromManifest(
     blank ? `${name} has a blank ${setting}` : name,
     given.at,
   );
-  return blank ? undefined : { raw, secret, dir: given.dir, fromCode: typeof given.data === "function" };
+  return blank
+    ? undefined
+    : { raw, secret, remote, dir: given.dir, fromCode: typeof given.data === "function" };
 }
 
 function* find(walk: Walk): Generator<Need, Found | undefined> {
@@ -156,8 +166,12 @@ function* find(walk: Walk): Generator<Need, Found | undefined> {
     const source = sources.get(chain[walk.reached++] ?? "");
     if (!source) continue;
     let skip = reasonToSkip(walk, source);
-    const setup = skip || source.needs.length === 0 ? source.fixed : yield* optionsOf(walk, source);
-    if (setup !== source.fixed && passesOver(variable, source, setup)) skip = "secretsOnly";
+    let setup = source.fixed;
+    if (!skip && source.needs.length > 0) {
+      const expanded = yield* optionsOf(walk, source);
+      setup = expanded ?? setup;
+      skip = !expanded ? NEEDED : passesOver(variable, source, setup) ? "secretsOnly" : undefined;
+    }
     const keys = keysOf(variable, source, setup);
     if (skip) {
       for (const key of keys)
@@ -190,8 +204,9 @@ function* steps(walk: Walk): Generator<Need, Entry> {
   let secret = declaredSecret(variable);
   let state: Entry["state"] = "failed";
   let converted: Converted | undefined;
+  let found: Found | undefined;
   try {
-    const found = variable.active ? yield* find(walk) : undefined;
+    found = variable.active ? yield* find(walk) : undefined;
     if (found) {
       secret = variable.secret ?? (secret || found.secret === true);
       const dir = found.dir ? `${session.dir}/${found.dir}` : session.dir;
@@ -201,12 +216,12 @@ function* steps(walk: Walk): Generator<Need, Entry> {
     state = found ? "set" : walk.offline ? "offline" : "unset";
   } catch (error) {
     if (error instanceof Refusal) findings.refused(variable, error, attempts.at(-1), walk.at);
-    else if (error instanceof Unavailable && error.entry.state === "offline") state = "offline";
-    else if (error instanceof Unavailable)
+    else if (error instanceof Unavailable && error.entry?.state === "offline") state = "offline";
+    else if (error instanceof Unavailable && error.entry)
       findings.unavailable(variable, error.entry, walk.configuring, walk.at);
     else if (!(error instanceof Stopped)) throw error;
   }
-  return { variable, state, converted, secret, attempts };
+  return { variable, state, converted, secret, remote: found?.remote, attempts };
 }
 
 /** The job that takes one variable along its chain and gives it its type. */

@@ -1,12 +1,14 @@
 import { allGiven } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
+import { referencesIn } from "../manifest/template.js";
 import { maskUrls } from "../problems/mask.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { place } from "../problems/render.js";
 import type { Typing } from "../types/convert.js";
 import type { Refusal } from "../types/type.js";
 import type { Attempt, Entry } from "./session.js";
+import type { Source } from "./sources.js";
 
 const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
 
@@ -22,7 +24,7 @@ export function describe(variable: Planned): string[] {
 
 /** One aligned line for each place that was tried. */
 export function attemptLines(attempts: readonly Attempt[]): string[] {
-  const width = Math.max(5, ...attempts.map(({ provider }) => provider.length + 1));
+  const width = attempts.reduce((most, { provider }) => Math.max(most, provider.length + 1), 5);
   return attempts.map(
     ({ provider, note, location }) =>
       `${provider.padEnd(width)} ${note}${location ? ` (${place(location)})` : ""}`,
@@ -39,6 +41,7 @@ export function missingProblem({ variable, attempts, state }: Entry): Problem {
   const hint = [
     ...describe(variable),
     stranded && "Its value counts only where local is in the chain; a default counts everywhere",
+    variable.default?.data === "" && "Blank text counts as no value; set optional: true instead",
   ];
   return problem("missing_required", [headline, ...attemptLines(attempts)], {
     variable: name,
@@ -99,4 +102,15 @@ export function doubts({ variable, converted, secret, attempts }: Entry): Proble
     warnings.push(problem("suspect_value", `${name} ends in a new line`, { ...about, hint }));
   }
   return warnings;
+}
+
+/** The problem of options that rest on what a remote provider supplied. */
+export function remoteInOptions({ name, needs, given }: Source): Problem {
+  const location = Object.values(given).find(({ data }) => referencesIn(data).length > 0)?.at;
+  const hint = `Give ${needs.join(" and ")} a chain without remote providers`;
+  return problem("invalid_reference", `options.${name} refers to a value that a remote provider supplied`, {
+    provider: name,
+    location,
+    hint,
+  });
 }

@@ -11,8 +11,11 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 
 // The patterns below run over a view of the file that has one character for each byte.
 const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
-const ONE_BYTE_LINE =
-  /(?<=^|\n\0?|^\xef\xbb\xbf)(?:(?:export )?[A-Za-z_][\w.-]* ?(?:=|:[ \r\n])|# ?[ -~]{4})|=[ -<>-~]*\r?\n$/;
+/** A whole line of one-byte text, where a line of UTF-16 should start or go on. */
+const ONE_BYTE_LINE: Readonly<Record<string, RegExp>> = {
+  "utf-16le": /(?<=\n\0)(?:#|[\w .-]+[=:])[^\0\n]*(?:\n(?!\0)|$)|=[ -<>-~]*\r?\n$/,
+  "utf-16be": /(?<=\0\n)(?:#|[\w .-]+[=:])[^\0\n]*(?:\n|$)/,
+};
 
 const SAVE = "Save the whole file as UTF-8";
 
@@ -82,15 +85,18 @@ function decodeUnusual(bytes: Buffer, file: string, encoding?: string): Decoded 
     return { text };
   }
   if (view.includes("\0") || mark?.startsWith("utf-16")) {
-    const narrow = view.search(ONE_BYTE_LINE);
-    if (narrow >= 0 || mark === "utf-8") {
-      const change = after(view, Math.max(narrow, view.indexOf("\0")));
+    const order = mark ?? byteOrder(bytes);
+    // In UTF-16 without a mark, the first character of a manifest or a dotenv file has a zero byte.
+    const startsNarrow = mark === "utf-8" || (!mark && view.indexOf("\0") > 1);
+    const narrow = startsNarrow ? view.indexOf("\0") : view.search(ONE_BYTE_LINE[order] ?? /$^/);
+    if (narrow >= 0) {
+      const change = after(view, narrow);
       const cause = /\0[^\0]\0/.test(view)
         ? "mixes encodings, UTF-16 and UTF-8, as PowerShell's >> leaves a file"
         : "holds a NUL byte";
       throw refuse(cause, change);
     }
-    const text = strictly(bytes, mark ?? byteOrder(bytes));
+    const text = strictly(bytes, order);
     if (text === undefined || /[\0\ufffe]/.test(text)) {
       throw refuse("is not whole UTF-16: it is cut short, mixes encodings or is not text", after(view, 0));
     }

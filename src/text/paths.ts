@@ -1,15 +1,15 @@
 import { homedir } from "node:os";
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 
 /** The absolute form of a path that is relative to `dir` or starts with `~`. */
 export function absolutePath(dir: string, path: string): string {
   return path[0] === "~" && /^~(?:$|[\\/])/.test(path) ? join(homedir(), path.slice(1)) : resolve(dir, path);
 }
 
-/** A path as messages show it: relative when it lies under `cwd`, else whole. */
+/** A path as messages show it: relative to `cwd`, unless it is shorter whole. */
 export function shownPath(cwd: string, path: string): string {
   const near = path.startsWith(cwd + sep) ? path.slice(cwd.length + 1) : relative(cwd, path);
-  return near.startsWith(`..${sep}`) || isAbsolute(near) ? path : near || ".";
+  return near.length > path.length ? path : near || ".";
 }
 
 /** A relative path with forward slashes, the same on every system. */

@@ -61,6 +61,7 @@ export const map: Type = {
   noun: "a map",
   expected: "key=value pairs, or a JSON object",
   ts: "Readonly<Record<string, $>>",
+  fields: "all",
   bounds: "items",
   holds: "items",
   parse(text, { separator = "&", items }) {

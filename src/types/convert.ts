@@ -53,8 +53,14 @@ export function toText(value: unknown, { type, items }: Typing, fromCode = false
     return String(value);
   if (typeof value !== "object" || !type.holds) throw new Refusal("expected a single value");
   try {
-    if (Symbol.iterator in Object(value) && !Array.isArray(value)) throw new TypeError();
     return JSON.stringify(value, function (this: Record<string, unknown>, key, inner) {
+      // JSON.stringify would quietly turn these into null or {}.
+      if (
+        inner instanceof Map ||
+        inner instanceof Set ||
+        (typeof inner === "number" && !Number.isFinite(inner))
+      )
+        throw new TypeError();
       const isItem = this === value && type.holds === "items" && inner !== null;
       return isItem && !items.holds ? toText(this[key], { type: items, items }, fromCode) : inner;
     });
@@ -91,9 +97,17 @@ function parseCollection(text: string, variable: Variable, { type, items }: Typi
   });
 }
 
-function finish(value: unknown, raw: string, typed: string, variable: Variable, type: Type): Converted {
+function finish(
+  value: unknown,
+  raw: string,
+  typed: string,
+  variable: Variable,
+  { type, items }: Typing,
+): Converted {
   if (variable.min !== undefined || variable.max !== undefined) checkBounds(value, type, variable);
-  const text = type.canonical ? String(value) : type === list ? joinList(typed, variable.separator) : typed;
+  // A collection's items get their own canonical text too, so that its paths are absolute.
+  const whole = type.holds === "items" && items.canonical ? toText(value, { type, items }) : typed;
+  const text = type.canonical ? String(value) : type === list ? joinList(whole, variable.separator) : whole;
   return { value, text, envText: variable.base64 ? raw.trim() : text };
 }
 
@@ -113,8 +127,8 @@ export function convert(
     type.holds === "items"
       ? parseCollection(typed, variable, typing, dir)
       : parse(typed, type, { dir }, variable);
-  if (isThenable(value)) return value.then((awaited) => finish(awaited, raw, typed, variable, type));
-  return finish(value, raw, typed, variable, type);
+  if (isThenable(value)) return value.then((awaited) => finish(awaited, raw, typed, variable, typing));
+  return finish(value, raw, typed, variable, typing);
 }
 
 function inItem(index: number, work: () => unknown): unknown {

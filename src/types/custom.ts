@@ -1,5 +1,5 @@
-import { scrub, thrownMessage } from "../problems/scrub.js";
-import { parseJson } from "./json.js";
+import { scrubber, thrownMessage } from "../problems/scrub.js";
+import { parseJson, tryJson } from "./json.js";
 import { isThenable, Refusal, type Type } from "./type.js";
 
 interface Issue {
@@ -42,6 +42,12 @@ function describe(issues: readonly Issue[]): string {
   return lines.join("; ");
 }
 
+/** A coercing schema turns `true`, `[]` or `[5]` into a number or a date, which is no reading of the text. */
+function looksCoerced(document: unknown, value: unknown): boolean {
+  const coercible = typeof document === "boolean" || (Array.isArray(document) && document.length < 2);
+  return coercible && (typeof value === "number" || typeof value === "bigint" || value instanceof Date);
+}
+
 /** Offers a schema the text, and then the text as JSON, which is what an object schema needs. */
 function validate(schema: StandardSchema, text: string): unknown {
   function ask(input: unknown, next: (verdict: Verdict<unknown>) => unknown): unknown {
@@ -53,8 +59,7 @@ function validate(schema: StandardSchema, text: string): unknown {
     const document = parseJson(text) ?? undefined;
     if (document === undefined || typeof document === "string") throw describe(first.issues);
     return ask(document, (second) => {
-      // A coercing schema would turn `true` or `[]` into a number; that is no reading of the text.
-      if (!second.issues && typeof second.value === typeof document) return second.value;
+      if (!second.issues && !looksCoerced(document, second.value)) return second.value;
       throw describe(second.issues && typeof document === "object" ? second.issues : first.issues);
     });
   });
@@ -67,11 +72,12 @@ export function customType(name: string, parser: CustomType): Type {
     expected: "its parser to return a value",
     ts: "unknown",
     holds: "document",
+    fields: "several",
     parse(text) {
       const refuse = (thrown: unknown): never => {
         throw thrown instanceof Refusal
           ? thrown
-          : new Refusal(scrub(thrownMessage(thrown), [text], 4, new Set()));
+          : new Refusal(scrubber([text, JSON.stringify(tryJson(text)) ?? ""])(thrownMessage(thrown)));
       };
       const accept = (value: unknown): unknown => (Number.isNaN(value) ? undefined : value);
       try {

@@ -72,5 +72,6 @@ export const json: Type = {
   expected: "one document, with its keys and strings in double quotes",
   ts: "unifig.Json",
   holds: "document",
+  fields: "all",
   parse: (text) => deepFreeze(parseJson(text)),
 };

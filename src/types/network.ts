@@ -15,11 +15,19 @@ export interface Dsn {
   toString(): string;
 }
 
+/** A URL's authority and its path, as they were typed. */
+function partsOf(text: string): { authority: string; path: string; rest: string } {
+  const [, authority = "", path = "", rest = ""] = /:\/\/([^/?#]*)([^?#]*)(.*)/.exec(text) ?? [];
+  return { authority, path, rest };
+}
+
 /** In `user:12#34@host` the URL parser takes the user for the host, and half the password for the port. */
 function splitsPassword(text: string): boolean {
-  return (
-    /^[^/]*\/\/[^/?#@[]*:\d*(?:[?#][^=@]*|\/[^@]*[^/@=]|\/)@/.test(text) && !/^https?:[^#]*$/i.test(text)
-  );
+  const { authority, path, rest } = partsOf(text);
+  if (!authority.includes(":")) return false;
+  // A web address may well have an @ further on, and so may a query that follows a path.
+  if (/^(?:http|ws)s?:/i.test(text)) return path === "" && /^[^=]*@/.test(rest);
+  return path.includes("@") || (rest.includes("@") && (path === "" || /^[^=]*@/.test(rest)));
 }
 
 function parseUrl(text: string): URL | undefined {
@@ -84,7 +92,7 @@ function parseDsn(text: string): Dsn | undefined {
   const parsed = parseUrl(text) && parseUrl(`dsn${text.slice(colon)}`);
   if (!parsed) return undefined;
   if (text.includes("#")) throw new Refusal("it holds a #, which must be written %23");
-  const path = decodePercent(parsed.pathname);
+  const path = decodePercent(partsOf(text).path);
   const password = decodePercent(parsed.password) || undefined;
   const parts = {
     scheme: text.slice(0, colon).toLowerCase(),

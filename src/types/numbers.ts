@@ -97,6 +97,7 @@ export const duration: Type = {
   expected: "a number with a unit (ms, s, m, h, d, w), such as 30s or 1h30m",
   ts: "number",
   bounds: "value",
+  unit: "milliseconds",
   parse: parseDuration,
   print: (value) => (typeof value === "number" ? `${value}ms` : undefined),
 };
@@ -105,6 +106,7 @@ export const duration: Type = {
 export const bytes: Type = {
   noun: "a size",
   expected: "a whole number of bytes, such as 4096, 10MB or 512KiB",
+  unit: "bytes",
   ts: "number",
   bounds: "value",
   parse(text) {

@@ -1,4 +1,5 @@
-import type { Scalar, Settings } from "../manifest/manifest.js";
+import type { Scalar, Settings, Variable } from "../manifest/manifest.js";
+import { declaredSecret } from "../manifest/names.js";
 import { Refusal, type Type } from "./type.js";
 import { enumeration } from "./words.js";
 
@@ -20,15 +21,20 @@ export function comparable(value: unknown): number | bigint | string {
 }
 
 /** Holds one value to `pattern` and `choices`; for an enum, gives the choice as it was declared. */
-export function checkShape(value: unknown, text: string, type: Type, rules: Settings, dir: string): unknown {
+export function checkShape(value: unknown, text: string, type: Type, rules: Variable, dir: string): unknown {
   const { pattern, choices } = rules;
   if (pattern && !new RegExp(pattern.source, pattern.flags).test(text)) {
     throw new Refusal(`expected text that matches /${pattern.source}/${pattern.flags ?? ""}`);
   }
   if (!choices) return value;
-  const choice = choices.find((word) => comparable(literal(type, word, dir)) === comparable(value));
+  // Most values are typed just as their choice is, which spares parsing every choice.
+  const choice =
+    choices.find((word) => String(word) === text) ??
+    choices.find((word) => comparable(literal(type, word, dir)) === comparable(value));
   if (choice !== undefined) return type === enumeration ? choice : value;
-  throw new Refusal(rules.secret ? "expected one of its choices" : `expected one of ${choices.join(", ")}`);
+  throw new Refusal(
+    declaredSecret(rules) ? "expected one of its choices" : `expected one of ${choices.join(", ")}`,
+  );
 }
 
 /** Holds a value, its length or its number of items to `min` and `max`. */

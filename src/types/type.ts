@@ -17,6 +17,8 @@ export interface Type {
   readonly expected: string;
   /** The TypeScript type of its values, where `$` stands for the type of an item. */
   readonly ts: string;
+  /** What its numbers count, for hover text. */
+  readonly unit?: string;
   /** The value of the whole text; returns `undefined` or throws a {@link Refusal} when it has none. */
   parse(text: string, context: TypeContext): unknown;
   /** The text of a value that code supplied, where its plain text would not read back. */
@@ -29,6 +31,8 @@ export interface Type {
   readonly bounds?: "value" | "characters" | "items";
   /** What a collection in the manifest becomes; without it the type takes none. */
   readonly holds?: "items" | "document";
+  /** Whether it takes all the fields of a secret: always, or only when no single one stands out. */
+  readonly fields?: "all" | "several";
 }
 
 /** Why a text has no value, in words that do not quote it. */

@@ -1,5 +1,6 @@
+import { LIMITS } from "../limits.js";
 import { toData } from "../manifest/tree.js";
-import { parseYaml } from "../manifest/yaml.js";
+import { parseYaml, unspent } from "../manifest/yaml.js";
 import type { Problem } from "../problems/problem.js";
 import { checkDigits, deepFreeze } from "./json.js";
 import { Refusal, type Type } from "./type.js";
@@ -18,13 +19,20 @@ export const yaml: Type = {
   expected: "one document",
   ts: "unifig.Json",
   holds: "document",
+  fields: "all",
   verbatim: true,
   parse(text) {
     const problems: Problem[] = [];
-    const tree = parseYaml(text, "the value", problems);
+    // A manifest may have many such values, so each gets room for aliases in proportion to its size.
+    const spent = {
+      aliasNodes: Math.max(0, LIMITS.aliasNodes - 4 * text.length),
+      aliasText: Math.max(0, LIMITS.aliasText - 64 * text.length),
+    };
+    const tree = parseYaml(text, "the value", problems, { ...unspent(), ...spent });
     if (tree) return deepFreeze(toData(tree, (word) => coreValue(String(word))));
     const [first] = problems;
-    if (first?.code === "limit_exceeded") throw new Refusal(first.message, first.code);
+    if (first?.code === "limit_exceeded")
+      throw new Refusal("it passes the limit on size, nesting or aliases", first.code);
     throw new Refusal(`expected one well-formed document; see line ${first?.location?.line} of the value`);
   },
 };

@@ -31,11 +31,16 @@ API_KEY=hunter2-now
 DATABASE_URL=postgres://u:hunter2@h/db
 SIGNING=aB3dE5fG7hI9jK1lM3nO # aB3dE5fG7hI9jK1lM3nO
 CUT_PASSWORD=red#hunter2
+# --- Logins ---
+# For the back office
+ADMIN_PASSWORD=x # previous Autumn2024!
+TOKEN_TTL=60
+VITE_ANON_KEY=aB3dE5fG7hI9jK1lM3nP
 GET=x
 NO=x`,
       ".env.example": "# From the template\nWORKERS=2\nAPI_KEY=hunter2-example",
       "app.js":
-        'process.env.SIZE ?? 20; process.env.JWT_SECRET || "hunter2"; process.env.CACHE_URL || "redis://:hunter2@h"; if (process.env.TRACE) go(process.env.NODE_ENV)',
+        'process.env.SIZE ?? 20; process.env.MOCK || false; process.env.JWT_SECRET || "hunter2"; process.env.CACHE_URL || "redis://:hunter2@h"; if (process.env.TRACE) go(process.env.NODE_ENV)',
     });
     expect(variables).toEqual({
       PORT: { type: "port", description: "Where it listens" },
@@ -50,11 +55,15 @@ NO=x`,
       DATABASE_URL: { type: "url", secret: true },
       SIGNING: { secret: true },
       CUT_PASSWORD: { secret: true },
+      ADMIN_PASSWORD: { secret: true, description: "For the back office" },
+      TOKEN_TTL: { type: "integer", secret: false },
+      VITE_ANON_KEY: { secret: false },
       GET: { as: "get2" },
       NO: null,
-      SIZE: { type: "integer", default: 20 },
+      SIZE: { type: "number", default: 20 },
+      MOCK: { type: "boolean", optional: true },
       JWT_SECRET: { optional: true, secret: true },
-      CACHE_URL: { optional: true, secret: true },
+      CACHE_URL: { type: "url", optional: true, secret: true },
       TRACE: { optional: true },
     });
     expect(box.read("unifig.yml")).toMatch(
@@ -86,7 +95,7 @@ NO=x`,
       ...required,
       B: { default: "b" },
       H: { default: "h" },
-      K: { type: "integer", default: 5 },
+      K: { type: "number", default: 5 },
       N: { optional: true },
     });
   });

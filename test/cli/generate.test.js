@@ -56,12 +56,20 @@ test("text from the manifest stays text, and a description shows on hover", asyn
   };
   const B = { value: JSON.parse('{"__proto__": {"file": "x", "line": 1}, "at": {"file": "y", "line": 2}}') };
   const box = sandbox({
-    "sub/unifig.yml": JSON.stringify({ config: { providers: "local" }, A, B, "2FA": 1, NEW: 1 }),
+    "sub/unifig.yml": JSON.stringify({
+      config: { providers: "local" },
+      A,
+      B,
+      "2FA": 1,
+      NS: { description: text, vars: { T: { type: "duration", value: "1s" } } },
+      NEW: 1,
+    }),
   }).link();
   for (const out of ["a.mjs", "b.mts"]) await box.cli(`generate --file sub/unifig.yml --out ${out}`);
   const config = (await import(box.path("a.mjs"))).loadSync("test", box.options());
   expect([config.a, JSON.stringify(config.b)]).toEqual([text, JSON.stringify(B.value)]);
   expect(await typeErrors(box, ["b.mts", "a.d.mts"])).toBe("");
+  expect(box.read("b.mts")).toMatch(/a \*\\\/ b.*\n +readonly ns: \{\n.*in milliseconds/);
   const source = ts.createSourceFile("b.mts", box.read("b.mts"), ts.ScriptTarget.Latest, true);
   const [hover] = source.statements.find((each) => each.name?.text === "Config").members[0].jsDoc;
   expect([hover.comment, hover.tags.map(({ tagName }) => tagName.text)]).toEqual([

@@ -11,6 +11,12 @@ describe("lint", () => {
   const HEADER =
     "config:\n  envs:\n    development:\n    production: { providers: [env, gcp, local] }\n    demo: { providers: local }\n";
 
+  test("warns of a slip in an environment's name when none are listed", async () => {
+    expect(
+      (await json("config:\nA: { envs: { prodution: 1, prod: 2, ci: 3 } }", "lint")).warnings,
+    ).toMatchObject([{ message: "An environment is named prodution" }]);
+  });
+
   test("passes a sound manifest without asking any store or needing any value", async () => {
     const store = await storeFor("aws");
     const box = sandbox(store.manifest("API_KEY:\nURL: { type: url, value: 'https://${HOST}/' }\nHOST:"));
@@ -95,6 +101,26 @@ describe("docs", () => {
     ]);
   });
 
+  test("overwrites its own output, but nothing else without --force", async () => {
+    const box = sandbox({ "unifig.yml": manifest, ".env": "A=1", "README.md": "# Mine" });
+    const statuses = [];
+    const commands = [
+      "-o vars.md",
+      "-o vars.md",
+      "--format env -o .env.example",
+      "--format env -o .env.example",
+      "--format env -o .env",
+      "-o README.md",
+    ];
+    for (const command of commands) statuses.push((await box.cli(`docs ${command}`)).status);
+    expect([statuses, box.read(".env"), box.read("README.md")]).toEqual([
+      [0, 0, 0, 0, 1, 1],
+      "A=1",
+      "# Mine",
+    ]);
+    expect((await box.cli("docs -o README.md --force")).status).toBe(0);
+  });
+
   test("makes a .env.example that sets nothing", async () => {
     const { stdout } = await sandbox(manifest).cli("docs --format env");
     expect([
@@ -139,7 +165,7 @@ PORT:`;
     expect(aws.Statement).toEqual([
       allow(
         "ssm:GetParameters",
-        ["db", "shop/API_KEY", "shop/PORT"].map((name) => `arn:aws:ssm:*:*:parameter/${name}`),
+        ["db", "shop/API_KEY", "shop/PORT", "shop/TEAM"].map((name) => `arn:aws:ssm:*:*:parameter/${name}`),
       ),
     ]);
     expect(gcp.bindings).toContainEqual({

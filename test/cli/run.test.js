@@ -28,6 +28,10 @@ test("the child gets the values as text, its own flags, and standard input", asy
   }
 });
 
+test("the child learns which environment was chosen", async () => {
+  expect((await sandbox(PROJECT).cli("run --env live -- printenv UNIFIG_ENV")).stdout).toBe("live\n");
+});
+
 test.each([
   [["sh", "-c", "exit 42"], 42],
   [["sh", "-c", "kill -KILL $$"], 137],

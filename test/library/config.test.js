@@ -149,6 +149,7 @@ describe("defineConfig", () => {
     [{ A: { default: (values) => values.b }, B: { default: (values) => values.a } }, "invalid_reference"],
     [{ A: { default: (values) => values.n.toFixed() }, N: { type: "port" } }, "missing_required"],
     [{ A: { type: "json", default: async () => 1 } }, "invalid_value"],
+    [{ A: { type: Boolean } }, "invalid_manifest"],
     [{ A: { value: () => 1 } }, "invalid_manifest"],
     [{ A: { optinal: true } }, "invalid_manifest"],
   ])("reports one problem for manifest %#", async (variables, code) => {

@@ -65,6 +65,9 @@ describe("a doubtful line", () => {
     ['$env:A = "fox"', undefined, "does not set it", 1],
     ["A fox", undefined, "does not set it", 1],
     ["A=1\nA+=fox", "1", "does not set it", 2],
+    ["A=${HOST}/fox\nHOST=h", "${HOST}/fox", "is not expanded", 1],
+    ['A="logs\\new\\reports"', "logs\new\reports", "Windows path", 1],
+    ['A="fox" // note', '"fox" // note', "after its closing quote", 1],
     ["a=fox", undefined, "letter case", 1],
     ["A:\nOTHER=fox", "OTHER=fox", "takes the next line", 1],
   ])("%j keeps dotenv's reading and warns", async (text, value, words, line) => {
@@ -123,6 +126,18 @@ describe("expand", () => {
       ".env",
       false,
     ]);
+  });
+
+  test("reports a cycle once, and knows a secret by its key", async () => {
+    expect(
+      (await soleProblem({ "unifig.yml": withOptions("expand: true", "A:\nB:"), ".env": "A=$B\nB=$A" }))
+        .message,
+    ).toContain("A -> B -> A");
+    const files = {
+      "unifig.yml": withOptions("expand: true, prefix: APP_", "A:\nB: { secret: true }"),
+      ".env": "APP_A=x${APP_B}\nAPP_B=b",
+    };
+    expect(explain(await sandbox(files).load())[0].secret).toBe(true);
   });
 
   test("makes a value secret when it takes one in", async () => {

@@ -29,6 +29,14 @@ test.each(Object.entries(SAVED_AS))("manifests, includes and dotenv files in %s"
   expect([{ ...config }, warnings]).toEqual([{ a: text, b: `top\n${text}`, c: `top\n${text}` }, []]);
 });
 
+test.each([le, be])("UTF-16 whose bytes look like one-byte lines is not taken for a mix", async (save) => {
+  const dotenv = save('\ufeff# 线上=prod\r\nA=上马上落地\r\nB="x\n使用上\n"');
+  expect(await values({ "unifig.yml": "config:\nA:\nB:", ".env": dotenv })).toEqual({
+    A: "上马上落地",
+    B: "x\n使用上\n",
+  });
+});
+
 describe("bytes that are not UTF-8", () => {
   const dotenv = (bytes, options = "") => ({
     "unifig.yml": `config: { options: { dotenv: { ${options} } } }\nA:`,

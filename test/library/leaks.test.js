@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { explain, loadFile } from "unifig";
+import { defineConfig, explain, loadFile } from "unifig";
 import * as v from "valibot";
 import { expect, test } from "vitest";
 import { z } from "zod";
@@ -110,7 +110,7 @@ function project(stores, provider, text, declared, field) {
   return {
     files: {
       "unifig.yml": JSON.stringify({ config: { options }, A, B: "<${A}>", C, D: { optional: true } }),
-      ".env": `A=${text}`,
+      ".env": /\n./.test(text) ? `A='${text}'` : `A=${text}`,
       A: text,
     },
     processEnv: { A: text },
@@ -222,11 +222,35 @@ test.each([
   "PW: |@",
   "PW: { optional: @ }",
   "PASSWORD: a${@}",
+  "API_KEY: { choices: [@], value: x }",
   "PASSWORD: { example: @ }",
   "URL: { example: 'pg://u:@@h' }",
 ])("nor does a slip in the manifest give one away: %j", async (line) => {
   const result = await sandbox(`config:\n${line.replace(/@(?!h)/g, MARKER)}`).check();
   expect([result.ok, leaked(everything(result))]).toEqual([false, undefined]);
+});
+
+test.each([
+  ["type: dsn", "pg://u:%5A%71%37%78%4B%77@h", (config) => `weak: ${config.a.password}`],
+  ["type: json", '{"pw": "\\u005a\\u0071\\u0037\\u0078"}', (config) => `weak: ${config.a.pw}`],
+  ["type: string", "Zq7x", (config) => `pin_${config.a} is weak`],
+])("nor does a rule that quotes part of a %s", async (settings, A, validate) => {
+  const { problems } = await sandbox(`config:\nA: { ${settings} }`).check({ processEnv: { A }, validate });
+  expect([problems.length, problems[0].message.includes("weak"), leaked(problems[0].message)]).toEqual([
+    1,
+    true,
+    undefined,
+  ]);
+});
+
+test("a password stays masked when a function takes it out of a URL, or when it holds ://", () => {
+  const manifest = {
+    config: {},
+    DB: { type: "dsn", value: `pg://u:${MARKER}@h` },
+    AUTH: { default: ({ db }) => db.password },
+    ODD: `pg://u:a://${MARKER}@h`,
+  };
+  expect(leaked(everything(defineConfig(manifest).loadSync("test", sandbox().options())))).toBeUndefined();
 });
 
 test("control characters in names and descriptions do not reach the terminal raw", async () => {

@@ -93,6 +93,13 @@ MIXED: { value: 1, envs: { test: one } }`;
     expect([Object.keys(config.j), config.j.x, {}.x]).toEqual([["__proto__"], undefined, undefined]);
   });
 
+  test("warns of a value that YAML takes for a comment", async () => {
+    const { warnings } = await sandbox(
+      "config: # note\nA:\n  optional: true\n  default: #ff0000\nB: #00ff00\nC: # note\nD:\n#E: 1\nF:",
+    ).check({ processEnv: { B: "b", C: "c", D: "d", F: "f" } });
+    expect(warnings.map(({ variable, location }) => `${variable} ${location.line}`)).toEqual(["A 4", "B 5"]);
+  });
+
   test("warns of curly quotes, and of a deprecated variable that is set", async () => {
     const { warnings } = await sandbox(
       "config:\nA: “x”\nOLD: { deprecated: Use NEW }\nIDLE: { deprecated: true, default: 1 }",
@@ -123,6 +130,18 @@ test.each([
   ["config:\nA: *.example.com", "yaml_syntax", "anchor", 2],
   ["config:\nA: &a [*a]", "yaml_syntax", "anchor", 2],
   ["config:\nA: { <<: 1 }", "yaml_syntax", "mappings only", 2],
+  ["config:\nA: { required: true }", "invalid_manifest", "unless it has optional: true", 2],
+  ["config:\nA: { production: 2 }", "invalid_manifest", "go under envs", 2],
+  ["config:\nDB: { host: x }", "invalid_manifest", "go under vars", 2],
+  ["config:\n  PORT: 1", "invalid_manifest", "top level", 2],
+  ["config:\nA: 1\nPORT=1\nB: 2", "yaml_syntax", "= for a colon", 3],
+  ["config:\nA: { type: 'port[]' }", "invalid_manifest", "type: list, items: port", 2],
+  ["config:\nA: { pattern: /^a$/ }", "invalid_manifest", "without slashes", 2],
+  ["config:\nA: { default: '' }", "missing_required", "optional: true", 2],
+  ["config: { envs: [a] }\nA: { only: a }", "invalid_manifest", "must be a mapping", 1],
+  ["config:\nDB: { vars: [HOST] }\nA: ${DB_HOST}", "invalid_manifest", "must be a mapping", 2],
+  ["config:\nDB: { requiredIf: NOPE, vars: { A: 1, B: 2 } }", "invalid_reference", "NOPE", 2],
+  ["config:\nx-a: &a { optinal: true }\nA: *a\nB: *a", "invalid_manifest", "optinal", 2],
   ["config:\nA:\n  optinal: true", "invalid_manifest", "Did you mean optional?", 3],
   ["config:\nA:\n  envs: { test: { defualt: 1 } }", "invalid_manifest", "Did you mean default?", 3],
   ["config:\nA: { keys: { aws: { feild: x } } }", "invalid_manifest", "Did you mean field?", 2],

@@ -62,7 +62,7 @@ async function outcome(loading) {
     };
   } catch (error) {
     if (!(error instanceof UnifigError)) throw error;
-    return { problems: error.problems.map(({ code, variable }) => [code, variable]) };
+    return { problems: new Set(error.problems.map(({ code, variable }) => `${code} ${variable}`)) };
   }
 }
 

@@ -91,6 +91,40 @@ describe("references in a provider's options", () => {
     expect([found.code, found.provider, store.calls]).toEqual(["invalid_reference", "store", []]);
   });
 
+  test("keep from the provider only what its options really wait for", async () => {
+    const store = memory({ "acme/A": "a", "acme/NAME": "stored" }, { remote: true });
+    const found = await values(`${header}\nTENANT: \${NAME}\nNAME: development`, {
+      providers: { store },
+      processEnv: { TENANT: "acme" },
+    });
+    expect(found.NAME).toBe("stored");
+  });
+
+  test("do not keep a variable from another store, and are a problem if that has it", async () => {
+    const both = header.replace("[env, store", "[first, store");
+    const providers = (held) => ({
+      first: memory(held, { remote: true }),
+      store: memory({ "x/A": "a" }, { remote: true }),
+    });
+    expect(await values(`${both}\nTENANT: x`, { providers: providers({ TENANT: "live", A: "a" }) })).toEqual({
+      A: "a",
+      TENANT: "live",
+    });
+    expect(
+      await soleProblem(`${both}\nB:\nTENANT: x`, { providers: providers({ TENANT: "live" }) }),
+    ).toMatchObject({ code: "invalid_reference", provider: "store" });
+  });
+
+  test("of two providers may wait for each other's variables", async () => {
+    const manifest =
+      'config: { providers: [one, two, local], options: { one: { prefix: "${P}" }, two: { prefix: "${Q}" } } }\nA:\nB:\nP: p\nQ: q';
+    const providers = {
+      one: memory({ pA: "a" }, { remote: true }),
+      two: memory({ qB: "b" }, { remote: true }),
+    };
+    expect(await values(manifest, { providers })).toEqual({ A: "a", B: "b", P: "p", Q: "q" });
+  });
+
   test("do not matter while nothing reaches the provider", async () => {
     const providers = { store: memory({}, { remote: true }) };
     expect(

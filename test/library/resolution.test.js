@@ -245,6 +245,15 @@ describe("options", () => {
     expect(JSON.stringify(config)).toBe('{"a":"dev"}');
   });
 
+  test("offline passes over a rule that reads what was skipped", async () => {
+    const options = {
+      offline: true,
+      providers: { store: memory({}, { remote: true }) },
+      validate: ({ b }) => b === "x",
+    };
+    expect(await problems(manifest, options)).toEqual([]);
+  });
+
   test("offline still reports a variable that no remote provider could have had", async () => {
     expect((await soleProblem("config:\nA:", { offline: true })).code).toBe("missing_required");
   });
@@ -298,6 +307,21 @@ describe("options", () => {
     expect((await soleProblem(text, { validate: () => false })).code).toBe("rule_failed");
     expect((await soleProblem(`${text}\nX:`, { validate: rules })).code).toBe("missing_required");
     expect(await problems(text, { validate() {} })).toEqual([]);
+  });
+
+  test("that are misplaced or mistyped are told of", async () => {
+    await expect(load("config:", { env: "production" })).rejects.toThrow("the options come after it");
+    expect((await sandbox("config:").check({ override: {} })).warnings).toMatchObject([
+      { hint: "Did you mean overrides?" },
+    ]);
+  });
+
+  test("that name no environment warn of a NODE_ENV that comes too late to choose one", async () => {
+    const box = sandbox({ "unifig.yml": "config:\nNODE_ENV:", ".env": "NODE_ENV=production" });
+    expect((await box.check()).warnings).toMatchObject([
+      { variable: "NODE_ENV", location: { file: ".env" } },
+    ]);
+    expect((await box.check({ env: "staging" })).warnings).toEqual([]);
   });
 
   test("signal ends a load even under onError: continue", async () => {

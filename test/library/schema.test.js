@@ -20,7 +20,7 @@ const kinds = Object.keys(schema.definitions.options.properties);
 /** The keys that the checks would accept at a place, as their hint for an unknown one lists them. */
 async function keysAccepted(manifest) {
   const [{ hint }] = await problems(JSON.stringify(manifest));
-  return hint.replace("Expected one of: ", "").split(", ").sort();
+  return /Expected one of: (.*)/.exec(hint)[1].split(", ").sort();
 }
 
 test("the schema and the checks know the same keys and types", async () => {

@@ -80,7 +80,16 @@ const TABLE = {
   ],
   "type: dsn": [
     {},
-    ["host:5432/db", "pg://u:100%@h/db", "pg://u:p#w@h/db", "pg://u:12/34@h/db", "pg://u:12?34@h/db"],
+    [
+      "host:5432/db",
+      "pg://u:100%@h/db",
+      "pg://u:p#w@h/db",
+      "pg://u:12/34@h/db",
+      "pg://u:12?34@h/db",
+      "pg://u:/Kx9=@h/db",
+      "pg://u:12?a=b@h/db",
+      "pg://u:p@ss/word@h/db",
+    ],
   ],
   "type: path": [{ "a/../b": "/app/b", "/etc": "/etc", "~/x": `${homedir()}/x` }, ["~root/x", "C:\new"]],
   "type: date": [
@@ -172,6 +181,15 @@ test("a connection string is taken apart, and prints without its password", () =
   expect(JSON.stringify(a)).not.toMatch(/p\/w|also/);
 });
 
+test("a connection string keeps its path as typed, and may have an @ in its query", () => {
+  expect(load("type: dsn", "sqlite:///../data/app.db").a.database).toBe("../data/app.db");
+  expect(load("type: dsn", "pg://h:5432/db?user=me@server").a.params).toEqual({ user: "me@server" });
+});
+
+test("toEnv makes the paths in a list absolute", () => {
+  expect(toEnv(load("type: list, items: path", "a, b"))).toEqual({ A: "/app/a,/app/b" });
+});
+
 test("collections in the manifest are checked like any other value, and frozen", async () => {
   const found = await values(
     "config:\nL: { type: list, value: [1.10, 'a,b'] }\nM: { type: map, items: boolean, value: { a: no } }\nJ: { value: { a: [{}] } }",
@@ -218,6 +236,12 @@ describe("your own types", () => {
   test("get JSON when a schema wants more than text, but never a coerced misreading", () => {
     expect(own(z.object({ a: z.number() }), '{"a": 1}')).toEqual({ a: 1 });
     expect(own(v.number(), "5")).toBe(5);
+    expect(
+      own(
+        z.array(z.string()).transform((items) => items.join("+")),
+        '["a", "b"]',
+      ),
+    ).toBe("a+b");
     expect(() => own(z.object({ size: z.number() }), '{"size": true}')).toThrow("expected number");
     for (const text of ["true", "[]", "null"])
       expect(() => own(z.coerce.number(), text)).toThrow("is not a valid own");

@@ -113,6 +113,13 @@ test("neither the timer, a failure nor a listener that throws holds or ends the 
   });
 });
 
+test("a watcher keeps to its manifest when the process changes folder", async () => {
+  const body =
+    'const watcher = await watchFile("unifig.yml"); process.chdir("other"); console.log(await watcher.refresh(), watcher.current.a);';
+  const box = sandbox({ "unifig.yml": "config:\nA: mine", "other/unifig.yml": "config:\nA: other" }).link();
+  expect((await box.node(script(body))).stdout).toBe("true mine\n");
+});
+
 test("memory is flat over 10,000 refreshes", async () => {
   const body = `let count = 0;
     const providers = { mine: { remote: true, read: async () => [{ value: String(count).padEnd(1000, "x") }] } };

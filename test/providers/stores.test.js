@@ -132,6 +132,20 @@ PINNED: { keys: { vault: { version: 2 } } }`);
     );
   });
 
+  test("gives your own type the sole field, and all of them only when there are several", async () => {
+    const store = await storeFor("vault", {
+      A: { json: '{"password": "p"}' },
+      B: { json: '{"a":1,"b":2}' },
+      C: { json: '{"hosts": "a,b"}' },
+    });
+    const { config } = await store.check(
+      "A: { type: own }\nB: { type: own }\nC: { type: list }",
+      {},
+      { types: { own: (text) => text } },
+    );
+    expect(toObject(config)).toEqual({ A: "p", B: '{"a":1,"b":2}', C: ["a", "b"] });
+  });
+
   test("takes its address, token and namespace from the environment", async () => {
     const store = await storeFor("vault", { A: "a" });
     const processEnv = { VAULT_ADDR: `${store.url}/`, VAULT_TOKEN: "root\n", VAULT_NAMESPACE: "team" };
@@ -174,6 +188,13 @@ describe("files", () => {
       { A: "a", B: "b\r\nb\n", C: " c " },
       true,
     ]);
+  });
+
+  test("warns when the folder that was named is not there, and refuses a file in its place", async () => {
+    expect((await sandbox(manifest("A: x")).check()).warnings).toMatchObject([
+      { code: "file_not_found", provider: "files" },
+    ]);
+    expect((await soleProblem({ "unifig.yml": manifest("A: x"), secrets: "" })).code).toBe("file_unreadable");
   });
 
   test("refuses a key outside its folder, bytes that are not text, and a directory", async () => {

@@ -19,6 +19,8 @@ export const OVERSIZED = {
   "aliases of aliases": () =>
     manifest(`x-0: &a0 [x, x]\n${lines(30, (n) => `x-${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`)}`),
   "aliases of a long text": () => manifest(`x-a: &a ${"x".repeat(1 << 20)}\nA: [${"*a, ".repeat(1000)}]`),
+  "aliases in a YAML value": () =>
+    manifest(`A: { type: yaml, value: "[&a [1, 1, 1], &b [${"*a, ".repeat(50)}], [${"*b, ".repeat(50)}]]" }`),
   "includes 20 deep": () =>
     Object.fromEntries(
       Array.from({ length: 20 }, (_, n) => [

@@ -8,7 +8,13 @@ declare function same<A, B>(proof: Same<A, B>): void;\n`;
 /** Type-checks a sandbox as a strict project, the package's own declarations included, and gives the errors. */
 export async function typeErrors(box, files, more = {}) {
   const compilerOptions = {
-    ...{ strict: true, exactOptionalPropertyTypes: true, noUncheckedIndexedAccess: true, noEmit: true },
+    ...{
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      noUncheckedIndexedAccess: true,
+      declaration: true,
+      noEmit: true,
+    },
     ...{ target: "es2022", module: "nodenext", types: [], ...more },
   };
   box.write({ "tsconfig.json": JSON.stringify({ compilerOptions, files }) });

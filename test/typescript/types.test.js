@@ -95,7 +95,7 @@ test("defineConfig types its functions and schemas, and rejects slips", async ()
 import * as v from "valibot";
 import { z } from "zod";
 ${SAME}
-const settings = defineConfig({
+export const settings = defineConfig({
   config: { envs: { test: null } },
   PORT: { type: "port", default: 80 },
   ADMIN: { type: "port", default: (values) => values.port + values.db.size },

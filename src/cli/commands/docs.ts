@@ -1,13 +1,14 @@
+import { basename } from "node:path";
 import { allSettings, type Variable } from "../../manifest/manifest.js";
 import { declaredSecret } from "../../manifest/names.js";
 import { planFor } from "../../manifest/plan.js";
 import { UnifigError } from "../../problems/error.js";
 import { maskUrls } from "../../problems/mask.js";
 import { type Problem, printable } from "../../problems/problem.js";
-import { type Flags, openProject, readProject } from "../project.js";
+import { type Flags, failure, openProject, readProject } from "../project.js";
 import { requirement, shownGiven } from "../survey.js";
 import { print } from "../terminal.js";
-import { writeAtomically } from "../write.js";
+import { contentOf, writeAtomically } from "../write.js";
 
 const isSecret = (variable: Variable): boolean =>
   declaredSecret(variable) || allSettings(variable).some(({ secret }) => secret);
@@ -17,7 +18,7 @@ function columns(variable: Variable): [string, string, string, string] {
   const { type, items, choices, only, description, example, deprecated } = variable;
   const secret = isSecret(variable);
   const kind = `${type}${items ? ` of ${items}` : ""}${choices && !secret ? `: ${choices.join(", ")}` : ""}${secret ? ", secret" : ""}`;
-  const needed = `${variable.default ? "optional" : requirement(variable)}${only ? `, only in ${only.join(", ")}` : ""}`;
+  const needed = `${requirement(variable)}${only ? `, only in ${only.join(", ")}` : ""}`;
   const notes = [
     description,
     example && !secret && `Example: ${maskUrls(example)}`,
@@ -64,8 +65,19 @@ function envExample(variables: readonly Variable[]): string {
   return blocks.join("\n");
 }
 
+/** Whether a file holds nothing but an earlier table, or comments and blank keys; a real .env is not in git. */
+function isReplaceable(path: string): boolean {
+  const lines = contentOf(path)?.split("\n") ?? [];
+  return (
+    lines.every((line) => /^(?:\| .* \||)$/.test(line)) ||
+    (/env/.test(basename(path)) && lines.every((line) => /^(?:#.*|[\w.-]+=|)$/.test(line)))
+  );
+}
+
 /** `unifig docs` */
-export async function run(flags: Flags & { format: "markdown" | "env"; out?: string }): Promise<number> {
+export async function run(
+  flags: Flags & { format: "markdown" | "env"; out?: string; force?: boolean },
+): Promise<number> {
   const { manifest } = readProject(await openProject(flags));
   const problems: Problem[] = [];
   const planned =
@@ -74,6 +86,13 @@ export async function run(flags: Flags & { format: "markdown" | "env"; out?: str
       : planFor(manifest, flags.env, problems)?.variables.filter(({ active }) => active);
   if (problems.length > 0) throw new UnifigError(problems, manifest.file);
   const text = (flags.format === "env" ? envExample : markdown)(planned ?? manifest.variables);
+  if (flags.out && !flags.force && !isReplaceable(flags.out)) {
+    throw failure(
+      "file_unreadable",
+      `${flags.out} holds something that this command did not write`,
+      "Pass --force to overwrite it",
+    );
+  }
   if (flags.out) writeAtomically(flags.out, text);
   else print(text);
   return 0;

@@ -1,4 +1,5 @@
 import { appendFileSync, fstatSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
 import { exportedFrom, FORMATS, type Format, githubMasks } from "../export/formats.js";
@@ -18,7 +19,9 @@ export async function run(
   if (!/^[a-z\d](?:[a-z\d.-]{0,251}[a-z\d])?$/.test(flags.name)) {
     return wrongUsage("--name takes lower-case letters, digits, . and -");
   }
-  const { entries, title } = await loadProject(flags);
+  const { entries, title, manifest } = await loadProject(flags);
+  if (flags.out && manifest && resolve(flags.out) === resolve(manifest.file))
+    return wrongUsage("--out names the manifest itself");
   const format: Format = FORMATS[flags.format];
   const all = exportedFrom(entries);
   const problems = all.flatMap((each) => {

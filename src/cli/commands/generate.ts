@@ -1,4 +1,3 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { UnifigError } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
@@ -7,13 +6,7 @@ import { generate, HEADER } from "../generate/module.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { type Flags, failure, findUp, openProject, readProject } from "../project.js";
 import { print, wrongUsage } from "../terminal.js";
-import { writeAtomically } from "../write.js";
-
-const contentOf = (path: string): string | undefined =>
-  // A checkout on Windows may have changed the line ends.
-  existsSync(path) && statSync(path).isFile()
-    ? readFileSync(path, "utf8").replaceAll("\r\n", "\n")
-    : undefined;
+import { contentOf, writeAtomically } from "../write.js";
 
 /** `unifig generate` */
 export async function run(flags: Flags & { out?: string; check?: boolean }): Promise<number> {
@@ -46,7 +39,7 @@ export async function run(flags: Flags & { out?: string; check?: boolean }): Pro
       throw failure(
         "invalid_manifest",
         `${path} is ${content === undefined ? "missing" : "stale"}`,
-        "Run unifig generate without --check",
+        "Run the same command without --check",
       );
     if (content && !content.includes(HEADER)) {
       throw failure(

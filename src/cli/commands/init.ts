@@ -74,6 +74,8 @@ export async function run(flags: Flags & { force?: boolean }): Promise<number> {
       `Wrote ${file}: ${count(entries.length, "variable")} from ${[...dotenvFiles, count(sources, "source file")].join(", ")}`,
     ),
   );
+  if (entries.some((each) => /^ +(?:description|default):/m.test(each)))
+    remark("It holds comments and fallbacks from your files, so read it before you commit it.");
   remark("Next: unifig check, then unifig generate or unifig run -- COMMAND");
   return 0;
 }

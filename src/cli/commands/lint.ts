@@ -3,7 +3,7 @@ import { count } from "../../problems/render.js";
 import { append } from "../../records.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { valueProblems } from "../lint/values.js";
-import { literalSecrets, unused } from "../lint/warnings.js";
+import { literalSecrets, misspeltEnvironments, unused } from "../lint/warnings.js";
 import { type Flags, openProject } from "../project.js";
 import { conclude } from "../terminal.js";
 
@@ -45,6 +45,7 @@ export async function run(flags: Flags & { strict?: boolean }): Promise<number> 
   const warnings = [
     ...report.warnings,
     ...secrets,
+    ...misspeltEnvironments(manifest),
     ...(flags.env || unbound.length > 0 ? [] : unused(manifest, all)),
   ];
   const found = all.length > 0 ? acrossEnvironments(problems) : unbound;

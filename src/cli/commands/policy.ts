@@ -3,7 +3,6 @@ import { templatesIn } from "../../manifest/template.js";
 import { UnifigError } from "../../problems/error.js";
 import { isBlank } from "../../resolve/answers.js";
 import { keysOf, passesOver } from "../../resolve/keys.js";
-import { optionVariables } from "../../resolve/resolve.js";
 import type { Session } from "../../resolve/session.js";
 import { attempt, type Flags, failure, openProject } from "../project.js";
 import { setupAfter } from "../survey.js";
@@ -17,16 +16,15 @@ interface Asked {
 }
 
 function askable(outcome: Outcome<object>, session: Session): Asked[] {
-  const local = optionVariables(session);
   return session.plan.variables.flatMap((variable) => {
-    if (!variable.active || local.has(variable.name)) return [];
+    if (!variable.active) return [];
     const chain = variable.chain.flatMap((name) => session.sources.get(name) ?? []);
     // Nothing behind a value in the manifest is ever reached.
     const data = variable.value?.data;
     const sure = !isBlank(data) && !templatesIn(data).some((text) => text.includes(":-"));
     const end = sure ? chain.findIndex(({ provider }) => provider.traits?.literal) : -1;
     return (end < 0 ? chain : chain.slice(0, end)).flatMap((source) => {
-      if (!source.provider.remote) return [];
+      if (!source.provider.remote || source.needs.includes(variable.name)) return [];
       const setup = setupAfter(outcome, source);
       if (!setup)
         throw failure(

@@ -5,5 +5,7 @@ import { supervise } from "../run/supervise.js";
 /** `unifig run` */
 export async function run(flags: Flags, [program = "", ...args]: string[]): Promise<number> {
   const { config } = await loadProject(flags);
-  return supervise(program, args, { ...process.env, ...environmentOf(config) });
+  // So that a child that loads the manifest itself gets the same environment.
+  const selected = flags.env && { UNIFIG_ENV: flags.env };
+  return supervise(program, args, { ...process.env, ...selected, ...environmentOf(config) });
 }

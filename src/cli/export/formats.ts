@@ -59,9 +59,13 @@ function toYaml(data: unknown): string {
   });
   const spellOut = (character: string): string =>
     `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return document
-    .toString({ doubleQuotedAsJSON: true, lineWidth: 0 })
-    .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, spellOut);
+  return (
+    document
+      .toString({ doubleQuotedAsJSON: true, lineWidth: 0 })
+      .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, spellOut)
+      // Version 1.1 takes 1e-7 for text.
+      .replace(/(?<=[:-] -?\d)(?=e[+-]\d+$)/gm, ".0")
+  );
 }
 
 function notText({ text }: Exported): string | undefined {
@@ -74,7 +78,9 @@ export function dotenvLine(name: string, text: string): string | undefined {
   const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
   const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
   const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
-  return [...bare, `'${text}'`, escaped, `\`${text}\``, text]
+  // Other parsers end a value at a quote inside it, so such a spelling is a late resort.
+  const quoted = text.includes("'") ? [escaped, `'${text}'`] : [`'${text}'`, escaped];
+  return [...bare, ...quoted, `\`${text}\``, text]
     .map((spelling) => `${name}=${spelling}`)
     .find((line) =>
       followers.every((next) =>

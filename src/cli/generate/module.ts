@@ -109,7 +109,7 @@ export function generate(manifest: Manifest, dir: string): { ts: string; js: str
   return {
     ts: file(
       [...PREAMBLE, typeImport, ...imports(kinds, types)],
-      configType(variables),
+      configType(manifest),
       loader(custom ? "<never>" : "<Config>"),
       exported((name) => `const ${name}: ${signature(name, custom)} = loader.${name}`),
     ),
@@ -120,7 +120,7 @@ export function generate(manifest: Manifest, dir: string): { ts: string; js: str
     ),
     declarations: file(
       [...PREAMBLE, typeImport],
-      configType(variables),
+      configType(manifest),
       exported((name) => `declare const ${name}: ${signature(name, custom)}`),
     ),
   };

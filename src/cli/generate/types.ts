@@ -1,8 +1,8 @@
 import { builtIn } from "../../manifest/check-rules.js";
-import { allSettings, type Variable } from "../../manifest/manifest.js";
+import { allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { declaredSecret, predicateName } from "../../manifest/names.js";
 import { maskUrls } from "../../problems/mask.js";
-import { append } from "../../records.js";
+import { append, own } from "../../records.js";
 import { isBlank } from "../../resolve/answers.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";
@@ -40,9 +40,10 @@ const valueType = (variable: Variable): string =>
 
 function docComment(variable: Variable): string[] {
   const { name, description, example, deprecated } = variable;
+  const unit = builtIn(variable.type)?.unit;
   const lines = [
     ...(description ? [...commentLines(description), ""] : []),
-    `\`${name}\``,
+    `\`${name}\`${unit ? `, in ${unit}` : ""}`,
     ...(example && !declaredSecret(variable)
       ? [`@example ${commentLines(maskUrls(example)).join(" ")}`]
       : []),
@@ -55,14 +56,21 @@ function docComment(variable: Variable): string[] {
 
 const indent = (line: string): string => `  ${line}`;
 
-function members(variables: readonly Variable[], depth: number): string[] {
+function members(
+  variables: readonly Variable[],
+  depth: number,
+  namespaces: Manifest["namespaces"],
+): string[] {
   const groups = new Map<string, Variable[]>();
   for (const variable of variables) append(groups, variable.path[depth] ?? "", variable);
   return [...groups].flatMap(([accessor, group]) => {
     const key = propertyName(accessor);
     const [variable] = group;
-    if (variable?.path.length !== depth + 1)
-      return [`readonly ${key}: {`, ...members(group, depth + 1).map(indent), "};"];
+    if (variable?.path.length !== depth + 1) {
+      const about = own(namespaces, variable?.path.slice(0, depth + 1).join(".") ?? "");
+      const comment = about ? [`/** ${commentLines(about).join(" ")} */`] : [];
+      return [...comment, `readonly ${key}: {`, ...members(group, depth + 1, namespaces).map(indent), "};"];
+    }
     const narrowed = mayLack(variable) ? `this is { readonly ${key}: ${presentType(variable)} }` : "boolean";
     return [
       ...docComment(variable),
@@ -79,7 +87,7 @@ export function customTypeNames(variables: readonly Variable[]): string[] {
 }
 
 /** The `Config` interface; with custom types, it takes the type of the `types` option. */
-export function configType(variables: readonly Variable[]): string[] {
+export function configType({ variables, namespaces }: Manifest): string[] {
   const custom = customTypeNames(variables);
   const [parameter, argument] =
     custom.length > 0 ? ["<Types extends CustomTypes = CustomTypes>", "<Types>"] : ["", ""];
@@ -98,7 +106,7 @@ export function configType(variables: readonly Variable[]): string[] {
     "",
     "/** The application's settings. */",
     `export interface Config${parameter} extends unifig.ByName<Values${argument}> {`,
-    ...members(variables, 0).map(indent),
+    ...members(variables, 0, namespaces).map(indent),
     "}",
   ];
 }

@@ -27,6 +27,8 @@ function commentOf({ location, raw, quote }: Assignment, lines: readonly string[
   const after = /^[^#]*\s(#\s.*)/.exec(rest)?.[1] ?? "";
   return (
     [...above, after]
+      // A banner heads a section, and says nothing of its first variable.
+      .filter((text) => !/^\s*#\s*[=*#-]{2,}\s*\w.*[=*#-]{2}\s*$/.test(text))
       .map((text) => text.replace(/^[\s#=*-]+|(?<![\s#=*-])[\s#=*-]+$/g, ""))
       // A line that was commented out, or a note of an old password, is no description.
       .filter(

@@ -20,12 +20,12 @@ export interface Guess {
   readonly type?: string;
   readonly default?: string;
   readonly optional?: true;
-  readonly secret?: true;
+  readonly secret?: boolean;
   readonly description?: string;
 }
 
 /** Whether text holds something like a generated key: a long run that mixes letters and digits, or a known prefix. */
-export function looksRandom(text: string): boolean {
+function looksRandom(text: string): boolean {
   const runs = text.match(/[A-Za-z\d+]{16,}/g) ?? [];
   return (
     /-----BEGIN|\b(?:[sr]k[_-]|gh[pos]_|xox[bp]-|AKIA|whsec_)/.test(text) ||
@@ -36,28 +36,48 @@ export function looksRandom(text: string): boolean {
 const isSensitive = (text: string): boolean =>
   maskUrls(text) !== text || looksRandom(text) || /:\/\/[^/\s]*@/.test(text);
 
-function typeOf(name: string, texts: readonly string[]): string | undefined {
+/** `seen` says whether a dotenv file gave a value; a fallback of 1 alone does not rule out 0.25. */
+function typeOf(name: string, texts: readonly string[], seen: boolean): string | undefined {
   const all = (test: (text: string) => boolean): boolean => texts.length > 0 && texts.every(test);
   const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
   if (/(?:^|_)PORT$/i.test(name) && texts.every(fits("port"))) return "port";
   // Only the spellings that `unifig run` hands on unchanged, so that the code reads what it read before.
   if (all((text) => text === "true" || text === "false")) return "boolean";
   const isLabel = /(?:^|_)(?:ID|VERSION|PIN|ZIP|CODE|PHONE|NAME|USER|TAG|SHA)$/i.test(name);
-  if (all(printsBack)) return isLabel ? undefined : all(fits("integer")) ? "integer" : "number";
+  const isWhole = seen && !/RATE|RATIO|FACTOR|THRESHOLD|PRICE/i.test(name);
+  if (all(printsBack)) return isLabel ? undefined : isWhole && all(fits("integer")) ? "integer" : "number";
   if (all((text) => fits("url")(text) && !text.includes(","))) return "url";
   if (all(fits("email"))) return "email";
   return all((text) => /^[[{]/.test(text) && fits("json")(text)) ? "json" : undefined;
 }
 
-/** Whether a variable's values must stay out of the manifest. */
-export function isSecret({ name, values, samples, reads }: Evidence): boolean {
-  const texts = [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])];
+const SECRET_NAME =
+  /secret|passw|token|apikey|private|credential|phrase|(?:^|_)(?:pwd?|salt|seed|dsn|auth|signing|webhook(?:_url)?|pin)$/i;
+
+/** Whether a name sounds secret but is not: it is shipped to browsers, or it is a setting such as TOKEN_TTL. */
+function isFalseAlarm({ name, values }: Evidence): boolean {
+  if (/^(?:NEXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP)_/.test(name))
+    return !/SECRET|PASS|PRIVATE/i.test(name) && values.every((text) => maskUrls(text) === text);
   return (
-    soundsSecret(name) ||
-    /secret|passw|token|apikey|private|credential|(?:^|_)(?:pwd?|salt|dsn|auth|webhook(?:_url)?|pin)$/i.test(
-      name,
-    ) ||
-    texts.some(isSensitive)
+    /_(?:TTL|LENGTH|SIZE|SECONDS|MINUTES|HOURS|DAYS|MS|ENABLED|EXPIRY|EXPIRES_IN)$/i.test(name) &&
+    !values.some(isSensitive)
+  );
+}
+
+/** Whether a variable's values must stay out of the manifest. */
+export function isSecret(evidence: Evidence): boolean {
+  const { name, values, samples, reads } = evidence;
+  const texts = [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])];
+  return !isFalseAlarm(evidence) && (soundsSecret(name) || SECRET_NAME.test(name) || texts.some(isSensitive));
+}
+
+/** Whether a secret's comment may be telling another value of it, as in "previous: Autumn2024!". */
+function mayTellValue(line: string): boolean {
+  const odd = line
+    .split(/\s+/)
+    .some((word) => word.length >= 6 && /[a-z]/i.test(word) && /\d|[!$%^*@+]./.test(word));
+  return (
+    odd || /\b(?:old|was|previous(?:ly)?|(?:password|secret|token|key|it|prod\w*|staging) is)\b/i.test(line)
   );
 }
 
@@ -65,26 +85,34 @@ export function isSecret({ name, values, samples, reads }: Evidence): boolean {
 export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
   const { name, values, samples, comments, reads } = evidence;
   const secret = isSecret(evidence);
-  const isSet = values.some((text) => text.trim() !== "");
+  const isFilled = (text: string): boolean => text.trim() !== "";
+  const isSet = values.some(isFilled);
   const fallbacks = new Set(reads.map(({ fallback }) => fallback));
-  const [only] = fallbacks.size === 1 ? fallbacks : [];
+  const [only = ""] = fallbacks.size === 1 ? fallbacks : [];
   const safe = (text: string): boolean => !isSensitive(text) && !secrets.some((each) => text.includes(each));
-  // A value from .env never becomes a default: production must not start on it.
-  const fallback = !secret && only?.trim() && !only.includes("${") && safe(only) ? only : undefined;
-  const texts = [...(isSet ? values : samples), ...(fallback ? [fallback] : [])].filter(
-    (text) => text.trim() !== "",
-  );
-  const type = endsSecret(name) ? undefined : typeOf(name, texts);
+  // A value from .env never becomes a default: production must not start on it. Nor do false and 0,
+  // which `unifig run` would hand to the code as text that is truthy.
+  const usable = !secret && isFilled(only) && !/^(?:false|0)$|\$\{/.test(only) && safe(only);
+  const fallback = usable ? only : undefined;
+  const seen = (isSet ? values : samples).filter(isFilled);
+  const type = endsSecret(name) ? undefined : typeOf(name, [...seen, only].filter(isFilled), seen.length > 0);
 
   const guarded = reads.length > 0 && reads.every((read) => read.guarded);
   // A secret's fallback in the code is one for development, so a secret that .env sets stays required.
   const optional = isSet ? guarded && !secret : values.length > 0 || reads.some((read) => read.guarded);
-  const description = comments.map((comment) => comment.split("\n").filter(safe).join(" ")).find(Boolean);
+  const description = comments
+    .map((comment) =>
+      comment
+        .split("\n")
+        .filter((line) => safe(line) && !(secret && mayTellValue(line)))
+        .join(" "),
+    )
+    .find(Boolean);
   return {
-    type: secret && type !== "url" && type !== "json" && !soundsSecret(name) ? undefined : type,
+    type: secret && type !== "url" && type !== "json" ? undefined : type,
     default: fallback,
     optional: (optional && !fallback) || undefined,
-    secret: secret || undefined,
+    secret: secret || (soundsSecret(name) ? false : undefined),
     description,
   };
 }

@@ -3,7 +3,9 @@ import { declaredSecret } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
 import { urlPasswords } from "../../problems/mask.js";
 import { type Problem, problem } from "../../problems/problem.js";
+import { nearest } from "../../problems/suggest.js";
 import { own } from "../../records.js";
+import { environmentsOf } from "../survey.js";
 import type { Bound } from "./bind.js";
 
 const isLiteral = (given: Given | undefined): given is Given =>
@@ -76,4 +78,16 @@ export function unused(manifest: Manifest, all: readonly Bound[]): Problem[] {
       );
   });
   return [...options, ...keys];
+}
+
+const USUAL = ["development", "production", "staging"];
+
+/** Without `config.envs` any name goes, so a slip in a usual one would pass unseen. */
+export function misspeltEnvironments(manifest: Manifest): Problem[] {
+  return (manifest.envs ? [] : environmentsOf(manifest)).flatMap((name) => {
+    const near = nearest(name, USUAL);
+    if (!near || near.startsWith(name) || name.startsWith(near)) return [];
+    const hint = `Did you mean ${near}? List the environments under config.envs to have every name checked`;
+    return problem("suspect_value", `An environment is named ${name}`, { hint });
+  });
 }
