@@ -16,6 +16,7 @@ const sections = {
   startup,
   getters,
   scale,
+  types,
   ...(await import("./limits.mjs")),
   ...(await import("./stores.mjs")),
 };

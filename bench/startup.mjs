@@ -143,3 +143,43 @@ export function getters() {
     rows.map(([name, setUp]) => [name, median([1, 2, 3].map(() => time(setUp, "var1"))).toFixed(2)]),
   );
 }
+
+export function types() {
+  const kinds = [{ type: "port" }, { optional: true }, { choices: ["a", "b"] }, 5, { vars: { X: null } }];
+  const manifest = JSON.stringify({
+    config: {},
+    ...Object.fromEntries(Array.from({ length: 500 }, (_, n) => [`VAR_${n}`, kinds[n % 5]])),
+  });
+  const use = 'config.var495.toFixed();\nconfig.get("VAR_499_X").length;';
+  const cwd = folder("types", {
+    "unifig.yml": manifest,
+    "empty.ts": "export {};",
+    "generated.ts": `import { lazy } from "./unifig.gen.js";\nconst config = lazy();\n${use}`,
+    "defined.ts": `import { defineConfig } from "unifig";\nconst config = defineConfig(${manifest}).lazy();\n${use}`,
+  });
+  const node = (...args) => execFileSync(process.execPath, args, { cwd });
+  node(CLI, "generate");
+  const tsc = [
+    join(BENCH, "../node_modules/typescript/bin/tsc"),
+    "--strict",
+    "--noEmit",
+    "--skipLibCheck",
+    "--module",
+    "nodenext",
+  ];
+  const files = {
+    "an empty file": "empty.ts",
+    "the generated module": "generated.ts",
+    "`defineConfig`": "defined.ts",
+  };
+  const times = race(
+    node,
+    Object.values(files).map((file) => [...tsc, file]),
+    3,
+  );
+  report(
+    "Type-checking",
+    ["500 variables", "seconds of `tsc`"],
+    Object.keys(files).map((name, index) => [name, (times[index] / 1000).toFixed(1)]),
+  );
+}
