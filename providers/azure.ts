@@ -1,5 +1,5 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
-import { type Answer, fault, type Provider, type ProviderRequest } from "../src/provider.js";
+import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
 import {
   answerOf,
   caller,
@@ -45,13 +45,11 @@ async function connect(url: string | undefined): Promise<SecretClient> {
 }
 
 function explain(error: unknown): Failure {
-  const { name, statusCode, details } = Object(error);
-  if (/Authentication|CredentialUnavailable/.test(name))
+  const { name, statusCode, details } = propertiesOf(error);
+  if (/Authentication|CredentialUnavailable/.test(String(name)))
     return fault("provider_denied", "found no credentials that work", LOGIN);
-  if (
-    details?.error?.innerError?.code === "SecretDisabled" ||
-    /"SecretDisabled"/.test(Object(error).response?.bodyAsText)
-  ) {
+  const { innerError } = propertiesOf(propertiesOf(details).error);
+  if (propertiesOf(innerError).code === "SecretDisabled") {
     return fault(
       "provider_failed",
       "cannot give a secret that is disabled",
@@ -59,7 +57,7 @@ function explain(error: unknown): Failure {
     );
   }
   if (statusCode === 401) return fault("provider_denied", "rejected the credentials", LOGIN);
-  if (statusCode !== 403) return transportFailure(error, statusCode);
+  if (statusCode !== 403) return transportFailure(error, Number(statusCode));
   return fault(
     "provider_denied",
     "denied access",
@@ -96,7 +94,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
           }
           return value === undefined ? { error: cut("answered without a value") } : { value };
         } catch (error) {
-          if (Object(error).code === "SecretNotFound") return undefined;
+          if (propertiesOf(error).code === "SecretNotFound") return undefined;
           throw error;
         }
       }

@@ -1,17 +1,8 @@
 import type { protos, SecretManagerServiceClient } from "@google-cloud/secret-manager";
-import { type Answer, fault, type Provider, type ProviderRequest } from "../src/provider.js";
+import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
 import { crc32c } from "./support/crc32c.js";
-import {
-  answerOf,
-  busy,
-  caller,
-  cut,
-  type Failure,
-  keeper,
-  sdkFault,
-  textOption,
-  unreachable,
-} from "./support/remote.js";
+import { gcpFailure, hasStatus, noCredentials } from "./support/gcp.js";
+import { answerOf, caller, cut, keeper, sdkFault, textOption } from "./support/remote.js";
 
 /** The part of the GCP client that is used, so that these types do not need the SDK. */
 export interface GcpClient {
@@ -21,10 +12,6 @@ export interface GcpClient {
 type Client = SecretManagerServiceClient;
 type GrpcCall = { cancelWithStatus(status: number, details: string): void };
 type Response = protos.google.cloud.secretmanager.v1.IAccessSecretVersionResponse;
-
-const LOGIN =
-  "Attach a service account, set GOOGLE_APPLICATION_CREDENTIALS, or run gcloud auth application-default login";
-const noCredentials = (): Failure => fault("provider_denied", "found no credentials", LOGIN);
 
 async function importSdk() {
   try {
@@ -50,51 +37,10 @@ async function connect(location: string | undefined, emulator: string | undefine
   const authClient = { getRequestHeaders: async () => new Headers(), universeDomain: "googleapis.com" };
   const options = { ...channel, apiEndpoint, port: Number(port), projectId: "emulator", authClient };
   // The SDK does not export its gRPC library, and accepts credentials from no other copy of it.
-  const { grpc } = Object(new SecretManagerServiceClient(options as never))._gaxGrpc;
+  const { _gaxGrpc } = propertiesOf(new SecretManagerServiceClient(options as never));
+  const { grpc } = _gaxGrpc as { grpc: { credentials: { createInsecure(): unknown } } };
   // The stand-in authClient has only the members that the client reads.
   return new SecretManagerServiceClient({ ...options, sslCreds: grpc.credentials.createInsecure() } as never);
-}
-
-/** The gRPC status of an error; over REST, 6.x gives HTTP statuses instead. */
-function statusOf(error: unknown): unknown {
-  const { code } = Object(error);
-  return (
-    new Map([
-      [404, 5],
-      [400, 9],
-      [403, 7],
-      [401, 16],
-      [429, 8],
-    ]).get(code) ?? (code >= 500 ? 14 : code)
-  );
-}
-
-function explain(error: unknown): Failure {
-  const message = String(Object(error).message);
-  const status = statusOf(error);
-  if (status === 7) {
-    const hint =
-      "Grant roles/secretmanager.secretAccessor (see unifig policy) and check that the API is enabled. A missing secret outside the grant is denied too: use secretsOnly or the variable's own providers";
-    return fault("provider_denied", "denied access", hint);
-  }
-  if (status === 16 || /^\S+ \S+ Getting metadata from plugin/.test(message))
-    return fault("provider_denied", "rejected the credentials", LOGIN);
-  if (status === 9)
-    return fault(
-      "provider_failed",
-      "cannot give a version that is disabled or destroyed",
-      "Enable it, add a new version, or pin one with version",
-    );
-  if (status === 3)
-    return fault("provider_failed", "refused the request", "Check the project, the location and the keys");
-  if (status === 8) return busy("throttling");
-  const cause =
-    /ECONNREFUSED|ENOTFOUND|E(?:HOST|NET)UNREACH|Name resolution failed|No connection established/.exec(
-      message,
-    );
-  if (cause) return unreachable(cause[0]);
-  if (/Connection dropped|RST_STREAM|ECONNRESET|parsing error/.test(message)) return cut();
-  return [2, 4, 10, 13, 14].includes(Number(status)) ? busy("unavailable") : cut();
 }
 
 function answerFrom({ payload }: Response): Answer {
@@ -184,12 +130,17 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
           };
           return answerFrom((await client.accessSecretVersion({ name }, callOptions))[0]);
         } catch (error) {
-          if (statusOf(error) === 5) return undefined;
+          if (hasStatus(error, "absent")) return undefined;
           throw error;
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call((each) => access(request, each), explain))));
+      const answers = await Promise.all(
+        requests.map((request) => answerOf(call((each) => access(request, each), gcpFailure))),
+      );
+      // After an outage, gRPC waits up to two minutes before it connects again; a new client does not.
+      if (answers.every((answer) => answer && "error" in answer)) clients.close();
+      return answers;
     },
   };
 }

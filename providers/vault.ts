@@ -1,4 +1,11 @@
-import { type Answer, fault, jsonMembers, type Provider, type ProviderRequest } from "../src/provider.js";
+import {
+  type Answer,
+  fault,
+  jsonMembers,
+  type Provider,
+  type ProviderRequest,
+  propertiesOf,
+} from "../src/provider.js";
 import { answerOf, busy, caller, cut, type Failure, textOption, transportFailure } from "./support/remote.js";
 
 const MOST_REDIRECTS = 3;
@@ -42,7 +49,7 @@ function answerFrom(status: number, body: string): Answer {
 
 const explain = (error: unknown): Failure =>
   // Only this file throws errors with a hint.
-  "hint" in Object(error) ? (error as Failure) : transportFailure(error);
+  "hint" in propertiesOf(error) ? (error as Failure) : transportFailure(error);
 
 /** Vault or OpenBao KV version 2, through your own `fetch` as the `client` if you give one. */
 export function vault({ client }: { readonly client?: Fetch } = {}): Provider {

@@ -102,5 +102,5 @@ export function fault(code: ProblemCode, message: string, hint?: string, locatio
 
 export { LIMITS } from "./limits.js";
 // What else of the core a built-in provider may use.
-export { own } from "./records.js";
+export { own, propertiesOf } from "./records.js";
 export { members as jsonMembers } from "./types/json.js";

@@ -9,3 +9,8 @@ export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   if (list) list.push(value);
   else lists.set(key, [value]);
 }
+
+/** Anything, such as what was thrown, as an object whose properties are still to be checked. */
+export function propertiesOf(value: unknown): Readonly<Record<PropertyKey, unknown>> {
+  return Object(value);
+}

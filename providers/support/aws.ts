@@ -1,4 +1,4 @@
-import { fault, type OptionTable, type ProviderContext } from "../../src/provider.js";
+import { fault, type OptionTable, type ProviderContext, propertiesOf } from "../../src/provider.js";
 import { busy, type Failure, textOption, transportFailure } from "./remote.js";
 
 /** The part of an AWS SDK client that is used, so that these types do not need the SDK. */
@@ -39,23 +39,27 @@ export function once<T extends object>(command: T): T {
   return command;
 }
 
+const nameOf = (error: unknown): string => String(propertiesOf(error).name);
+const metadataOf = (error: unknown) => propertiesOf(propertiesOf(error).$metadata);
+
 /** Whether IAM refused the call. */
-export const isDenied = (error: unknown): boolean => /^AccessDenied/.test(Object(error).name);
+export const isDenied = (error: unknown): boolean => nameOf(error).startsWith("AccessDenied");
 
 /** Whether the call was throttled. */
 export const isThrottled = (error: unknown): boolean =>
-  /^(?:Throttl|TooManyRequests|RequestLimitExceeded)/.test(Object(error).name) ||
-  Object(error).$metadata?.httpStatusCode === 429;
+  /^(?:Throttl|TooManyRequests|RequestLimitExceeded)/.test(nameOf(error)) ||
+  metadataOf(error).httpStatusCode === 429;
 
 /** What an AWS error means; `action` is the IAM action that the call needs. */
 export function awsFailure(error: unknown, action: string): Failure {
-  const { name, message, $metadata } = Object(error);
+  const name = nameOf(error);
+  const { httpStatusCode, clockSkewCorrected } = metadataOf(error);
   if (isDenied(error)) {
     const hint = `Grant ${action} (see unifig policy). A missing key outside the grant is denied too: keep the variable from this provider with secretsOnly or its own providers`;
     return fault("provider_denied", "denied access", hint);
   }
   if (isThrottled(error)) return busy("throttling");
-  if ($metadata?.clockSkewCorrected) return busy("refusing this machine's clock");
+  if (clockSkewCorrected) return busy("refusing this machine's clock");
   if (/^(?:Credentials|Token)ProviderError$/.test(name)) {
     return fault(
       "provider_denied",
@@ -77,7 +81,7 @@ export function awsFailure(error: unknown, action: string): Failure {
       "Grant kms:Decrypt on its key, and check that the key is enabled",
     );
   }
-  if (!$metadata?.httpStatusCode && /^Region (?:is missing|not accepted)/.test(message)) {
+  if (!httpStatusCode && /^Error: Region (?:is missing|not accepted)/.test(String(error))) {
     return fault("provider_failed", "has no valid region", "Set the region option or AWS_REGION");
   }
   if (name === "InvalidRequestException") {
@@ -95,5 +99,5 @@ export function awsFailure(error: unknown, action: string): Failure {
       "Check the keys and versions in the manifest",
     );
   }
-  return transportFailure(error, $metadata?.httpStatusCode);
+  return transportFailure(error, Number(httpStatusCode));
 }

@@ -94,3 +94,8 @@ export function scanLines(text: string, file: string): Lines {
   }
   return { assignments, strays, swallowed };
 }
+
+/** Whether a key with no value is more likely the last line of a base64 secret that has lost its quotes. */
+export function isBase64Tail(key: string, value: string): boolean {
+  return /^=*$/.test(value) && /^(?=.*[a-z])(?=.*[A-Z])[A-Za-z\d]+$/.test(key);
+}

@@ -1,4 +1,4 @@
-import { type Answer, type Fault, fault } from "../../src/provider.js";
+import { type Answer, type Fault, fault, propertiesOf } from "../../src/provider.js";
 
 const CONCURRENCY = 16;
 const FIRST_WAIT = 50;
@@ -38,8 +38,8 @@ export function transportFailure(error: unknown, status?: number): Failure {
   if (status && status >= 500) return busy(`answering ${status}`);
   if (status && status >= 300)
     return fault("provider_failed", `answered with status ${status}`, "Check the address");
-  const { code, cause } = Object(error);
-  const system = String(Object(cause).code ?? code);
+  const { code, cause } = propertiesOf(error);
+  const system = String(propertiesOf(cause).code ?? code);
   const final =
     /^(?:E(?:CONNREFUSED|NOTFOUND|HOSTUNREACH|NETUNREACH|PROTO)|ERR_(?:INVALID_URL|TLS_\w+|SSL_\w+)|[A-Z_]*(?:CERT|SIGNATURE)[A-Z_]*)$/;
   return final.test(system)
@@ -49,9 +49,10 @@ export function transportFailure(error: unknown, status?: number): Failure {
 
 /** The fault of an SDK that could not be imported. */
 export function sdkFault(error: unknown, ...packages: string[]): Fault {
-  const { code, message } = Object(error);
+  const { code, message } = propertiesOf(error);
   const missing =
-    /MODULE_NOT_FOUND/.test(code) || /cannot find|could not (?:find|resolve)|not a dependency/i.test(message);
+    /MODULE_NOT_FOUND/.test(String(code)) ||
+    /cannot find|could not (?:find|resolve)|not a dependency/i.test(String(message));
   const state = missing ? "is not installed" : "could not be loaded";
   return fault(
     "missing_sdk",

@@ -4,6 +4,7 @@ import { version } from "../../package.json";
 import { UnifigError } from "../problems/error.js";
 import { printable } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
+import { propertiesOf } from "../records.js";
 import { run } from "./commands/run.js";
 import type { Flags } from "./project.js";
 import { paint, print, printJson, remark } from "./terminal.js";
@@ -35,7 +36,7 @@ function fail(error: unknown, json: boolean | undefined): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (!(error instanceof UnifigError)) {
     // The message is left out, as it may quote a value.
-    const frames = String(Object(error).stack)
+    const frames = String(propertiesOf(error).stack)
       .split("\n")
       .filter((line) => /^ {4}at /.test(line));
     remark([`unifig failed with ${errorName(error)}`, ...frames].join("\n"));

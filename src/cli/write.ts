@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname } from "node:path";
+import { propertiesOf } from "../records.js";
 import { failure } from "./project.js";
 
 /** Replaces a file in one step, so that no reader sees half of it, or a wider `mode` for a moment. */
@@ -28,7 +29,7 @@ export function writeAtomically(path: string, text: string, mode = 0o666): void 
     renameSync(temporary, target);
   } catch (error) {
     if (temporary && existsSync(temporary)) rmSync(temporary);
-    throw failure("file_unreadable", `${path} cannot be written (${Object(error).code})`);
+    throw failure("file_unreadable", `${path} cannot be written (${propertiesOf(error).code})`);
   }
 }
 

@@ -1,5 +1,6 @@
 import { UnifigError } from "../problems/error.js";
 import { INSPECT } from "../problems/mask.js";
+import { propertiesOf } from "../records.js";
 import type { Resolved } from "../resolve/resolve.js";
 import { buildObject, nest, type Slot } from "./object.js";
 import { jsonSafe, shownValue } from "./shown.js";
@@ -61,7 +62,7 @@ export function expose(entries: readonly Resolved[]): object {
 
 /** The entries behind a config. */
 export function entriesOf(config: object): readonly Resolved[] {
-  const read = Object(config)[INSPECT]?.[ENTRIES];
+  const read = propertiesOf(propertiesOf(config)[INSPECT])[ENTRIES];
   if (typeof read !== "function")
     throw new TypeError("Expected the config that a load gave; was it awaited?");
   return read();

@@ -4,7 +4,7 @@ import type { Manifest, Variable } from "../manifest/manifest.js";
 import { namedEnv, type Plan, planFor, unknownType } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
-import { own } from "../records.js";
+import { own, propertiesOf } from "../records.js";
 import { type Resolved, resolve } from "../resolve/resolve.js";
 import type { Session } from "../resolve/session.js";
 import { bindSources, type Providers, type Source } from "../resolve/sources.js";
@@ -160,7 +160,7 @@ export function* pipeline<C>(origin: Origin, run: Run<C>): Task<Outcome<C>> {
     yield* steps(origin, run, providers, outcome);
   } catch (error) {
     if (!(error instanceof Aborted)) throw error;
-    const late = Object(run.options.signal?.reason).name === "TimeoutError";
+    const late = propertiesOf(run.options.signal?.reason).name === "TimeoutError";
     const hint = "The signal passed in the options was aborted";
     outcome.problems.push(
       problem(late ? "provider_timeout" : "provider_failed", "Loading was given up", { hint }),

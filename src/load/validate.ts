@@ -1,6 +1,7 @@
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { scrubber, thrownMessage } from "../problems/scrub.js";
+import { propertiesOf } from "../records.js";
 import { textsOf } from "../resolve/derive.js";
 import type { Resolved } from "../resolve/resolve.js";
 import { type Task, wait } from "../resolve/task.js";
@@ -33,13 +34,13 @@ export function* validate(
     ? verdicts
     : [verdicts === false ? "validate returned false" : verdicts];
   const broken = all
-    .map((verdict: unknown) => (typeof verdict === "string" ? { message: verdict } : Object(verdict)))
+    .map((verdict: unknown) => (typeof verdict === "string" ? { message: verdict } : propertiesOf(verdict)))
     .filter(({ message }) => typeof message === "string" && message !== "");
   if (broken.length === 0) return [];
   const variables = new Map(entries.map(({ variable }) => [variable.name, variable]));
   const clean = scrubber(entries.flatMap(textsOf), 6, new Set(variables.keys()));
   return broken.map(({ message, variable }) => {
-    const about = variables.get(variable);
-    return problem("rule_failed", clean(message), { variable: about?.name, location: about?.at });
+    const about = variables.get(String(variable));
+    return problem("rule_failed", clean(String(message)), { variable: about?.name, location: about?.at });
   });
 }

@@ -1,3 +1,4 @@
+import { propertiesOf } from "../records.js";
 import { MASK } from "./mask.js";
 
 const LETTERS = /[a-z\d\u00c0-\uffff]+/g;
@@ -47,14 +48,14 @@ function spellings(value: string): string[] {
 /** The message of something thrown, unless it comes from a parser that quotes scraps of its input. */
 export function thrownMessage(thrown: unknown): string {
   if (typeof thrown === "string") return thrown;
-  const { name, message, code } = Object(thrown);
+  const { name, message, code } = propertiesOf(thrown);
   const quotesInput = /^(?:Syntax|URI|YAML)/.test(String(name)) || code === "ERR_INVALID_URL";
   return quotesInput || typeof message !== "string" ? `it threw ${errorName(thrown)}` : message;
 }
 
 /** The class and system code of an error: enough to look for, and never a value. */
 export function errorName(thrown: unknown): string {
-  const { name, code } = Object(thrown);
+  const { name, code } = propertiesOf(thrown);
   const kind =
     typeof name === "string" && /^[A-Za-z]{0,40}(?:Error|Exception)$/.test(name) ? name : "an error";
   return typeof code === "string" && /^E[A-Z_]{2,40}$/.test(code) ? `${kind} ${code}` : kind;

@@ -1,7 +1,8 @@
 import type { Planned } from "../manifest/plan.js";
-import { problem } from "../problems/problem.js";
+import { type Location, problem } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
 import { type Answer, type Fault, fault, type ProviderContext, type ProviderRequest } from "../provider.js";
+import { propertiesOf } from "../records.js";
 import { isThenable } from "../types/type.js";
 import type { Setup } from "./options.js";
 import type { Session } from "./session.js";
@@ -14,14 +15,14 @@ const SHOWN =
 
 /** A provider's error as a fault; the message of any other error may quote a value, and is dropped. */
 export function asFault(error: unknown): Fault {
-  const { code, message, hint, location } = Object(error);
+  const { code, message, hint, location } = propertiesOf(error);
   if (typeof code === "string" && SHOWN.test(code)) {
-    // SHOWN lists only problem codes.
+    // SHOWN lists only problem codes, and whoever sets one keeps to the shape of a Fault.
     return fault(
       code as Fault["code"],
       String(message),
       typeof hint === "string" ? hint : undefined,
-      location,
+      location as Location | undefined,
     );
   }
   const advice =
@@ -125,7 +126,9 @@ export function* ask(
   }
   if (Array.isArray(answers) && answers.length === requests.length && answers.every(isAnswer)) return answers;
   const hint = "read must give one answer per request, in order: undefined, { value } or { error }";
-  return failAll(Object(answers).error ?? fault("provider_failed", "broke the provider contract", hint));
+  return failAll(
+    propertiesOf(answers).error ?? fault("provider_failed", "broke the provider contract", hint),
+  );
 }
 
 function isAnswer(answer: unknown): answer is Answer {

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { LIMITS } from "../limits.js";
 import { type Fault, fault, type ReadText } from "../provider.js";
+import { propertiesOf } from "../records.js";
 import { decode } from "./decode.js";
 import { absolutePath, shownPath } from "./paths.js";
 
@@ -33,7 +34,7 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
     if (stats.isDirectory()) return { file, state: "directory" };
     bytes = readBounded(absolute, stats.size);
   } catch (error) {
-    const { code } = Object(error);
+    const { code } = propertiesOf(error);
     if (code === "ENOENT" || code === "ENOTDIR") return { file, state: "missing" };
     const hint = code === "EACCES" ? "Let the user that runs this process read it" : undefined;
     return {

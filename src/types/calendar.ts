@@ -1,3 +1,4 @@
+import { propertiesOf } from "../records.js";
 import type { Type } from "./type.js";
 
 /** A time of day. */
@@ -64,7 +65,7 @@ export const time: Type = {
   parse: parseTime,
   print(value) {
     if (typeof value !== "object") return undefined;
-    const { hour, minute, second = 0 } = Object(value);
+    const { hour, minute, second = 0 } = propertiesOf(value);
     return [hour, minute, second].map((part) => String(part).padStart(2, "0")).join(":");
   },
 };

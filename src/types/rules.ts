@@ -1,5 +1,6 @@
 import type { Scalar, Settings, Variable } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
+import { propertiesOf } from "../records.js";
 import { Refusal, type Type } from "./type.js";
 import { enumeration } from "./words.js";
 
@@ -16,8 +17,8 @@ export function literal(type: Type, word: Scalar, dir = "."): unknown {
 export function comparable(value: unknown): number | bigint | string {
   if (typeof value === "number" || typeof value === "bigint") return value;
   if (value instanceof Date) return value.getTime();
-  const { hour, minute, second } = Object(value);
-  return hour === undefined ? String(value) : (hour * 60 + minute) * 60 + second;
+  const { hour, minute, second } = propertiesOf(value);
+  return hour === undefined ? String(value) : (Number(hour) * 60 + Number(minute)) * 60 + Number(second);
 }
 
 /** Holds one value to `pattern` and `choices`; for an enum, gives the choice as it was declared. */
@@ -41,7 +42,7 @@ export function checkShape(value: unknown, text: string, type: Type, rules: Vari
 export function checkBounds(value: unknown, type: Type, { min, max }: Settings): void {
   const counted = type.bounds !== "value";
   const size = counted
-    ? (typeof value === "string" ? [...value] : Object.keys(Object(value))).length
+    ? (typeof value === "string" ? [...value] : Object.keys(propertiesOf(value))).length
     : comparable(value);
   const bound = (word: Scalar) => (counted ? Number(word) : comparable(literal(type, word)));
   const unit = counted ? ` ${type.bounds}` : "";

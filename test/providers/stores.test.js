@@ -1,9 +1,10 @@
 import { mkdirSync } from "node:fs";
 import { SecretManagerServiceClient } from "@google-cloud/secret-manager";
 import grpc from "@grpc/grpc-js";
-import { explain, toObject } from "unifig";
+import { explain, toObject, watchFile } from "unifig";
 import { gcp } from "unifig/gcp";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { fakeGcp } from "../support/fake-gcp.js";
 import { httpStore } from "../support/http-store.js";
 import { sandbox, soleProblem, values } from "../support/sandbox.js";
 import { storeFor, withAzureLogin } from "../support/stores.js";
@@ -40,6 +41,16 @@ describe("gcp", () => {
       code: "invalid_manifest",
       message: expect.stringContaining("options.gcp.prefix"),
     });
+  });
+
+  test("is read again by a watcher as soon as it is back", async () => {
+    const store = await storeFor("gcp", { A: "before" });
+    const watcher = await watchFile(sandbox(store.manifest("A:")).path(), "test", { onWarning() {} });
+    onTestFinished(watcher.close);
+    store.close();
+    expect(await watcher.refresh()).toBe(false);
+    onTestFinished((await fakeGcp({ A: "after" }, store.port)).close);
+    expect([await watcher.refresh(), watcher.current.a]).toEqual([true, "after"]);
   });
 
   test("uses a ready client and its project", async () => {

@@ -21,7 +21,7 @@ const TABLE = Array.from({ length: 256 }, (_, byte) =>
 const checksum = (bytes) => ~bytes.reduce((sum, byte) => TABLE[(sum ^ byte) & 255] ^ (sum >>> 8), ~0) >>> 0;
 
 /** Secret Manager over gRPC. A secret is text, bytes, `{ data, sum }` or `{ versions }`, by id or by full name. */
-export async function fakeGcp(secrets = {}) {
+export async function fakeGcp(secrets = {}, port = 0) {
   const store = storeState(secrets);
   const server = new grpc.Server();
   server.addService(service, {
@@ -46,7 +46,7 @@ export async function fakeGcp(secrets = {}) {
     },
   });
   store.port = await promisify(server.bindAsync.bind(server))(
-    "127.0.0.1:0",
+    `127.0.0.1:${port}`,
     grpc.ServerCredentials.createInsecure(),
   );
   store.url = `127.0.0.1:${store.port}`;

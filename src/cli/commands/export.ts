@@ -2,6 +2,7 @@ import { appendFileSync, fstatSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
+import { propertiesOf } from "../../records.js";
 import { exportedFrom, FORMATS, type Format, githubMasks } from "../export/formats.js";
 import { type Flags, failure, loadProject } from "../project.js";
 import { print, remark, wrongUsage } from "../terminal.js";
@@ -44,7 +45,7 @@ export async function run(
     } catch (error) {
       throw failure(
         "file_unreadable",
-        `The file that GITHUB_ENV names cannot be written (${Object(error).code})`,
+        `The file that GITHUB_ENV names cannot be written (${propertiesOf(error).code})`,
       );
     }
   } else if (flags.out) writeAtomically(flags.out, text, 0o600);

@@ -3,7 +3,7 @@ import { parse } from "dotenv";
 import { Document, visit } from "yaml";
 import { jsonSafe } from "../../config/shown.js";
 import { urlPasswords } from "../../problems/mask.js";
-import { own } from "../../records.js";
+import { own, propertiesOf } from "../../records.js";
 import type { Entry } from "../../resolve/session.js";
 
 /** A variable that has a value. */
@@ -28,7 +28,7 @@ export function exportedValue({ converted, variable }: Entry): unknown {
   // A connection string masks its password when it is serialised, so its text is used.
   if (variable.type === "dsn") return converted.text;
   if (variable.items !== "dsn") return jsonSafe(converted.value);
-  const items = Object.entries(Object(converted.value)).map(([key, item]) => [key, String(item)]);
+  const items = Object.entries(propertiesOf(converted.value)).map(([key, item]) => [key, String(item)]);
   return variable.type === "list" ? items.map(([, text]) => text) : Object.fromEntries(items);
 }
 
@@ -74,7 +74,7 @@ function notText({ text }: Exported): string | undefined {
 }
 
 /** The first spelling that dotenv reads back as `text`, even with quotes on the lines that follow. */
-export function dotenvLine(name: string, text: string): string | undefined {
+function dotenvLine(name: string, text: string): string | undefined {
   const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
   const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
   const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];

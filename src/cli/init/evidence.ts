@@ -1,5 +1,5 @@
 import { parseDotenv } from "../../../providers/dotenv.js";
-import type { Assignment } from "../../../providers/support/dotenv-lines.js";
+import { type Assignment, isBase64Tail } from "../../../providers/support/dotenv-lines.js";
 import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
 import { own } from "../../records.js";
@@ -58,12 +58,7 @@ export function gather(dir: string): { variables: Evidence[]; dotenvFiles: strin
     const lines = result.text.split(/\r\n|[\r\n]/);
     for (const [key, assignment] of assignments) {
       const value = own(values, key);
-      // The last line of a base64 block that lost its quotes reads as a key with no value.
-      if (
-        value === undefined ||
-        (/^=*$/.test(value) && /[a-z]/.test(key) && /[A-Z]/.test(key) && !key.includes("_"))
-      )
-        continue;
+      if (value === undefined || isBase64Tail(key, value)) continue;
       of(key)[LOADED.includes(name) ? "values" : "samples"].push(value);
       of(key).comments.push(commentOf(assignment, lines));
     }

@@ -2,6 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import { constants } from "node:os";
 import spawn from "cross-spawn";
 import { printable } from "../../problems/problem.js";
+import { propertiesOf } from "../../records.js";
 import { remark } from "../terminal.js";
 import { groupWitness } from "./witness.js";
 
@@ -15,7 +16,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 function cannotStart(program: string, error: unknown): number {
   // Not the message: for a bad environment, Node quotes the value.
-  const code = program === "" ? "ENOENT" : String(Object(error).code);
+  const code = program === "" ? "ENOENT" : String(propertiesOf(error).code);
   remark(`unifig: ${printable(program)}: ${CAUSES[code] ?? `cannot be started (${code})`}`);
   return code === "ENOENT" ? 127 : 126;
 }

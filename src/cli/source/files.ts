@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { propertiesOf } from "../../records.js";
 import { portablePath } from "../../text/paths.js";
 import { failure } from "../project.js";
 
@@ -58,7 +59,10 @@ export function* filesUnder(path: string, sourceOnly: boolean): Generator<string
     if (statSync(root).isDirectory()) yield* walk(root, (sourceOnly && rulesAbove(root)) || []);
     else yield root;
   } catch (error) {
-    throw failure("file_unreadable", `${Object(error).path ?? path} cannot be read (${Object(error).code})`);
+    throw failure(
+      "file_unreadable",
+      `${propertiesOf(error).path ?? path} cannot be read (${propertiesOf(error).code})`,
+    );
   }
 }
 
@@ -67,6 +71,6 @@ export function bytesOf(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
-    throw failure("file_unreadable", `${path} cannot be read (${Object(error).code})`);
+    throw failure("file_unreadable", `${path} cannot be read (${propertiesOf(error).code})`);
   }
 }
