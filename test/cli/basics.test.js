@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { CLI, sandbox } from "../support/sandbox.js";
+import { CLI, lacks, sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 import { onTerminal } from "../support/terminal.js";
 
@@ -82,7 +82,7 @@ describe("the command", () => {
     expect((await box.cli("--env ci get A --file other.yml --require own.mjs --json")).stdout).toBe('"CI"\n');
   });
 
-  test("ends quietly when its reader has gone", async () => {
+  test.skipIf(lacks("bash"))("ends quietly when its reader has gone", async () => {
     const box = sandbox(
       `config:\n${Array.from({ length: 3000 }, (_, n) => `V${n}: ${"x".repeat(100)}`).join("\n")}`,
     );
@@ -98,7 +98,7 @@ describe("the command", () => {
   });
 });
 
-describe("on a terminal", () => {
+describe.skipIf(lacks("script"))("on a terminal", () => {
   const wide = `config:\nGREETING: ${"日本".repeat(40)}\nB: short`;
 
   test("a table fits the width and has colour, unless NO_COLOR is set", async () => {

@@ -5,7 +5,7 @@ import * as jsYaml from "js-yaml";
 import { describe, expect, test } from "vitest";
 import { parse as parseYaml } from "yaml";
 import { awkward, runs } from "../support/arbitraries.js";
-import { CLI, sandbox } from "../support/sandbox.js";
+import { CLI, lacks, sandbox } from "../support/sandbox.js";
 
 const CHOSEN = [
   "it's",
@@ -48,7 +48,8 @@ const parseGithub = (text) =>
   );
 
 describe("any value comes back unchanged", () => {
-  test.each(["bash", "sh"])("from %s", async (shell) => {
+  test.for(["bash", "dash"])("from %s", async (shell, { skip }) => {
+    skip(lacks(shell));
     const box = exporting(ALL);
     await box.as("shell --out vars.sh");
     const { stdout } = await box.run(shell, [

@@ -1,7 +1,7 @@
 import { parse as parseDotenv } from "dotenv";
 import { marked } from "marked";
 import { describe, expect, test } from "vitest";
-import { sandbox } from "../support/sandbox.js";
+import { lacks, sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 
 const json = async (files, command, more) =>
@@ -210,7 +210,7 @@ describe("scan", () => {
     expect([(await box.cli("scan dist")).status, (await box.cli("scan dsit")).status]).toEqual([0, 1]);
   });
 
-  test("--staged reads what would be committed, not what is on disk", async () => {
+  test.skipIf(lacks("git"))("--staged reads what would be committed, not what is on disk", async () => {
     const box = sandbox({ ...PROJECT, "é a.js": `\n${SECRET}`, "unstaged.js": SECRET });
     await box.run("sh", ["-c", "git init -q . && git add 'é a.js' && echo clean > 'é a.js'"]);
     expect(JSON.parse((await box.cli("scan --staged --json")).stdout).findings).toEqual([

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { CLI, sandbox, start } from "../support/sandbox.js";
+import { CLI, lacks, sandbox, start } from "../support/sandbox.js";
 import { onTerminal } from "../support/terminal.js";
 
 const PROJECT = {
@@ -65,7 +65,7 @@ test.each(SENT)(
   },
 );
 
-test("the child has the terminal, and Ctrl-C reaches it once", async () => {
+test.skipIf(lacks("script"))("the child has the terminal, and Ctrl-C reaches it once", async () => {
   const { child, output, done } = onTerminal(sandbox(PROJECT), `run '${process.execPath}' child.cjs`);
   await ready(output);
   child.stdin.write("\x03");

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import {
   mkdirSync,
@@ -108,3 +108,6 @@ export function memory(store, more = {}) {
   }
   return { calls, read, ...more };
 }
+
+/** Whether a program is missing from this machine, in which case the tests that need it are skipped. */
+export const lacks = (program) => spawnSync("sh", ["-c", `command -v ${program}`]).status !== 0;
