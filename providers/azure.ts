@@ -1,11 +1,11 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
 import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
 import {
-  answerOf,
   caller,
   cut,
   type Failure,
   keeper,
+  readEach,
   sdkFault,
   textOption,
   transportFailure,
@@ -99,7 +99,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call((each) => get(request, each), explain))));
+      return readEach(requests, call, get, explain);
     },
   };
 }

@@ -1,8 +1,8 @@
 import type { protos, SecretManagerServiceClient } from "@google-cloud/secret-manager";
 import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
 import { crc32c } from "./support/crc32c.js";
-import { gcpFailure, hasStatus, noCredentials } from "./support/gcp.js";
-import { answerOf, caller, cut, keeper, sdkFault, textOption } from "./support/remote.js";
+import { gcpFailure, hasStatus, noCredentials, secretName } from "./support/gcp.js";
+import { caller, cut, keeper, readEach, sdkFault, textOption } from "./support/remote.js";
 
 /** The part of the GCP client that is used, so that these types do not need the SDK. */
 export interface GcpClient {
@@ -113,13 +113,12 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
         if (!project)
           throw fault("provider_failed", "has no project", "Set the project option or GOOGLE_CLOUD_PROJECT");
       }
-      const parent = `projects/${project}${location ? `/locations/${location}` : ""}`;
 
       async function access(
         { key, version = "latest" }: ProviderRequest,
         abortSignal: AbortSignal,
       ): Promise<Answer> {
-        const name = `${key.includes("/") ? key : `${parent}/secrets/${key}`}/versions/${version}`;
+        const name = `${secretName(key, project, location)}/versions/${version}`;
         const timeout = Number(options.timeout) + 1000;
         try {
           // Its own retries would overshoot the deadline and hide the real status.
@@ -135,9 +134,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
         }
       }
 
-      const answers = await Promise.all(
-        requests.map((request) => answerOf(call((each) => access(request, each), gcpFailure))),
-      );
+      const answers = await readEach(requests, call, access, gcpFailure);
       // After an outage, gRPC waits up to two minutes before it connects again; a new client does not.
       if (answers.every((answer) => answer && "error" in answer)) clients.close();
       return answers;

@@ -6,7 +6,7 @@ import {
   type ProviderRequest,
   propertiesOf,
 } from "../src/provider.js";
-import { answerOf, busy, caller, cut, type Failure, textOption, transportFailure } from "./support/remote.js";
+import { busy, caller, cut, type Failure, readEach, textOption, transportFailure } from "./support/remote.js";
 
 const MOST_REDIRECTS = 3;
 
@@ -114,7 +114,7 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
         }
       }
 
-      return Promise.all(requests.map((request) => answerOf(call((each) => get(request, each), explain))));
+      return readEach(requests, call, get, explain);
     },
   };
 }

@@ -48,3 +48,10 @@ export function gcpFailure(error: unknown): Failure {
   if (/Connection dropped|RST_STREAM|ECONNRESET|parsing error/.test(message)) return cut();
   return hasStatus(error, "unavailable") ? busy("unavailable") : cut();
 }
+
+/** A secret's resource name; a key with a slash is one already. */
+export function secretName(key: string, project: unknown, location: unknown): string {
+  return key.includes("/")
+    ? key
+    : `projects/${project}${location ? `/locations/${location}` : ""}/secrets/${key}`;
+}

@@ -1,4 +1,4 @@
-import { type Answer, type Fault, fault, propertiesOf } from "../../src/provider.js";
+import { type Answer, type Fault, fault, type ProviderRequest, propertiesOf } from "../../src/provider.js";
 
 const CONCURRENCY = 16;
 const FIRST_WAIT = 50;
@@ -126,6 +126,16 @@ export function caller(signal: AbortSignal): Caller {
 /** An answer from a read that may reject. */
 export function answerOf(reading: Promise<Answer>): Promise<Answer> {
   return reading.catch((error: Error) => ({ error }));
+}
+
+/** For a store with no batch call: one call for each request, and a failure as its answer. */
+export function readEach(
+  requests: readonly ProviderRequest[],
+  call: Caller,
+  get: (request: ProviderRequest, signal: AbortSignal) => Promise<Answer>,
+  explain: (error: unknown) => Failure,
+): Promise<Answer[]> {
+  return Promise.all(requests.map((request) => answerOf(call((signal) => get(request, signal), explain))));
 }
 
 /** Splits a list into runs of at most `size`. */

@@ -1,7 +1,7 @@
 import { type Problem, printable, type Report } from "../problems/problem.js";
 import { renderProblems } from "../problems/render.js";
 
-const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
+const STYLES = { bold: 1, red: 31, green: 32, yellow: 33 };
 
 /** Styles text for `stream`, if that is a terminal which wants colour. */
 export function paint(

@@ -1,10 +1,10 @@
+import type { Scalar } from "../manifest/manifest.js";
 import type { CustomType } from "../types/custom.js";
 import type { SPELLINGS, TYPES } from "../types/table.js";
 import type { ConfigFrom } from "./infer.js";
 import { type Loader, loaderFor } from "./loader.js";
 import { originOf } from "./origin.js";
 
-type Scalar = string | number | boolean;
 type OneOrMore<T> = T | readonly T[];
 type Short = Scalar | readonly unknown[] | null;
 type TypeName = keyof typeof TYPES | keyof typeof SPELLINGS | (string & {}) | CustomType;

@@ -6,7 +6,7 @@ import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
 import type { Draft } from "./draft.js";
 import { flatten } from "./flatten.js";
-import { allGiven, allSettings, type Given, type Layer, type Manifest, type Variable } from "./manifest.js";
+import { allGiven, allLayers, allSettings, type Given, type Manifest, type Variable } from "./manifest.js";
 import { declaredSecret } from "./names.js";
 import { lineage, unknownEnv, unknownType } from "./plan.js";
 import type { Mention } from "./shapes.js";
@@ -28,7 +28,7 @@ function checkMentions(
   problems: Problem[],
 ): void {
   if (mentions.length === 0) return;
-  const layers: Layer[] = [manifest, ...Object.values(manifest.envs ?? {})];
+  const layers = allLayers(manifest);
   const providers = new Set([
     ...known.providers,
     ...layers.flatMap((layer) => layer.providers?.names ?? []),
@@ -137,7 +137,7 @@ function checkReferences(
       }
     }
   }
-  for (const layer of [manifest, ...Object.values(manifest.envs ?? {})]) {
+  for (const layer of allLayers(manifest)) {
     for (const [provider, options] of Object.entries(layer.options ?? {})) {
       for (const [option, given] of Object.entries(options))
         checkGiven(given, `options.${provider}.${option}`);

@@ -2,6 +2,7 @@ import { problem } from "../problems/problem.js";
 import { nearest } from "../problems/suggest.js";
 import { type Declaration, type Header, header, readVariables } from "./grammar.js";
 import { mergeLayers, mergeRecords, mergeSettings } from "./merge.js";
+import { isVariableKey } from "./names.js";
 import { membersOf, type Place, reject } from "./shapes.js";
 import type { Node } from "./tree.js";
 
@@ -41,7 +42,7 @@ export function readDraft(root: Node, place: Place, included: boolean): Draft | 
   return {
     config: (config && header.read(config, { ...place, label: "config" })) ?? {},
     vars: readVariables(
-      members.filter(([key]) => key !== "config" && !key.startsWith("x-")),
+      members.filter(([key]) => isVariableKey(key)),
       place,
     ),
   };

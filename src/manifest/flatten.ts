@@ -3,7 +3,7 @@ import type { Draft } from "./draft.js";
 import type { Declaration } from "./grammar.js";
 import { allGiven, allSettings, type Manifest, type Settings, type Variable } from "./manifest.js";
 import { mergeRecords, mergeSettings } from "./merge.js";
-import { accessorName, endsSecret, predicateName } from "./names.js";
+import { accessorName, endsSecret, predicateName, RESERVED } from "./names.js";
 import { isCollection } from "./template.js";
 
 /** What a namespace hands down to its variables. */
@@ -59,9 +59,7 @@ export function flatten(
   const variables = new Map<string, Variable>();
 
   function walk(members: Draft["vars"], prefix: string, outerPath: string[], outer?: Inherited): void {
-    const taken = new Map(
-      (outer ? ["toJSON"] : ["toJSON", "get", "has"]).map((key) => [key, "the config object itself"]),
-    );
+    const taken = new Map((outer ? ["toJSON"] : RESERVED).map((key) => [key, "the config object itself"]));
     for (const [key, written] of members) {
       const name = prefix + key;
       const about = { variable: name, location: written.at };

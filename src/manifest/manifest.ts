@@ -89,6 +89,11 @@ export interface Manifest extends Layer {
   readonly variables: readonly Variable[];
 }
 
+/** The chain and options of `config`, then each environment's. */
+export function allLayers(manifest: Manifest): Layer[] {
+  return [manifest, ...Object.values(manifest.envs ?? {})];
+}
+
 /** A variable's own settings, then each environment's. */
 export function allSettings(variable: Variable): Settings[] {
   return [variable, ...Object.values(variable.envs ?? {})];

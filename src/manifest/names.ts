@@ -44,3 +44,11 @@ export function accessorName(name: string): string {
 export function predicateName(accessor: string): string {
   return `has${capitalize(accessor)}`;
 }
+
+/** The members of the config object itself, which no top-level accessor may take. */
+export const RESERVED = ["toJSON", "get", "has"];
+
+/** Whether a top-level key declares a variable, rather than `config` or a place for anchors. */
+export function isVariableKey(key: string): boolean {
+  return key !== "config" && !key.startsWith("x-");
+}

@@ -55,10 +55,15 @@ export type Lines = string | readonly (string | undefined | false)[];
 /** What a problem is about. */
 export type About = Pick<Problem, "variable" | "provider" | "location"> & { readonly hint?: Lines };
 
+/** One UTF-16 unit as the `\uXXXX` that JSON, YAML and JavaScript all read. */
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 /** Spells out the characters that a terminal would obey rather than show. */
 export function printable(text: string): string {
   return text.replace(/[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, (character) =>
-    character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    character === "\n" ? "\\n" : unicodeEscape(character),
   );
 }
 

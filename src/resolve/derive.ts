@@ -113,12 +113,12 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
 
   function compute(given: Computed): Generator<Need, Derived> {
     return retrying((need) => {
-      const texts: string[] = [];
+      const seen: Entry[] = [];
       read = (name) => {
         const entry = need(name, true);
         // Stops the function before it can act on a value that is not there yet.
         if (!entry) throw new Refusal("pending");
-        texts.push(...textsOf(entry));
+        seen.push(entry);
         return entry;
       };
       view ??= liveView(plan.variables, (name) => read(name));
@@ -126,7 +126,7 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       try {
         result = given(view);
       } catch (thrown) {
-        throw new Refusal(`its function threw: ${scrubber(texts)(thrownMessage(thrown))}`);
+        throw new Refusal(`its function threw: ${scrubber(seen.flatMap(textsOf))(thrownMessage(thrown))}`);
       }
       if (!isThenable(result)) return result;
       result.then(undefined, () => {});

@@ -1,4 +1,4 @@
-import { allGiven } from "../manifest/manifest.js";
+import { allGiven, type Variable } from "../manifest/manifest.js";
 import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import { referencesIn } from "../manifest/template.js";
@@ -12,14 +12,15 @@ import type { Source } from "./sources.js";
 
 const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
 
+/** A variable's example, if it may be printed: people paste real secrets in as examples. */
+export function shownExample(variable: Variable): string | undefined {
+  return variable.example && !declaredSecret(variable) ? maskUrls(variable.example) : undefined;
+}
+
 /** What the manifest says of a variable, as lines of a hint. */
 export function describe(variable: Planned): string[] {
-  const { description = "", example } = variable;
-  // People paste real secrets in as examples.
-  return [
-    oneLine(description),
-    example && !declaredSecret(variable) ? `For example: ${maskUrls(oneLine(example))}` : "",
-  ];
+  const example = shownExample(variable);
+  return [oneLine(variable.description ?? ""), example ? `For example: ${oneLine(example)}` : ""];
 }
 
 /** One aligned line for each place that was tried. */

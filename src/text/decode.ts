@@ -59,13 +59,12 @@ function standardName(label: string): string {
 export function decode(bytes: Buffer, file: string, encoding?: string): Decoded {
   const lenient = bytes.toString("utf8");
   if (encoding || lenient.includes("\0") || lenient.includes("\ufffd"))
-    return decodeUnusual(bytes, file, encoding);
+    return decodeUnusual(bytes, lenient, file, encoding);
   return { text: lenient[0] === "\ufeff" ? lenient.slice(1) : lenient };
 }
 
-function decodeUnusual(bytes: Buffer, file: string, encoding?: string): Decoded {
+function decodeUnusual(bytes: Buffer, lenient: string, file: string, encoding?: string): Decoded {
   const mark = markOf(bytes);
-  const lenient = bytes.toString("utf8");
   const view = bytes.toString("latin1");
   const after = (text: string, end: number) => {
     const line = text.slice(0, Math.max(end, 0)).split(/\r\0?\n|[\r\n]/).length;

@@ -1,4 +1,4 @@
-import { allGiven, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
+import { allGiven, allLayers, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { predicateName } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
 import { problem } from "../../problems/problem.js";
@@ -11,7 +11,7 @@ import { conclude } from "../terminal.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
 function usedWithin(manifest: Manifest): string[] {
-  const options = [manifest, ...Object.values(manifest.envs ?? {})].flatMap((layer) =>
+  const options = allLayers(manifest).flatMap((layer) =>
     Object.values(layer.options ?? {}).flatMap(Object.values),
   );
   const conditions = manifest.variables

@@ -1,5 +1,5 @@
 import { byName } from "../../config/object.js";
-import { jsonSafe } from "../../config/shown.js";
+import { jsonSafe, shownValue } from "../../config/shown.js";
 import { explainEntry } from "../../config/views.js";
 import { UnifigError } from "../../problems/error.js";
 import { MASK, maskUrls } from "../../problems/mask.js";
@@ -16,12 +16,9 @@ function valueCell(entry: Entry): string {
   const { converted, secret, state, variable } = entry;
   if (!converted)
     return state === "failed" ? "(problem)" : variable.active ? "(not set)" : "(not in this environment)";
-  const { value } = explainEntry(entry);
-  return secret
-    ? MASK
-    : variable.type === "json" || variable.type === "map"
-      ? JSON.stringify(jsonSafe(value))
-      : maskUrls(converted.text);
+  if (secret) return MASK;
+  const structured = variable.type === "json" || variable.type === "map";
+  return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskUrls(converted.text);
 }
 
 function sourceCell({ attempts, variable }: Entry): string {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Document } from "yaml";
-import { accessorName, predicateName, VARIABLE_NAME } from "../../manifest/names.js";
+import { accessorName, isVariableKey, predicateName, RESERVED, VARIABLE_NAME } from "../../manifest/names.js";
 import { urlPasswords } from "../../problems/mask.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
@@ -16,7 +16,7 @@ const SCHEMA = "node_modules/unifig/schema.json";
 
 /** A function that gives `as` to each name whose accessor is taken. */
 function accessorPicker(): (name: string) => string | undefined {
-  const taken = new Set(["get", "has", "toJSON"]);
+  const taken = new Set(RESERVED);
   return (name) => {
     const wanted = accessorName(name);
     let accessor = wanted;
@@ -57,9 +57,7 @@ export async function run(flags: Flags & { force?: boolean }): Promise<number> {
     .flatMap((text) => [text, ...urlPasswords(text)])
     .filter((text) => text.trim().length >= 4);
 
-  const declarable = variables.filter(
-    ({ name }) => VARIABLE_NAME.test(name) && name !== "config" && !name.startsWith("x-"),
-  );
+  const declarable = variables.filter(({ name }) => VARIABLE_NAME.test(name) && isVariableKey(name));
   const pick = accessorPicker();
   const entries = declarable.map((each) => entry(each.name, guess(each, secrets), pick(each.name)));
   const schema = portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA));

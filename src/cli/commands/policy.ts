@@ -1,3 +1,4 @@
+import { secretName } from "../../../providers/support/gcp.js";
 import type { Outcome } from "../../load/pipeline.js";
 import { templatesIn } from "../../manifest/template.js";
 import { UnifigError } from "../../problems/error.js";
@@ -77,9 +78,7 @@ function gcpBindings(asked: readonly Asked[]): object | undefined {
   const resources = asked
     .filter(({ kind }) => kind === "gcp")
     .map(({ key, options: { project = process.env.GOOGLE_CLOUD_PROJECT ?? "PROJECT", location } }) =>
-      key.includes("/")
-        ? key
-        : `projects/${project}${location ? `/locations/${location}` : ""}/secrets/${key}`,
+      secretName(key, project, location),
     );
   const bindings = sorted(resources).map((resource) => ({
     resource,

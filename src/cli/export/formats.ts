@@ -3,6 +3,7 @@ import { parse } from "dotenv";
 import { Document, visit } from "yaml";
 import { jsonSafe } from "../../config/shown.js";
 import { urlPasswords } from "../../problems/mask.js";
+import { unicodeEscape } from "../../problems/problem.js";
 import { own, propertiesOf } from "../../records.js";
 import type { Entry } from "../../resolve/session.js";
 
@@ -57,12 +58,10 @@ function toYaml(data: unknown): string {
       if (typeof value === "string" && !plain) scalar.type = "QUOTE_DOUBLE";
     },
   });
-  const spellOut = (character: string): string =>
-    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return (
     document
       .toString({ doubleQuotedAsJSON: true, lineWidth: 0 })
-      .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, spellOut)
+      .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, unicodeEscape)
       // Version 1.1 takes 1e-7 for text.
       .replace(/(?<=[:-] -?\d)(?=e[+-]\d+$)/gm, ".0")
   );

@@ -1,6 +1,6 @@
 import { BUILT_IN } from "../../load/origin.js";
 import { builtIn } from "../../manifest/check-rules.js";
-import { allSettings, type Manifest } from "../../manifest/manifest.js";
+import { allLayers, allSettings, type Manifest } from "../../manifest/manifest.js";
 import { planFor } from "../../manifest/plan.js";
 import { own } from "../../records.js";
 import { jsonInTemplate, quote } from "./code.js";
@@ -33,7 +33,7 @@ const FUNCTIONS = {
 
 /** The built-in kinds behind every name that any chain holds. */
 function kindsInUse(manifest: Manifest): string[] {
-  const layers = [manifest, ...Object.values(manifest.envs ?? {})];
+  const layers = allLayers(manifest);
   const bare = { ...manifest, variables: [] };
   const names = new Set([
     ...Object.keys(manifest.envs ?? { development: {} }).flatMap(

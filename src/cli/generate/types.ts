@@ -1,9 +1,9 @@
 import { builtIn } from "../../manifest/check-rules.js";
 import { allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
-import { declaredSecret, predicateName } from "../../manifest/names.js";
-import { maskUrls } from "../../problems/mask.js";
+import { predicateName } from "../../manifest/names.js";
 import { append, own } from "../../records.js";
 import { isBlank } from "../../resolve/answers.js";
+import { shownExample } from "../../resolve/wording.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";
 import { commentLines, propertyName, quote } from "./code.js";
@@ -39,14 +39,13 @@ const valueType = (variable: Variable): string =>
   `${presentType(variable)}${mayLack(variable) ? " | undefined" : ""}`;
 
 function docComment(variable: Variable): string[] {
-  const { name, description, example, deprecated } = variable;
+  const { name, description, deprecated } = variable;
+  const example = shownExample(variable);
   const unit = builtIn(variable.type)?.unit;
   const lines = [
     ...(description ? [...commentLines(description), ""] : []),
     `\`${name}\`${unit ? `, in ${unit}` : ""}`,
-    ...(example && !declaredSecret(variable)
-      ? [`@example ${commentLines(maskUrls(example)).join(" ")}`]
-      : []),
+    ...(example ? [`@example ${commentLines(example).join(" ")}`] : []),
     ...(deprecated ? [`@deprecated ${deprecated === true ? "" : commentLines(deprecated).join(" ")}`] : []),
   ];
   return lines.length === 1

@@ -1,4 +1,4 @@
-import { allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
+import { allLayers, allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
 import { declaredSecret } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
 import { urlPasswords } from "../../problems/mask.js";
@@ -54,7 +54,7 @@ export function unused(manifest: Manifest, all: readonly Bound[]): Problem[] {
       ),
     ),
   );
-  const options = [manifest, ...Object.values(manifest.envs ?? {})].flatMap((layer) =>
+  const options = allLayers(manifest).flatMap((layer) =>
     Object.entries(layer.options ?? {}).flatMap(([name, given]) => {
       const idle = Object.entries(given).filter(([, each]) => !effective.has(each));
       const about = { provider: name, location: idle[0]?.[1].at };

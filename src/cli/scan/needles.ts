@@ -1,5 +1,6 @@
 import { soundsSecret } from "../../manifest/names.js";
 import { urlPasswords } from "../../problems/mask.js";
+import { unicodeEscape } from "../../problems/problem.js";
 import type { Entry } from "../../resolve/session.js";
 import { tryJson } from "../../types/json.js";
 
@@ -25,10 +26,7 @@ function secretFields(document: unknown, depth = 0): string[] {
 function spellings(text: string): Buffer[] {
   const bytes = Buffer.from(text);
   const json = JSON.stringify(text).slice(1, -1);
-  const ascii = json.replace(
-    /[^ -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  const ascii = json.replace(/[^ -~]/g, unicodeEscape);
   // Inside a longer base64 text the value starts at any of three offsets, and its edges mix with their neighbours.
   const base64 = [0, 1, 2].map((skip) =>
     bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 3)).toString("base64"),
