@@ -47,7 +47,7 @@ export const port: Type = {
   bounds: "value",
   canonical: true,
   parse: (text) =>
-    WHOLE.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined,
+    /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined,
 };
 
 /** A whole number of any size. */
