@@ -57,7 +57,7 @@ const lazyRequires: Plugin = {
   name: "lazy-requires",
   setup(build) {
     if (build.initialOptions.format !== "cjs") return;
-    build.onLoad({ filter: /(?:providers[\\/]\w+|cli[\\/]main)\.ts$/ }, ({ path }) => ({
+    build.onLoad({ filter: /(?:providers[\\/][\w\\/]+|cli[\\/]main)\.ts$/ }, ({ path }) => ({
       contents: readFileSync(path, "utf8").replaceAll("await import(", "require("),
       loader: "ts",
     }));
@@ -115,7 +115,12 @@ const shared: Options = {
 };
 
 export default defineConfig([
-  { ...shared, entry: library, format: ["esm", "cjs"], dts: { entry: { ...library, register } } },
+  {
+    ...shared,
+    entry: library,
+    format: ["esm", "cjs"],
+    dts: !process.env.QUICK && { entry: { ...library, register } },
+  },
   { ...shared, entry: { register }, format: "esm" },
   {
     ...shared,

@@ -1,9 +1,12 @@
-import { type Answer, fault, type Provider, type ReadText } from "../src/provider.js";
+import { type Answer, fault, type Provider } from "../src/provider.js";
+import { listFolder, readText } from "../src/text/read.js";
 
 const DEFAULT_DIR = "/run/secrets";
 
+const fold = (name: string): string => name.toUpperCase().replaceAll("-", "_");
+
 /** One file per key, as Docker and Kubernetes mount secrets. */
-export function files(readText: ReadText): Provider {
+export function files(): Provider {
   return {
     traits: {
       options: { dir: ["path", `The folder of the files; ${DEFAULT_DIR} unless set.`] },
@@ -23,6 +26,34 @@ export function files(readText: ReadText): Provider {
         warn(undefined, "file_not_found", `${folder.file} does not exist, so it supplies nothing`, {
           hint: "Check the dir option, and that the secrets are mounted",
         });
+      const listings = new Map<string, Map<string, string>>();
+      const asked = new Set(requests.map(({ key }) => key));
+
+      /** A file whose name differs from `key` only in letter case, or in - for _. */
+      function misspelling(key: string): string | undefined {
+        const inner = key.slice(0, key.lastIndexOf("/") + 1);
+        const names = () =>
+          listFolder(`${options.dir ?? DEFAULT_DIR}/${inner}`, dir).map((name) => inner + name);
+        const listing = listings.get(inner) ?? new Map(names().map((name) => [fold(name), name]));
+        listings.set(inner, listing);
+        const name = listing.get(fold(key));
+        return name && !asked.has(name) ? name : undefined;
+      }
+
+      function absent(key: string, file: string, dangling = false): undefined {
+        const other = misspelling(key);
+        if (dangling) warn(key, "file_not_found", `is not set by ${file}, a link that leads nowhere`);
+        else if (other) {
+          const hint = `Rename the file to ${key}, or set keys.files to ${other}`;
+          warn(
+            key,
+            "suspect_value",
+            `is not set by the file ${other}, whose letter case or spelling differs`,
+            { hint },
+          );
+        }
+      }
+
       return requests.map(({ key }): Answer => {
         // No guessing at the encoding here: a guess would garble a binary secret.
         const result = readText(`${options.dir ?? DEFAULT_DIR}/${key}`, { dir, cwd, encoding: "utf-8" });
@@ -31,7 +62,7 @@ export function files(readText: ReadText): Provider {
           return { value: result.text.replace(/\r?\n$/, ""), location: { file, line: 1, column: 1 } };
         }
         if (result.state === "failed") return { error: result.fault };
-        if (result.state === "missing") return undefined;
+        if (result.state === "missing") return absent(key, file, result.dangling);
         const hint = "Docker mounts an empty directory when the file on the host is missing";
         return { error: fault("file_unreadable", `${file} is a directory`, hint) };
       });

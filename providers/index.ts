@@ -1,7 +1,7 @@
 import type { Provider, ReadText } from "../src/provider.js";
 import { aws } from "./aws.js";
 import { azure } from "./azure.js";
-import { dotenv } from "./dotenv.js";
+import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
 import { gcp } from "./gcp.js";
@@ -14,7 +14,7 @@ export const builtInProviders = (readText: ReadText): Record<string, () => Provi
   local,
   env,
   dotenv: () => dotenv(readText),
-  files: () => files(readText),
+  files,
   aws,
   ssm,
   gcp,

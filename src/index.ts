@@ -18,5 +18,5 @@ export { UnifigError } from "./problems/error.js";
 export type { Location, Problem, ProblemCode } from "./problems/problem.js";
 export type { Answer, Provider, ProviderContext, ProviderRequest } from "./provider.js";
 export type { Time } from "./types/calendar.js";
+export type { Dsn } from "./types/dsn.js";
 export type { Json } from "./types/json.js";
-export type { Dsn } from "./types/network.js";

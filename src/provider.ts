@@ -6,6 +6,8 @@ export type { Location };
 export interface ProviderRequest {
   readonly key: string;
   readonly version?: string;
+  /** Set when a blank is a value, for a provider that looks in several places for one that is not blank. */
+  readonly allowEmpty?: boolean;
 }
 
 /** What a provider found for one request; `undefined` means that the key is not there. */
@@ -14,8 +16,8 @@ export type Answer =
   | {
       readonly value: unknown;
       readonly location?: Location;
-      /** @internal The names whose values were expanded into this one. */
-      readonly embeds?: readonly string[];
+      /** Makes the value secret, whatever its variable is called. */
+      readonly secret?: boolean;
     }
   | { readonly error: Error };
 
@@ -34,6 +36,8 @@ export interface ProviderContext {
   readonly cwd: string;
   /** @internal Reports a doubt about a key, or about the whole read when there is no key. */
   warn(key: string | undefined, code: ProblemCode, message: string, about?: About): void;
+  /** @internal Whether the value under a key of a local provider is secret. */
+  isSecret(key: string): boolean;
   /** @internal A variable's `value` in this environment. */
   manifestValue(name: string): Answer;
 }
@@ -80,7 +84,8 @@ export interface Traits {
 
 /** What came of reading a text file; `file` is its path as messages show it. */
 export type FileText = { readonly file: string } & (
-  | { readonly state: "missing" | "directory" }
+  | { readonly state: "directory" }
+  | { readonly state: "missing" /** Whether a link to nothing stands there. */; readonly dangling?: boolean }
   | { readonly state: "failed"; readonly fault: Fault }
   | { readonly state: "read"; readonly text: string; readonly doubt?: Fault }
 );

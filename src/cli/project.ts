@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { builtInProviders } from "../../providers/index.js";
 import type { LoadOptions } from "../load/options.js";
 import { originOf } from "../load/origin.js";
 import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.js";
@@ -8,8 +9,10 @@ import type { Read } from "../manifest/read.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Lines, type ProblemCode, problem, type Report } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
+import type { ReadText } from "../provider.js";
 import { runAsync } from "../resolve/task.js";
 import { shownPath } from "../text/paths.js";
+import { cachedReader } from "../text/read.js";
 import { printProblems, progress } from "./terminal.js";
 
 /** The flags that every command takes. */
@@ -24,6 +27,8 @@ export interface Flags {
 export interface Project {
   readonly origin: Origin;
   readonly options: LoadOptions<object>;
+  /** The reader of its dotenv files, which opens each once. */
+  readonly read: ReadText;
 }
 
 /** An error that holds one problem. */
@@ -38,11 +43,18 @@ export function findUp(dir: string, names: readonly string[]): string | undefine
   return findUp(dirname(dir), names);
 }
 
-/** The origin of the manifest that `file` names, or else of the nearest one. */
-export function findManifest(file: string | undefined, portable = false): Origin {
+/** The project of the manifest that `file` names, or else of the nearest one. */
+export function findProject(file: string | undefined, portable = false): Project {
+  const read = cachedReader();
   const cwd = process.cwd();
   const path = file ?? findUp(cwd, ["unifig.yml", "unifig.yaml"]);
-  if (path !== undefined) return originOf({ path: file ?? shownPath(cwd, path), portable });
+  if (path !== undefined) {
+    return {
+      origin: originOf({ path: file ?? shownPath(cwd, path), portable }, builtInProviders(read)),
+      options: {},
+      read,
+    };
+  }
   throw failure(
     "file_not_found",
     "There is no unifig.yml here or above",
@@ -71,7 +83,7 @@ async function importExtras(name: string): Promise<LoadOptions<object>> {
 /** Finds the manifest and imports `--require`. */
 export async function openProject(flags: Flags, portable = false): Promise<Project> {
   return {
-    origin: findManifest(flags.file, portable),
+    ...findProject(flags.file, portable),
     options: flags.require ? await importExtras(flags.require) : {},
   };
 }
@@ -87,22 +99,25 @@ export function readProject({ origin, options }: Project): Read {
 
 /** Loads one environment and says how it went. */
 export function attempt(
-  { origin, options }: Project,
+  { origin, options }: Pick<Project, "origin" | "options">,
   env: string | undefined,
   skips?: Run<object>["skips"],
 ): Promise<Outcome<object>> {
   return runAsync(pipeline(origin, { env, options, sync: false, onWait: progress(), skips }));
 }
 
+/** A load that succeeded. */
+export type Loaded = Required<Outcome<object>>;
+
 /** Prints the warnings of a load and throws its problems. */
-export function settle(outcome: Outcome<object>): Outcome<object> & { config: object } {
-  const { config, title, problems, warnings } = outcome;
+export function settle(outcome: Outcome<object>): Loaded {
+  const { config, manifest, session, title, problems, warnings } = outcome;
   printProblems(title, [], warnings);
-  if (!config) throw new UnifigError(problems, title);
-  return { ...outcome, config };
+  if (!config || !manifest || !session) throw new UnifigError(problems, title);
+  return { ...outcome, config, manifest, session };
 }
 
 /** Loads the environment that the flags select, or throws its problems. */
-export async function loadProject(flags: Flags): Promise<Outcome<object> & { config: object }> {
+export async function loadProject(flags: Flags): Promise<Loaded> {
   return settle(await attempt(await openProject(flags), flags.env));
 }

@@ -9,13 +9,13 @@ import type { Source } from "../resolve/sources.js";
 // What several commands want to know about a manifest, short of loading it.
 
 /** The environments that `config.envs` lists, or else `development` and those that variables mention. */
-export function environmentsOf({ envs, variables }: Manifest): string[] {
+export function environmentsOf({ envs, variables, defaultEnv }: Manifest): string[] {
   if (envs) return Object.keys(envs);
   const mentioned = variables.flatMap((variable) => [
     ...Object.keys(variable.envs ?? {}),
     ...allSettings(variable).flatMap(({ only }) => only ?? []),
   ]);
-  return [...new Set(["development", ...mentioned])];
+  return [...new Set([defaultEnv || "development", ...mentioned])];
 }
 
 /** Whether a variable must have a value, in a few words. */

@@ -1,13 +1,13 @@
 import type { Scalar } from "../manifest/manifest.js";
 import type { CustomType } from "../types/custom.js";
-import type { SPELLINGS, TYPES } from "../types/table.js";
+import type { TypeName as BuiltIn, SPELLINGS } from "../types/names.js";
 import type { ConfigFrom } from "./infer.js";
 import { type Loader, loaderFor } from "./loader.js";
 import { originOf } from "./origin.js";
 
 type OneOrMore<T> = T | readonly T[];
 type Short = Scalar | readonly unknown[] | null;
-type TypeName = keyof typeof TYPES | keyof typeof SPELLINGS | (string & {}) | CustomType;
+type TypeName = BuiltIn | keyof typeof SPELLINGS | (string & {}) | CustomType;
 
 interface Settings<Values> {
   readonly value?: Short | object | undefined;
@@ -19,6 +19,7 @@ interface Settings<Values> {
     | { readonly [key: string]: unknown }
     | ((values: Values) => unknown);
   readonly optional?: boolean;
+  readonly allowEmpty?: boolean;
   readonly requiredIf?:
     | string
     | { readonly [name: string]: OneOrMore<Scalar> }
@@ -60,6 +61,7 @@ interface Header extends Layer {
   readonly envs?: { readonly [env: string]: (Layer & { readonly extends?: string }) | null };
   readonly include?: OneOrMore<string>;
   readonly stripPrefix?: string;
+  readonly defaultEnv?: string | false;
 }
 
 /** Lets TypeScript see a manifest's plain settings before it has typed the functions among them. */

@@ -1,9 +1,9 @@
 import type { SECRET_WORDS } from "../manifest/names.js";
 import type { Time } from "../types/calendar.js";
 import type { Parsed } from "../types/custom.js";
+import type { Dsn } from "../types/dsn.js";
 import type { Json } from "../types/json.js";
-import type { Dsn } from "../types/network.js";
-import type { SPELLINGS, TYPES } from "../types/table.js";
+import type { SPELLINGS, TypeName } from "../types/names.js";
 
 // This file does to a manifest's type what manifest/flatten.ts and cli/generate/types.ts do to its data.
 // It looks settings up with `keyof`: `extends { key: infer T }` misses them in a half-inferred manifest.
@@ -68,7 +68,7 @@ type Inferred<Name extends string, L, Given = At<L, "value"> | At<L, "default">>
           ? Json
           : string;
 
-type Table<Row extends Record<keyof typeof TYPES, unknown>> = Row;
+type Table<Row extends Record<TypeName, unknown>> = Row;
 type Values<Item, Choice> = Table<{
   string: [Choice] extends [never] ? string : `${Choice & (string | number | boolean)}`;
   integer: Among<Choice, number>;
@@ -97,7 +97,7 @@ type Among<Choice, All> = [Choice] extends [never] ? All : [Choice] extends [All
 
 type Named<T, Item, Choice> = T extends keyof typeof SPELLINGS
   ? Values<Item, Choice>[(typeof SPELLINGS)[T]]
-  : T extends keyof typeof TYPES
+  : T extends TypeName
     ? Values<Item, Choice>[T]
     : Parsed<T>;
 type Listed<T> = T extends readonly (infer Item)[] ? Item : T;
@@ -109,10 +109,12 @@ type Present<Name extends string, D> = "type" extends keyof D
     ? Choices<D>
     : Inferred<Name, Layers<D>>;
 
-type MayBeBlank = "" | `${string}:-}${string}` | ((values: never) => unknown);
+type AllowsEmpty<D> = [At<D, "allowEmpty">] extends [never] ? false : At<Layers<D>, "allowEmpty">;
+type MayBeBlank<D> =
+  ((values: never) => unknown) | ([AllowsEmpty<D>] extends [true] ? never : "" | `${string}:-}${string}`);
 type Defaulted<D> =
   Has<At<D, "default">> extends true
-    ? Has<Extract<At<Layers<D>, "default">, MayBeBlank>> extends true
+    ? Has<Extract<At<Layers<D>, "default">, MayBeBlank<D>>> extends true
       ? false
       : true
     : false;

@@ -34,9 +34,9 @@ function checkOptions(
 }
 
 /** The origin of a manifest that is still to be read and checked. */
-export function originOf(input: Input): Origin {
+export function originOf(input: Input, providers = BUILT_IN): Origin {
   return {
-    providers: BUILT_IN,
+    providers,
     types: TYPES,
     label: "path" in input ? input.path : "manifest",
     read({ providers = {}, types = {} }, cwd, report) {

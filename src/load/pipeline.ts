@@ -1,7 +1,7 @@
 import { expose } from "../config/expose.js";
 import { byName, liveView } from "../config/object.js";
 import type { Manifest, Variable } from "../manifest/manifest.js";
-import { namedEnv, type Plan, planFor, unknownType } from "../manifest/plan.js";
+import { type Plan, planFor, unknownType } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
 import { own, propertiesOf } from "../records.js";
@@ -13,8 +13,10 @@ import type { Typing } from "../types/convert.js";
 import { customType } from "../types/custom.js";
 import type { Type } from "../types/type.js";
 import { string } from "../types/words.js";
-import { checkCall, lateEnvironment } from "./call.js";
+import { checkCall } from "./call.js";
+import { defaultEnv, lateEnvironment, namedEnv } from "./environment.js";
 import type { LoadOptions } from "./options.js";
+import { manifestId, readSupplied, withoutSupplied } from "./supplied.js";
 import { validate } from "./validate.js";
 
 /** Where a load's manifest comes from, and the built-in providers and types that go with it. */
@@ -36,6 +38,8 @@ export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<S
   readonly options: LoadOptions<C>;
   /** The working directory of an earlier load, which later ones must not stray from. */
   readonly cwd?: string;
+  /** The manifest of a watcher's first load: a refresh asks again for what `run` or `register` took from it. */
+  readonly refreshes?: Manifest;
   /** Providers to keep for later loads; without it, those that this load makes are closed at its end. */
   readonly made?: Providers["made"];
 }
@@ -98,6 +102,21 @@ function overridesFor(
   return result;
 }
 
+/** The process environment, less what an earlier `run` or `register` supplied and this load must not take. */
+function ownEnvironment(
+  processEnv: Session["processEnv"],
+  plan: Plan,
+  refreshes: Manifest | undefined,
+): Pick<Session, "processEnv" | "supplied"> {
+  const supplied = readSupplied(processEnv);
+  if (!supplied) return { processEnv };
+  const stale =
+    supplied.env !== plan.selected || (refreshes && supplied.manifest === manifestId(refreshes.variables));
+  return stale
+    ? { processEnv: withoutSupplied(processEnv, supplied) }
+    : { processEnv, supplied: supplied.names };
+}
+
 function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: Outcome<C>): Task<void> {
   const { options, sync, onWait } = run;
   const { problems } = outcome;
@@ -105,18 +124,18 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
   const cwd = options.cwd ?? run.cwd ?? workingDirectory();
   outcome.warnings.push(...checkCall(run.env, options));
   const named = namedEnv(run.env, processEnv);
-  const env = named ?? "development";
-  outcome.title = `${origin.label} (${env})`;
+  outcome.title = `${origin.label} (${named ?? "development"})`;
   if (options.signal?.aborted) throw new Aborted();
 
   // 1. Read.
   const read = origin.read(options, cwd, outcome);
   if (!read || problems.length > 0) return;
   outcome.manifest = read.manifest;
-  outcome.title = `${read.manifest.file} (${env})`;
 
   // 2. Plan.
-  const plan = planFor(read.manifest, env, problems);
+  const env = named ?? defaultEnv(read.manifest, processEnv, outcome);
+  outcome.title = env ? `${read.manifest.file} (${env})` : read.manifest.file;
+  const plan = env && planFor(read.manifest, env, problems);
   if (!plan) return;
   const session: Session = {
     plan,
@@ -130,8 +149,8 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
     onWait,
     liveView,
     sync,
-    processEnv,
     cwd,
+    ...ownEnvironment(processEnv, plan, run.refreshes),
   };
   if (problems.length > 0) return;
   outcome.session = session;

@@ -1,5 +1,6 @@
 import type { Config } from "../config/expose.js";
 import { LIMITS } from "../limits.js";
+import type { Manifest } from "../manifest/manifest.js";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
@@ -67,7 +68,10 @@ export async function watch<C>(
   let running: Promise<boolean> | undefined;
   let queued: Promise<boolean> | undefined;
 
-  const load = () => runAsync(pipeline(origin, { env, options, sync: false, made, cwd }), stop.signal);
+  let refreshes: Manifest | undefined;
+
+  const load = () =>
+    runAsync(pipeline(origin, { env, options, sync: false, made, cwd, refreshes }), stop.signal);
 
   function close(): void {
     clearTimeout(timer);
@@ -95,7 +99,8 @@ export async function watch<C>(
   signal?.addEventListener("abort", close);
   let snapshot: { config: C; entries: readonly Resolved[] };
   try {
-    const { config, entries, problems, warnings, title } = await load();
+    const { config, entries, manifest, problems, warnings, title } = await load();
+    refreshes = manifest;
     warnOfNew(warnings);
     if (config === undefined) throw new UnifigError(problems, title);
     snapshot = { config, entries };

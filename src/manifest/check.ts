@@ -106,7 +106,7 @@ function checkReferences(
   function checkGiven({ data, at }: Given, subject: string, variable?: Variable): void {
     const about = { variable: variable?.name, location: at };
     if (templatesIn(data).some((text) => !parseTemplate(text))) {
-      const hint = "Write ${NAME} or ${NAME:-fallback}; to keep a ${ as text, write $${";
+      const hint = "Write ${NAME}, ${NAME:-fallback} or ${NAME|url}; to keep a ${ as text, write $${";
       problems.push(
         problem("invalid_reference", `${subject} has a \${ that starts no reference`, { ...about, hint }),
       );
@@ -158,10 +158,10 @@ export function checkDraft(
   known: Known,
   problems: Problem[],
 ): Manifest {
-  const { providers, options, envs } = draft.config;
+  const { providers, options, envs, defaultEnv } = draft.config;
   const misread = new Set(problems.map(({ variable }) => variable));
   const { variables, namespaces } = flatten(draft, problems);
-  const manifest: Manifest = { format: 1, file, providers, options, envs, namespaces, variables };
+  const manifest: Manifest = { format: 1, file, providers, options, envs, defaultEnv, namespaces, variables };
   if (variables.length > LIMITS.variables) {
     problems.push(tooManyVariables(file));
     return manifest;

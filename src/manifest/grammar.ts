@@ -35,6 +35,7 @@ export interface Header extends Layer {
   readonly envs?: Readonly<Record<string, Layer>>;
   readonly include?: readonly { readonly path: string; readonly at?: Location }[];
   readonly stripPrefix?: string;
+  readonly defaultEnv?: string | false;
 }
 
 const isSetting = (key: string): boolean => Object.hasOwn(DECLARATION, key);
@@ -171,6 +172,15 @@ const parent = refine(envNames, (names, node, place) =>
   names.length === 1 ? names[0] : reject(place, node.at, "must name one environment"),
 );
 
+const defaultEnv: Shape<string | false> = {
+  read(node, place) {
+    const flag = node.kind === "scalar" && /^(?:true|false)$/i.exec(String(node.value))?.[0].toLowerCase();
+    if (flag === "true") return reject(place, node.at, "must be the name of an environment, or false");
+    return flag ? false : envNames.read(node, place)?.join();
+  },
+  schema: () => ({ anyOf: [{ type: ["string", "number"], minLength: 1 }, { const: false }] }),
+};
+
 const environment = fields<Layer>(
   {
     ...LAYER,
@@ -191,6 +201,7 @@ export const header: Shape<Header> = fields<Omit<Header, "extends">>(
       ),
       "Other manifests, relative to this one.",
     ],
+    defaultEnv: [defaultEnv, "The environment to load when none is named, or false to make that a problem."],
     stripPrefix: [text, "Dropped from the front of accessor names."],
   },
   adviseOnHeader,

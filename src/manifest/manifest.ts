@@ -38,6 +38,7 @@ export interface Settings {
   readonly value?: Given;
   readonly default?: Given;
   readonly optional?: boolean;
+  readonly allowEmpty?: boolean;
   readonly requiredIf?: readonly Condition[] | Computed;
   readonly only?: readonly string[];
   readonly providers?: readonly string[];
@@ -84,6 +85,7 @@ export interface Manifest extends Layer {
   /** Its name in messages. */
   readonly file: string;
   readonly envs?: Readonly<Record<string, Layer>>;
+  readonly defaultEnv?: string | false;
   /** The descriptions of namespaces, by their accessor paths. */
   readonly namespaces?: Readonly<Record<string, string>>;
   readonly variables: readonly Variable[];

@@ -18,6 +18,8 @@ export interface Planned extends Variable {
 /** What a manifest asks of one environment. */
 export interface Plan {
   readonly env: string;
+  /** The environment with any that are layered over it, as in `production,ci`. */
+  readonly selected: string;
   readonly chain: readonly string[];
   readonly chainAt?: Location;
   readonly options: Options;
@@ -52,21 +54,29 @@ export function lineage(envs: Manifest["envs"], name: string): string[] {
   return line;
 }
 
-/** The environment that was asked for, else the one that the process names. */
-export function namedEnv(
-  asked: string | undefined,
-  processEnv: Readonly<Record<string, string | undefined>>,
-): string | undefined {
-  const named = [asked, processEnv.UNIFIG_ENV, processEnv.NODE_ENV].find((name) => name?.trim());
-  return named?.trim();
+const FILE_NAME = /^(?:\.|[\\/~]|[a-z]:\\|env\.)|[\\/]\.env|\.(?:env|ya?ml|json)$/i;
+
+/** The problem of a file's name given for an environment's, as in `--env .env.test`. */
+function fileForEnv(name: string): Problem {
+  const meant = /env\.([\w-]+)/.exec(name)?.[1];
+  const hint = [
+    meant && meant !== "local" && `Did you mean ${meant}?`,
+    "Dotenv files are chosen by the environment's name, or by options.dotenv.files; --file names the manifest",
+  ];
+  return problem("unknown_env", `${name} is the name of a file, not of an environment`, { hint });
 }
 
 /** Applies the overrides of `selected`, which is one environment or several with commas. */
 export function planFor(manifest: Manifest, selected: string, problems: Problem[]): Plan | undefined {
   const { envs } = manifest;
   const names = selected.split(",").map((name) => name.trim());
-  const unknown = names.filter((name) => (envs ? !own(envs, name) : !name));
-  for (const name of unknown) problems.push(unknownEnv(name || '""', Object.keys(envs ?? {})));
+  const unknown = names.filter((name) =>
+    envs ? !own(envs, name) : !name || (/\W/.test(name) && FILE_NAME.test(name)),
+  );
+  for (const name of unknown)
+    problems.push(
+      FILE_NAME.test(name) ? fileForEnv(name) : unknownEnv(name || '""', Object.keys(envs ?? {})),
+    );
   if (unknown.length > 0) return undefined;
 
   const layers: string[] = [];
@@ -86,5 +96,12 @@ export function planFor(manifest: Manifest, selected: string, problems: Problem[
     const active = variable.only?.some((name) => layers.includes(name)) ?? true;
     return { ...variable, chain: variable.providers ?? chain, active };
   });
-  return { env: names[0] ?? selected, chain, chainAt: providers?.at, options, variables };
+  return {
+    env: names[0] ?? selected,
+    selected: names.join(),
+    chain,
+    chainAt: providers?.at,
+    options,
+    variables,
+  };
 }

@@ -1,7 +1,7 @@
 import { problem } from "../problems/problem.js";
 import { own } from "../records.js";
 import { type CustomType, isCustomType } from "../types/custom.js";
-import { SPELLINGS, TYPES } from "../types/table.js";
+import { isBuiltInName, SPELLINGS, TYPE_NAMES } from "../types/names.js";
 import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
 import {
   type Fields,
@@ -134,13 +134,13 @@ const typeName: Shape<string | CustomType> = {
     if (node.kind === "code" && isCustomType(node.value)) return node.value;
     const name = word.read(node, place);
     if (name === undefined) return undefined;
-    if (!own(TYPES, name) && !own(SPELLINGS, name)) {
+    if (!isBuiltInName(name)) {
       place.mentions.push({ kind: "type", name, at: node.at, variable: place.variable });
     }
     return own(SPELLINGS, name) ?? name;
   },
   schema: () => ({
-    anyOf: [{ enum: [...Object.keys(TYPES), ...Object.keys(SPELLINGS)] }, { type: "string" }],
+    anyOf: [{ enum: [...TYPE_NAMES, ...Object.keys(SPELLINGS)] }, { type: "string" }],
   }),
 };
 
@@ -168,6 +168,7 @@ export const SETTINGS: Fields<Settings> = {
   value: [given, "What the local provider supplies."],
   default: [givenOrComputed, "Used when the whole chain has nothing."],
   optional: [flag, "Whether it may have no value."],
+  allowEmpty: [flag, "Whether an empty string is a value that ends the chain."],
   requiredIf: [condition, "Required only when this variable is on, or these variables have these values."],
   only: [refine(oneOrMore(envNames), (lists) => lists.flat()), "The environments that have it."],
   providers: [chain, "Its own chain of providers."],

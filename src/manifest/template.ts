@@ -1,11 +1,14 @@
 import { LIMITS } from "../limits.js";
+import { misfitsInUrl, type Piece, percentEncode } from "../text/url.js";
 
 /** The reference that stands for the environment's name. */
 export const ENV_NAME = "unifig.env";
 
-/** `${name}`, or `${name:-fallback}`. */
+/** `${name}`, with an optional `|url` and an optional `:-fallback` after the name. */
 export interface Reference {
   readonly name: string;
+  /** Whether its text is percent-encoded. */
+  readonly url?: boolean;
   readonly fallback?: Template;
 }
 
@@ -16,17 +19,20 @@ export type Template = readonly (string | Reference)[];
 export function parseTemplate(text: string): Template | undefined {
   const open: (string | Reference)[][] = [];
   let parts: (string | Reference)[] = [];
-  for (const [piece, name, end] of text.matchAll(/\$\$\{|\$\{(?:([\w.-]+)(\}|:-))?|[^$}]+|[$}]/g)) {
+  for (const [piece, name, filter, end] of text.matchAll(
+    /\$\$\{|\$\{(?:([\w.-]+)(\|url)?(\}|:-))?|[^$}]+|[$}]/g,
+  )) {
+    const url = filter !== undefined;
     if (piece === "${" || open.length > LIMITS.nesting) return undefined;
     if (name === undefined) {
       const outer = piece === "}" ? open.pop() : undefined;
       if (outer) parts = outer;
       else parts.push(piece === "$${" ? "${" : piece);
     } else if (end === "}") {
-      parts.push({ name });
+      parts.push({ name, url });
     } else {
       const fallback: (string | Reference)[] = [];
-      parts.push({ name, fallback });
+      parts.push({ name, url, fallback });
       open.push(parts);
       parts = fallback;
     }
@@ -68,11 +74,23 @@ export function referencesIn(data: unknown): string[] {
   return templates.flatMap((text) => namesIn(parseTemplate(text))).filter((name) => name !== ENV_NAME);
 }
 
-/** Fills in the references in `data`; `textOf` gives `undefined` to choose a reference's fallback. */
-export function expand(data: unknown, textOf: (reference: Reference) => string | undefined): unknown {
-  const fill = (template: Template = []): string =>
-    template
-      .map((part) => (typeof part === "string" ? part : (textOf(part) ?? fill(part.fallback))))
-      .join("");
+/**
+ * Fills in the references in `data`; `textOf` returns `undefined` to choose a reference's fallback.
+ * `onMisfit` is told the name of each reference whose text changes the meaning of the URL around it.
+ */
+export function expand(
+  data: unknown,
+  textOf: (reference: Reference) => string | undefined,
+  onMisfit?: (name: string) => void,
+): unknown {
+  function fill(template: Template = []): string {
+    const pieces = template.map((part): Piece => {
+      if (typeof part === "string") return { text: part };
+      const text = textOf(part) ?? fill(part.fallback);
+      return part.url ? { text: percentEncode(text) } : { text, name: part.name };
+    });
+    if (onMisfit) misfitsInUrl(pieces).forEach(onMisfit);
+    return pieces.map(({ text }) => text).join("");
+  }
   return mapStrings(data, (text) => (text.includes("${") ? fill(parseTemplate(text)) : text));
 }

@@ -8,15 +8,16 @@ import type { LookupKey } from "./keys.js";
 
 /** What an answer means for one variable. */
 export type Reading = { readonly location?: Location } & (
-  | { readonly outcome: "found"; readonly raw: unknown; readonly embeds?: readonly string[] }
+  | { readonly outcome: "found"; readonly raw: unknown; readonly secret?: boolean }
   | { readonly outcome: "absent" | "blank"; readonly note: string }
   | { readonly outcome: "failed"; readonly fault: Fault }
 );
 
 type Fields = ReadonlyMap<string, string | null>;
 
-/** Absent, null, empty or only white space. */
-export function isBlank(value: unknown): boolean {
+/** Absent, null, empty or only white space; with `allowEmpty`, only the first two. */
+export function isBlank(value: unknown, allowEmpty = false): boolean {
+  if (allowEmpty) return value === undefined || value === null;
   if (value instanceof Uint8Array) return value.every((byte) => byte === 32 || (byte >= 9 && byte <= 13));
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
@@ -47,12 +48,14 @@ export function answerReader(): (answer: Answer, key: LookupKey, wrappedFor: Typ
     return rest.reduce((text, step) => (text ? fieldsOf(text)?.get(step) : undefined), fields.get(first));
   }
 
-  return (answer, { shown, field }, wrappedFor) => {
+  return (answer, { shown, field, allowEmpty }, wrappedFor) => {
     if (!answer) return { outcome: "absent", note: `${shown} is absent` };
     if ("error" in answer) return { outcome: "failed", fault: asFault(answer.error) };
-    const { value, location, embeds } = answer;
-    if (isBlank(value)) return { outcome: "blank", note: `${shown} is set but blank`, location };
-    if (field === undefined && !wrappedFor) return { outcome: "found", raw: value, location, embeds };
+    const { value, location, secret } = answer;
+    const isWhole = field === undefined && !wrappedFor;
+    if (isBlank(value, allowEmpty && isWhole))
+      return { outcome: "blank", note: `${shown} is set but blank`, location };
+    if (isWhole) return { outcome: "found", raw: value, location, secret };
 
     const fields = fieldsOf(value);
     const corrupt = (message: string, hint: string): Reading => ({
@@ -78,7 +81,8 @@ export function answerReader(): (answer: Answer, key: LookupKey, wrappedFor: Typ
       );
     }
     if (raw === undefined) return { outcome: "absent", note: `${shown} has no field "${name}"`, location };
-    if (isBlank(raw)) return { outcome: "blank", note: `${shown} has a blank field "${name}"`, location };
-    return { outcome: "found", raw, location, embeds };
+    if (isBlank(raw, allowEmpty))
+      return { outcome: "blank", note: `${shown} has a blank field "${name}"`, location };
+    return { outcome: "found", raw, location, secret };
   };
 }

@@ -1,9 +1,11 @@
+import { declaredSecret, soundsSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import { type Location, problem } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
 import { type Answer, type Fault, fault, type ProviderContext, type ProviderRequest } from "../provider.js";
 import { propertiesOf } from "../records.js";
 import { isThenable } from "../types/type.js";
+import { keysOf } from "./keys.js";
 import type { Setup } from "./options.js";
 import type { Session } from "./session.js";
 import type { Source } from "./sources.js";
@@ -28,6 +30,16 @@ export function asFault(error: unknown): Fault {
   const advice =
     "Its message is withheld in case it holds a value; an error whose code is provider_failed is shown";
   return fault("provider_failed", `failed with ${errorName(error)}`, advice);
+}
+
+/** The names of the secrets, and their keys at every provider that is not remote. */
+function secretKeys({ plan, sources }: Session): Set<string> {
+  const nearby = [...sources.values()].filter(({ provider }) => !provider.remote);
+  const keys = (variable: Planned) =>
+    nearby.flatMap((source) => keysOf(variable, source, source.fixed).map(({ key }) => key));
+  return new Set(
+    plan.variables.filter(declaredSecret).flatMap((variable) => [variable.name, ...keys(variable)]),
+  );
 }
 
 function needsAsync(reason: string): Fault {
@@ -83,6 +95,7 @@ export function* ask(
     controller ??= new AbortController();
     return controller;
   };
+  let secrets: Set<string> | undefined;
   const context: ProviderContext = {
     env: session.plan.env,
     options: setup.options,
@@ -98,6 +111,10 @@ export function* ask(
       session.report.warnings.push(
         problem(code, headline, { hint: about?.hint, location: about?.location, variable, provider: name }),
       );
+    },
+    isSecret(key) {
+      secrets ??= secretKeys(session);
+      return secrets.has(key) || soundsSecret(key) || session.supplied?.get(key) === true;
     },
     manifestValue(key) {
       const given = askers.get(key)?.value;

@@ -18,6 +18,8 @@ export interface Derived<T = unknown> {
   readonly result: T;
   readonly secret: boolean;
   readonly remote?: boolean;
+  /** The references that change the meaning of the URL that they stand in. */
+  readonly misfits?: readonly string[];
 }
 
 /** Makes things from other variables, waiting for those as needed; throws Unavailable or a Refusal. */
@@ -103,7 +105,7 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       return work(({ name, fallback }) => {
         const entry = name === ENV_NAME ? undefined : need(name, fallback !== undefined);
         // While a variable is pending, empty text keeps its fallback from being read too early.
-        const text = name === ENV_NAME ? plan.env : entry ? entry.converted?.text : "";
+        const text = name === ENV_NAME ? plan.env : entry ? entry.converted?.text || undefined : "";
         size += text?.length ?? 0;
         if (size <= LIMITS.reference && expanded + size <= LIMITS.references) return text;
         throw TOO_LARGE;
@@ -140,12 +142,16 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       // The grammar lets in no other function.
       if (typeof data === "function") return yield* compute(data as Computed);
       if (templatesIn(data).length === 0) return { result: data, secret: false };
-      const derived = yield* withReferences((textOf) => expand(data, textOf));
+      const misfits: string[] = [];
+      const derived = yield* withReferences((textOf) => {
+        misfits.length = 0;
+        return expand(data, textOf, (name) => misfits.push(name));
+      });
       mapStrings(derived.result, (text) => {
         expanded += text.length;
         return text;
       });
-      return derived;
+      return { ...derived, misfits };
     },
   };
 }

@@ -16,7 +16,13 @@ export interface Findings {
   placeOf(source: Source, setup: Setup): string;
   /** Notes a provider's failure, and says whether it ends the walk. */
   fault(variable: Planned, source: Source, setup: Setup, key: LookupKey, fault: Fault): boolean;
-  refused(variable: Planned, refusal: Refusal, last: Attempt | undefined, at: Location | undefined): void;
+  refused(
+    variable: Planned,
+    refusal: Refusal,
+    last: Attempt | undefined,
+    at: Location | undefined,
+    text: string | undefined,
+  ): void;
   /** Notes that a value, or the options of `source`, refer to a variable that has no value. */
   unavailable(variable: Planned, missing: Entry, source: Source | undefined, at: Location | undefined): void;
   /** Reports the providers' failures, and gives each variable's own problem; `required` ones have theirs. */
@@ -86,11 +92,11 @@ export function findingsFor({ plan, report, typingOf }: Session): Findings {
       append(casualties, cause, { variable, source, place: placeOf(source, setup), key, fault, fatal });
       return fatal;
     },
-    refused(variable, refusal, last, at) {
+    refused(variable, refusal, last, at, text) {
       // Once the references of a load have passed their limit, every later one meets that same refusal.
       if (reported.has(refusal)) return;
       reported.add(refusal);
-      own.set(variable.name, refusalProblem(variable, typingOf(variable), refusal, last, at));
+      own.set(variable.name, refusalProblem(variable, typingOf(variable), refusal, last, at, text));
     },
     unavailable(variable, { state, variable: { name: missing } }, source, at) {
       if (state === "failed") return;

@@ -35,7 +35,12 @@ function defaultKey(
 }
 
 /** The keys to try for a variable, in order. */
-export function keysOf({ name, keys }: Variable, source: Source, setup: Setup): LookupKey[] {
+export function keysOf(variable: Variable, source: Source, setup: Setup): LookupKey[] {
+  const keys = plainKeys(variable, source, setup);
+  return variable.allowEmpty ? keys.map((key) => ({ ...key, allowEmpty: true })) : keys;
+}
+
+function plainKeys({ name, keys }: Variable, source: Source, setup: Setup): LookupKey[] {
   const usual = defaultKey(name, source, setup);
   const given = keys && own(keys, source.name);
   if (!given) return [usual];

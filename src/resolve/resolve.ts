@@ -7,26 +7,16 @@ import { Refusal } from "../types/type.js";
 import { answerReader } from "./answers.js";
 import { type Deriver, deriver, Unavailable } from "./derive.js";
 import { findingsFor } from "./findings.js";
-import { keysOf } from "./keys.js";
 import { schedule } from "./schedule.js";
 import type { Entry, Session } from "./session.js";
 import type { Task } from "./task.js";
 import { jobFor, type Shared } from "./walk.js";
-import { doubts, missingProblem } from "./wording.js";
+import { valueWarnings } from "./warnings.js";
+import { missingProblem } from "./wording.js";
 
 /** An entry once every variable is known; one that is `owed` was required but skipped, and throws when read. */
 export interface Resolved extends Entry {
   readonly owed?: Problem;
-}
-
-/** The names of the secrets, and their keys at every provider that is not remote. */
-function secretKeys({ plan, sources }: Session): Set<string> {
-  const nearby = [...sources.values()].filter(({ provider }) => !provider.remote);
-  const keys = (variable: Planned) =>
-    nearby.flatMap((source) => keysOf(variable, source, source.fixed).map(({ key }) => key));
-  return new Set(
-    plan.variables.filter(declaredSecret).flatMap((variable) => [variable.name, ...keys(variable)]),
-  );
 }
 
 function holds(
@@ -37,7 +27,7 @@ function holds(
   const entry = entries.get(name);
   if (!entry?.converted) return false;
   const { value, text } = entry.converted;
-  if (!is) return value !== false && text.trim().toLowerCase() !== "false";
+  if (!is) return value !== false && text !== "" && text.trim().toLowerCase() !== "false";
   const { type } = typingOf(entry.variable);
   const same = (word: string): boolean =>
     type.holds
@@ -76,16 +66,12 @@ function isRequired(
 export function* resolve(session: Session): Task<Resolved[]> {
   const { plan, report } = session;
   const entries = new Map<string, Entry>();
-  let secrets: Set<string> | undefined;
+
   const shared: Shared = {
     session,
     derive: deriver(entries, session),
     findings: findingsFor(session),
     readAnswer: answerReader(),
-    secretKeys() {
-      secrets ??= secretKeys(session);
-      return secrets;
-    },
   };
 
   const jobs = plan.variables.map((variable) => jobFor(variable, session.typingOf(variable), shared));
@@ -114,8 +100,7 @@ export function* resolve(session: Session): Task<Resolved[]> {
     const found = required.has(name) ? missingProblem(entry) : problems.get(name);
     if (entry.state === "offline") return { ...entry, owed: found };
     if (found) report.problems.push(found);
-    if (entry.state === "set" && (entry.secret || entry.variable.deprecated))
-      report.warnings.push(...doubts(entry));
+    if (entry.converted) valueWarnings(entry, entry.converted, report.warnings);
     return entry;
   });
 }

@@ -41,8 +41,8 @@ interface Queue {
 }
 
 /** What tells one request from another. */
-export const idOf = ({ key, version }: ProviderRequest): string =>
-  version === undefined ? key : `${key}\0${version}`;
+export const idOf = ({ key, version, allowEmpty }: ProviderRequest): string =>
+  version === undefined && !allowEmpty ? key : `${key}\0${version}\0${allowEmpty}`;
 
 /** The provider that nobody will want again later, so that each is asked once wherever the chains allow. */
 function nextSource(wanted: readonly Source[], open: readonly Job[]): Source | undefined {
@@ -100,11 +100,13 @@ export function* schedule(
     queue.jobs.push(job);
     const known = answered.get(source);
     for (let index = 0, request = requests[0]; request; request = requests[++index]) {
-      const { key, version } = request;
+      const { key, version, allowEmpty } = request;
       const id = idOf(request);
       if (known?.has(id)) continue;
       known?.set(id, undefined);
-      queue.requests.push(version === undefined ? { key } : { key, version });
+      queue.requests.push(
+        id === key ? { key } : { key, ...(version && { version }), ...(allowEmpty && { allowEmpty }) },
+      );
       queue.askers.set(key, job.variable);
     }
   }

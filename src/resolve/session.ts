@@ -35,6 +35,8 @@ export interface Session {
   /** Whether waiting is ruled out. */
   readonly sync: boolean;
   readonly processEnv: Readonly<Record<string, string | undefined>>;
+  /** The variables of `processEnv` that an earlier `run` or `register` supplied, and whether each was secret. */
+  readonly supplied?: ReadonlyMap<string, boolean>;
   readonly dir: string;
   readonly cwd: string;
   /** An object like the config, for functions in the manifest. */

@@ -1,4 +1,4 @@
-import { declaredSecret, soundsSecret } from "../manifest/names.js";
+import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import type { Location, Problem } from "../problems/problem.js";
 import type { Answer } from "../provider.js";
@@ -12,7 +12,7 @@ import { type Setup, setUp } from "./options.js";
 import { type Answers, idOf, type Job, type Need } from "./schedule.js";
 import type { Attempt, Entry, Session } from "./session.js";
 import type { Source } from "./sources.js";
-import { remoteInOptions } from "./wording.js";
+import { misfitWarning, remoteInOptions } from "./wording.js";
 
 /** What the walks of one load share. */
 export interface Shared {
@@ -20,7 +20,6 @@ export interface Shared {
   readonly derive: Deriver;
   readonly findings: Findings;
   readonly readAnswer: ReturnType<typeof answerReader>;
-  readonly secretKeys: () => ReadonlySet<string>;
 }
 
 /** How far one variable has come. Plain state, since closures for each variable are slow to start. */
@@ -103,7 +102,7 @@ function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup | undefin
 
 /** What one answer gives; a manifest's own value is found only once it has been expanded. */
 function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: Answer): Found | undefined {
-  const { findings, readAnswer, secretKeys } = walk.shared;
+  const { findings, readAnswer, session } = walk.shared;
   const { remote, traits } = source.provider;
   const reading = readAnswer(answer, key, traits?.wrapped ? walk.typing.type : undefined);
   const { location } = reading;
@@ -125,8 +124,8 @@ function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: 
     `${key.shown}${key.field ? ` field "${key.field}"` : ""}${place}`,
     location,
   );
-  const embedsSecret = reading.embeds?.some((name) => soundsSecret(name) || secretKeys().has(name));
-  return { raw: reading.raw, remote, secret: remote || traits?.secret || embedsSecret };
+  const inherited = source.kind === "env" && session.supplied?.get(key.key);
+  return { raw: reading.raw, remote, secret: remote || traits?.secret || reading.secret || inherited };
 }
 
 /** The manifest's `value` or `default`, unless it expands to nothing. */
@@ -139,8 +138,9 @@ function* fromManifest(
   if (!given) return undefined;
   walk.at = given.at;
   const data = walk.typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
-  const { result: raw, secret, remote } = yield* walk.shared.derive.evaluate(data);
-  const blank = isBlank(raw);
+  const { result: raw, secret, remote, misfits = [] } = yield* walk.shared.derive.evaluate(data);
+  for (const each of misfits) walk.shared.session.report.warnings.push(misfitWarning(name, each, given.at));
+  const blank = isBlank(raw, walk.variable.allowEmpty);
   record(
     walk,
     provider,
@@ -158,7 +158,9 @@ function* find(walk: Walk): Generator<Need, Found | undefined> {
   const { variable } = walk;
   const { name, chain } = variable;
   const { overrides, sources } = walk.shared.session;
-  if (overrides.has(name) && !isBlank(overrides.get(name))) {
+  if (overrides.get(name) === "" && !variable.allowEmpty)
+    record(walk, "overrides", { key: name, shown: name }, "blank", `${name} is set but blank`);
+  if (overrides.has(name) && !isBlank(overrides.get(name), variable.allowEmpty)) {
     record(walk, "overrides", { key: name, shown: name }, "found", name);
     return { raw: overrides.get(name), fromCode: true };
   }
@@ -215,7 +217,14 @@ function* steps(walk: Walk): Generator<Need, Entry> {
     }
     state = found ? "set" : walk.offline ? "offline" : "unset";
   } catch (error) {
-    if (error instanceof Refusal) findings.refused(variable, error, attempts.at(-1), walk.at);
+    if (error instanceof Refusal)
+      findings.refused(
+        variable,
+        error,
+        attempts.at(-1),
+        walk.at,
+        typeof found?.raw === "string" ? found.raw : undefined,
+      );
     else if (error instanceof Unavailable && error.entry?.state === "offline") state = "offline";
     else if (error instanceof Unavailable && error.entry)
       findings.unavailable(variable, error.entry, walk.configuring, walk.at);

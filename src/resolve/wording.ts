@@ -7,10 +7,12 @@ import { type Location, type Problem, problem } from "../problems/problem.js";
 import { place } from "../problems/render.js";
 import type { Typing } from "../types/convert.js";
 import type { Refusal } from "../types/type.js";
+import { describeDamage } from "./damage.js";
 import type { Attempt, Entry } from "./session.js";
 import type { Source } from "./sources.js";
 
-const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
+/** Text with each run of white space as one space. */
+export const oneLine = (text: string): string => text.trim().replace(/\s+/g, " ");
 
 /** A variable's example, if it may be printed: people paste real secrets in as examples. */
 export function shownExample(variable: Variable): string | undefined {
@@ -42,7 +44,7 @@ export function missingProblem({ variable, attempts, state }: Entry): Problem {
   const hint = [
     ...describe(variable),
     stranded && "Its value counts only where local is in the chain; a default counts everywhere",
-    variable.default?.data === "" && "Blank text counts as no value; set optional: true instead",
+    variable.default?.data === "" && "Blank text counts as no value; set optional: true or allowEmpty: true",
   ];
   return problem("missing_required", [headline, ...attemptLines(attempts)], {
     variable: name,
@@ -58,6 +60,7 @@ export function refusalProblem(
   { code, reason }: Refusal,
   last: Attempt | undefined,
   at: Location | undefined,
+  text: string | undefined,
 ): Problem {
   const { name, inferred, type, pattern, choices, min, max } = variable;
   const found = last?.outcome === "found" ? last : undefined;
@@ -73,36 +76,20 @@ export function refusalProblem(
       variable: name,
       provider: found?.provider,
       location: at ?? variable.at,
-      hint: [...describe(variable), inferred && type !== "string" && code === "invalid_value" && guess],
+      hint: [
+        text && describeDamage(text),
+        ...describe(variable),
+        inferred && type !== "string" && code === "invalid_value" && guess,
+      ],
     },
   );
 }
 
-/** Warnings about a variable that has a value. */
-export function doubts({ variable, converted, secret, attempts }: Entry): Problem[] {
-  const { name, deprecated } = variable;
-  const found = attempts.at(-1);
-  const about = { variable: name, provider: found?.provider, location: found?.location ?? variable.at };
-  const warnings: Problem[] = [];
-  if (deprecated && found?.provider !== "default") {
-    warnings.push(
-      problem("deprecated", `${name} is deprecated`, {
-        ...about,
-        hint: [deprecated !== true && oneLine(deprecated)],
-      }),
-    );
-  }
-  const text = converted?.value;
-  if (
-    secret &&
-    variable.trim === undefined &&
-    typeof text === "string" &&
-    text.indexOf("\n") === text.length - 1
-  ) {
-    const hint = "It is kept as it is. Set trim: true to drop it, or trim: false if it belongs there";
-    warnings.push(problem("suspect_value", `${name} ends in a new line`, { ...about, hint }));
-  }
-  return warnings;
+/** The warning for a reference whose text is not percent-encoded, and needs to be. */
+export function misfitWarning(variable: string, reference: string, location: Location | undefined): Problem {
+  const message = `${variable} takes in ${reference}, whose characters change the meaning of the URL`;
+  const hint = `Write \${${reference}|url} to percent-encode it, and store ${reference} unencoded`;
+  return problem("suspect_value", message, { variable, location, hint });
 }
 
 /** The problem of options that rest on what a remote provider supplied. */

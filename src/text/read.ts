@@ -1,6 +1,6 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, lstatSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { LIMITS } from "../limits.js";
-import { type Fault, fault, type ReadText } from "../provider.js";
+import { type Fault, type FileText, fault, type ReadText } from "../provider.js";
 import { propertiesOf } from "../records.js";
 import { decode } from "./decode.js";
 import { absolutePath, shownPath } from "./paths.js";
@@ -29,8 +29,9 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
   const file = shownPath(cwd, absolute);
   let bytes: Buffer;
   try {
-    const stats = statSync(absolute, { throwIfNoEntry: false });
-    if (!stats) return { file, state: "missing" };
+    const entry = lstatSync(absolute, { throwIfNoEntry: false });
+    const stats = entry?.isSymbolicLink() ? statSync(absolute, { throwIfNoEntry: false }) : entry;
+    if (!stats) return { file, state: "missing", dangling: entry !== undefined };
     if (stats.isDirectory()) return { file, state: "directory" };
     bytes = readBounded(absolute, stats.size);
   } catch (error) {
@@ -54,3 +55,23 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
     return { file, state: "failed", fault: error as Fault };
   }
 };
+
+/** A reader that opens each file once, since a named pipe is served once. */
+export function cachedReader(): ReadText {
+  const cache = new Map<string, FileText>();
+  return (path, from) => {
+    const id = `${from.encoding}\0${absolutePath(from.dir, path)}`;
+    const result = cache.get(id) ?? readText(path, from);
+    cache.set(id, result);
+    return result;
+  };
+}
+
+/** The names in a folder that is relative to `dir`; none if it cannot be listed. */
+export function listFolder(path: string, dir: string): string[] {
+  try {
+    return readdirSync(absolutePath(dir, path));
+  } catch {
+    return [];
+  }
+}

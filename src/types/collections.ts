@@ -17,12 +17,11 @@ function split(text: string, separator: string): string[] {
     .filter(Boolean);
 }
 
-/** Reads `a=1&b=2`; only a URL's `query` may have bare keys, or values that hold `=`. */
+/** Reads `a=1&b=2`, splitting each pair at its first `=`; only a URL's `query` may have bare keys. */
 export function parsePairs(text: string, separator: string, query = false): Map<string, string> {
   const pairs = new Map<string, string>();
   for (const pair of split(text, separator)) {
-    // An = inside a value, other than base64's padding, means that another separator was used.
-    if (!query && !/^[^=]+=[^=]*={0,2}$/.test(pair)) {
+    if (!query && pair.indexOf("=") < 1) {
       throw new Refusal(`expected key=value pairs joined by ${separator}, or a JSON object`);
     }
     const [name = "", ...rest] = pair.split("=");
@@ -64,8 +63,14 @@ export const map: Type = {
   fields: "all",
   bounds: "items",
   holds: "items",
-  parse(text, { separator = "&", items }) {
-    const pairs = looksLikeJson(text) ? jsonMembers(text, "{") : parsePairs(text, separator);
+  parse(text, { separator, items }) {
+    // `a=1,b=2` would otherwise be read in silence as one pair.
+    if (separator === undefined && !looksLikeJson(text) && /[,;\n]\s*[\w.-]+=[^=&]/.test(text)) {
+      throw new Refusal(
+        "expected key=value pairs joined by &, or a JSON object; set separator to use another",
+      );
+    }
+    const pairs = looksLikeJson(text) ? jsonMembers(text, "{") : parsePairs(text, separator ?? "&");
     if (!pairs) return undefined;
     return items?.([...pairs.values()], (values) =>
       Object.freeze(Object.fromEntries([...pairs.keys()].map((key, index) => [key, values[index]]))),

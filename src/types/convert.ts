@@ -10,9 +10,11 @@ export interface Typing {
   readonly items: Type;
 }
 
-/** A typed value with its two texts. */
+/** A typed value with its texts. */
 export interface Converted {
   readonly value: unknown;
+  /** The text as it was found. */
+  readonly raw: string;
   /** What a reference to it expands to. */
   readonly text: string;
   /** What a process environment gets, which reads back as the same value. */
@@ -108,7 +110,7 @@ function finish(
   // A collection's items get their own canonical text too, so that its paths are absolute.
   const whole = type.holds === "items" && items.canonical ? toText(value, { type, items }) : typed;
   const text = type.canonical ? String(value) : type === list ? joinList(whole, variable.separator) : whole;
-  return { value, text, envText: variable.base64 ? raw.trim() : text };
+  return { value, raw, text, envText: variable.base64 ? raw.trim() : text };
 }
 
 /** Gives a text its variable's type and holds it to the rules; throws or rejects with a {@link Refusal}. */
@@ -119,14 +121,18 @@ export function convert(
   dir: string,
 ): Converted | PromiseLike<Converted> {
   const { type } = typing;
-  const typed = tidy(variable.base64 ? fromBase64(raw) : raw, type, variable);
+  const empty = variable.allowEmpty && raw.trim() === "";
+  const typed = tidy(variable.base64 && !empty ? fromBase64(raw) : raw, type, variable);
+  // An empty string that was allowed stands for "no URL" or "no path", so the form and the rules do not apply.
+  if (empty && type.ts === "string" && !variable.choices)
+    return { value: typed, raw, text: typed, envText: typed };
   if (variable.inferred && variable.type === "number" && !printsBack(typed)) {
     throw new Refusal("expected a number in its plainest form, which prints back as it was typed");
   }
   const value =
     type.holds === "items"
       ? parseCollection(typed, variable, typing, dir)
-      : parse(typed, type, { dir }, variable);
+      : parse(typed, type, { dir, min: variable.min }, variable);
   if (isThenable(value)) return value.then((awaited) => finish(awaited, raw, typed, variable, typing));
   return finish(value, raw, typed, variable, typing);
 }

@@ -46,8 +46,11 @@ export const port: Type = {
   ts: "number",
   bounds: "value",
   canonical: true,
-  parse: (text) =>
-    /^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65535 ? Number(text) : undefined,
+  // 0 asks the system for any free port, which is rarely meant.
+  parse: (text, { min }) =>
+    /^\d+$/.test(text) && Number(text) >= (Number(min) === 0 ? 0 : 1) && Number(text) <= 65535
+      ? Number(text)
+      : undefined,
 };
 
 /** A whole number of any size. */

@@ -7,7 +7,7 @@ import { enumeration } from "./words.js";
 /** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
 export function literal(type: Type, word: Scalar, dir = "."): unknown {
   try {
-    return type.parse(String(word), { dir });
+    return type.parse(String(word), { dir, min: 0 });
   } catch {
     return undefined;
   }

@@ -1,10 +1,13 @@
 import { date, datetime, time } from "./calendar.js";
 import { list, map } from "./collections.js";
+import { dsn } from "./dsn.js";
 import { json } from "./json.js";
-import { dsn, email, host, url } from "./network.js";
+import type { TypeName } from "./names.js";
+import { email, host } from "./network.js";
 import { bigint, bytes, duration, integer, number, port } from "./numbers.js";
 import { path } from "./path.js";
 import type { Type } from "./type.js";
+import { url } from "./url.js";
 import { boolean, enumeration, string, uuid } from "./words.js";
 import { yaml } from "./yaml.js";
 
@@ -32,14 +35,4 @@ export const TYPES = {
   map,
   json,
   yaml,
-} satisfies Record<string, Type>;
-
-/** Other accepted spellings. */
-export const SPELLINGS = {
-  str: "string",
-  int: "integer",
-  float: "number",
-  bool: "boolean",
-  array: "list",
-  uri: "url",
-} as const satisfies Record<string, keyof typeof TYPES>;
+} satisfies Record<TypeName, Type>;

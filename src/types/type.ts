@@ -5,6 +5,7 @@ export interface TypeContext {
   /** The folder that a relative path starts from. */
   readonly dir: string;
   readonly separator?: string;
+  readonly min?: string | number | boolean;
   /** For a collection: converts its items, then builds the collection from them. */
   items?(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
 }

@@ -1,12 +1,12 @@
-import { openFiles } from "../../../providers/dotenv.js";
-import { type Assignment, isBase64Tail } from "../../../providers/support/dotenv-lines.js";
+import { openFiles } from "../../../providers/dotenv/files.js";
+import { type Assignment, isBase64Tail } from "../../../providers/dotenv/lines.js";
 import type { Outcome } from "../../load/pipeline.js";
 import { type Problem, problem } from "../../problems/problem.js";
 import { place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
+import type { ReadText } from "../../provider.js";
 import { asFault } from "../../resolve/ask.js";
 import { keysOf } from "../../resolve/keys.js";
-import { readText } from "../../text/read.js";
 import { setupAfter } from "../survey.js";
 
 function undeclared(key: string, { raw, location }: Assignment, declared: ReadonlySet<string>): Problem {
@@ -21,7 +21,7 @@ function undeclared(key: string, { raw, location }: Assignment, declared: Readon
 }
 
 /** Undeclared and repeated keys in every dotenv file of the environment, whether a look-up reached it or not. */
-export function strayKeys(outcome: Outcome<object>): Problem[] {
+export function strayKeys(outcome: Outcome<object>, readText: ReadText): Problem[] {
   const { session } = outcome;
   if (!session) return [];
   const problems: Problem[] = [];

@@ -1,4 +1,6 @@
 import { readFileSync } from "node:fs";
+import type { Outcome } from "../../load/pipeline.js";
+import { type Problem, problem } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { propertiesOf } from "../../records.js";
 import { decode } from "../../text/decode.js";
@@ -24,6 +26,19 @@ function environmentFrom(path: string): Record<string, string | undefined> {
   return Object.fromEntries([...fields].map(([key, value]) => [key, value ?? undefined]));
 }
 
+/** The warning for values that a platform's environment lacks, and that dotenv files here made up for. */
+function onlyOnThisMachine({ entries, session }: Outcome<object>): Problem[] {
+  const names = entries.flatMap(({ variable, attempts, state }) =>
+    state === "set" && session?.sources.get(attempts.at(-1)?.provider ?? "")?.kind === "dotenv"
+      ? variable.name
+      : [],
+  );
+  if (names.length === 0) return [];
+  const message = `Dotenv files on this machine supply what the JSON lacks: ${names.join(", ")}`;
+  const hint = "Unless those files are deployed too, set these on the platform";
+  return [problem("suspect_value", message, { variable: names.length === 1 ? names[0] : undefined, hint })];
+}
+
 /** `unifig check` */
 export async function run(flags: Flags & { strict?: boolean; fromJson?: string }): Promise<number> {
   const project = await openProject(flags);
@@ -32,9 +47,10 @@ export async function run(flags: Flags & { strict?: boolean; fromJson?: string }
     { ...project, options: { ...project.options, processEnv } },
     flags.env ?? process.env.UNIFIG_ENV,
   );
-  const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome) : [])];
+  const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome, project.read) : [])];
+  const warnings = [...outcome.warnings, ...(processEnv ? onlyOnThisMachine(outcome) : [])];
   return conclude(
-    { ...outcome, problems },
+    { ...outcome, problems, warnings },
     flags,
     `${count(outcome.entries.length, "variable")}, no problems`,
   );

@@ -5,8 +5,10 @@ import { planFor } from "../../manifest/plan.js";
 import { UnifigError } from "../../problems/error.js";
 import { maskUrls } from "../../problems/mask.js";
 import { type Problem, printable } from "../../problems/problem.js";
+import { keysOf, type LookupKey } from "../../resolve/keys.js";
+import { type Bound, bindEveryEnvironment } from "../lint/bind.js";
 import { type Flags, failure, openProject, readProject } from "../project.js";
-import { requirement, shownGiven } from "../survey.js";
+import { environmentsOf, requirement, shownGiven } from "../survey.js";
 import { print } from "../terminal.js";
 import { contentOf, writeAtomically } from "../write.js";
 
@@ -55,14 +57,37 @@ function markdown(variables: readonly Variable[]): string {
 }
 
 /** Every value is left blank, so that a copy of the file overrides nothing until it is filled in. */
-function envExample(variables: readonly Variable[]): string {
-  const blocks = variables.map((variable) => {
+function envExample(variables: readonly Variable[], keys: ReadonlyMap<string, LookupKey>): string {
+  const printed = new Set<string>();
+  const blocks = variables.flatMap((variable) => {
+    const { shown: key, field } = keys.get(variable.name) ?? {};
+    if (key === undefined) return [];
     const [kind, needed, fallback, notes] = columns(variable);
     const comments = linesOf(`${notes}\n${kind}; ${needed}${fallback && `; unless set: ${fallback}`}`);
-    const key = variable.keys?.dotenv?.[0]?.key ?? variable.name;
-    return `${comments.map((line) => `# ${line}\n`).join("")}${/^[\w.-]+$/.test(key) ? key : variable.name}=\n`;
+    if (field) comments.push(`the field ${printable(field)} of this JSON`);
+    // A key that stands twice, that holds a reference, or whose blank would be a value, is left as a comment.
+    const live = /^[\w.-]+$/.test(key) && !printed.has(key) && !variable.allowEmpty;
+    printed.add(key);
+    return `${comments.map((line) => `# ${line}\n`).join("")}${live ? key : `# ${printable(key)}`}=\n`;
   });
   return blocks.join("\n");
+}
+
+/** The first key that dotenv is asked for, by variable; with no dotenv in any chain, that of the process environment. */
+function dotenvKeys(all: readonly Bound[]): Map<string, LookupKey> {
+  const keysAt = (kind: string): Map<string, LookupKey> => {
+    const keys = new Map<string, LookupKey>();
+    for (const { plan, sources } of all) {
+      for (const variable of plan.variables.filter(({ active, name }) => active && !keys.has(name))) {
+        const source = variable.chain.map((name) => sources.get(name)).find((each) => each?.kind === kind);
+        const [key] = source ? keysOf(variable, source, source.fixed) : [];
+        if (key) keys.set(variable.name, key);
+      }
+    }
+    return keys;
+  };
+  const keys = keysAt("dotenv");
+  return keys.size > 0 ? keys : keysAt("env");
 }
 
 /** Whether a file holds nothing but an earlier table, or comments and blank keys; a real .env is not in git. */
@@ -78,14 +103,24 @@ function isReplaceable(path: string): boolean {
 export async function run(
   flags: Flags & { format: "markdown" | "env"; out?: string; force?: boolean },
 ): Promise<number> {
-  const { manifest } = readProject(await openProject(flags));
+  const project = await openProject(flags);
+  const { manifest } = readProject(project);
   const problems: Problem[] = [];
   const planned =
     flags.env === undefined
       ? undefined
       : planFor(manifest, flags.env, problems)?.variables.filter(({ active }) => active);
   if (problems.length > 0) throw new UnifigError(problems, manifest.file);
-  const text = (flags.format === "env" ? envExample : markdown)(planned ?? manifest.variables);
+  const variables = planned ?? manifest.variables;
+  // A dotenv file is mostly for the default environment, so its keys come first.
+  const first = manifest.defaultEnv || "development";
+  const envs = flags.env
+    ? [flags.env]
+    : environmentsOf(manifest).sort((a, b) => Number(b === first) - Number(a === first));
+  const text =
+    flags.format === "env"
+      ? envExample(variables, dotenvKeys(bindEveryEnvironment(manifest, project, envs).all))
+      : markdown(variables);
   if (flags.out && !flags.force && !isReplaceable(flags.out)) {
     throw failure(
       "file_unreadable",

@@ -1,8 +1,10 @@
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { UnifigError } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
+import { propertiesOf } from "../../records.js";
 import { portablePath, shownPath } from "../../text/paths.js";
-import { generate, HEADER } from "../generate/module.js";
+import { tryJson } from "../../types/json.js";
+import { generate, HEADER, isCurrent } from "../generate/module.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { type Flags, failure, findUp, openProject, readProject } from "../project.js";
 import { print, wrongUsage } from "../terminal.js";
@@ -21,10 +23,15 @@ export async function run(flags: Flags & { out?: string; check?: boolean }): Pro
 
   const cwd = process.cwd();
   const out = flags.out ?? shownPath(cwd, join(dir, "unifig.gen.ts"));
-  // A bundled module cannot know where it came from, so the manifest's folder is kept relative to the package's.
+  // A compiler or a bundler moves the module, but not the package around it.
   const packageFile = findUp(dirname(resolve(out)), ["package.json"]);
   const fromPackage = (packageFile && portablePath(dirname(packageFile), dir)) || ".";
-  const { ts, js, declarations } = generate(manifest, fromPackage);
+  const home = {
+    file: basename(out),
+    manifestDir: portablePath(dirname(resolve(out)), dir) || ".",
+    package: packageFile && String(propertiesOf(tryJson(contentOf(packageFile)?.trim() ?? "")).name ?? ""),
+  };
+  const { ts, js, declarations } = generate(manifest, fromPackage, home);
   const files = out.endsWith(".mjs")
     ? ([
         [out, js],
@@ -32,7 +39,9 @@ export async function run(flags: Flags & { out?: string; check?: boolean }): Pro
       ] as const)
     : ([[out, ts]] as const);
 
-  const stale = files.filter(([path, text]) => contentOf(path) !== text);
+  const stale = files.filter(([path, text]) =>
+    flags.check ? !isCurrent(contentOf(path), text) : contentOf(path) !== text,
+  );
   for (const [path] of stale) {
     const content = contentOf(path);
     if (flags.check)

@@ -1,3 +1,4 @@
+import { hiddenTypes } from "../../load/call.js";
 import { distinct, type Problem, printable, type Report } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { append } from "../../records.js";
@@ -44,6 +45,7 @@ export async function run(flags: Flags & { strict?: boolean }): Promise<number> 
   const secrets = acrossEnvironments(new Map(all.map((bound) => [bound.plan.env, literalSecrets(bound)])));
   const warnings = [
     ...report.warnings,
+    ...hiddenTypes(project.options),
     ...secrets,
     ...misspeltEnvironments(manifest),
     ...(flags.env || unbound.length > 0 ? [] : unused(manifest, all)),

@@ -4,8 +4,8 @@ import { supervise } from "../run/supervise.js";
 
 /** `unifig run` */
 export async function run(flags: Flags, [program = "", ...args]: string[]): Promise<number> {
-  const { config } = await loadProject(flags);
+  const loaded = await loadProject(flags);
   // So that a child that loads the manifest itself gets the same environment.
   const selected = flags.env && { UNIFIG_ENV: flags.env };
-  return supervise(program, args, { ...process.env, ...selected, ...environmentOf(config) });
+  return supervise(program, args, { ...environmentOf(loaded), ...selected });
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { parse } from "dotenv";
 import { Document, visit } from "yaml";
+import { needsExpanding } from "../../../providers/dotenv/references.js";
 import { jsonSafe } from "../../config/shown.js";
 import { urlPasswords } from "../../problems/mask.js";
 import { unicodeEscape } from "../../problems/problem.js";
@@ -72,14 +73,14 @@ function notText({ text }: Exported): string | undefined {
   return /\p{Surrogate}/u.test(text) ? "holds half of a Unicode character" : undefined;
 }
 
-/** The first spelling that dotenv reads back as `text`, even with quotes on the lines that follow. */
+/** The first spelling that reads back as `text`, with `expand` on or off, and with quotes on the lines that follow. */
 function dotenvLine(name: string, text: string): string | undefined {
   const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
   const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
   const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
   // Other parsers end a value at a quote inside it, so such a spelling is a late resort.
   const quoted = text.includes("'") ? [escaped, `'${text}'`] : [`'${text}'`, escaped];
-  return [...bare, ...quoted, `\`${text}\``, text]
+  return (needsExpanding(text) ? [`'${text}'`] : [...bare, ...quoted, `\`${text}\``, text])
     .map((spelling) => `${name}=${spelling}`)
     .find((line) =>
       followers.every((next) =>
@@ -108,7 +109,7 @@ export const FORMATS = {
       notText(each) ??
       (dotenvLine(each.name, each.text)
         ? undefined
-        : "holds a mix of quotes and escapes that no dotenv quoting keeps"),
+        : "holds a mix of quotes, escapes and $ that no dotenv quoting keeps"),
     write: (all) => all.map(({ name, text }) => `${dotenvLine(name, text)}\n`).join(""),
   },
   shell: {

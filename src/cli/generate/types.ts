@@ -30,8 +30,10 @@ function mayLack(variable: Variable): boolean {
   const all = allSettings(variable);
   const mayBeBlank = (data: unknown): boolean =>
     isBlank(data) || (typeof data === "string" && /:-\s*\}/.test(data));
+  const allowsEmpty = variable.allowEmpty && all.every(({ allowEmpty }) => allowEmpty !== false);
   const defaulted =
-    variable.default && !all.some((settings) => settings.default && mayBeBlank(settings.default.data));
+    variable.default &&
+    (allowsEmpty || !all.some((settings) => settings.default && mayBeBlank(settings.default.data)));
   return all.some(({ only, optional, requiredIf }) => only || (!defaulted && (optional || requiredIf)));
 }
 

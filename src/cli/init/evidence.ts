@@ -1,5 +1,5 @@
-import { parseDotenv } from "../../../providers/dotenv.js";
-import { type Assignment, isBase64Tail } from "../../../providers/support/dotenv-lines.js";
+import { parseDotenv } from "../../../providers/dotenv/files.js";
+import { type Assignment, isBase64Tail } from "../../../providers/dotenv/lines.js";
 import { UnifigError } from "../../problems/error.js";
 import { problem } from "../../problems/problem.js";
 import { own } from "../../records.js";

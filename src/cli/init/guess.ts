@@ -40,7 +40,8 @@ const isSensitive = (text: string): boolean =>
 function typeOf(name: string, texts: readonly string[], seen: boolean): string | undefined {
   const all = (test: (text: string) => boolean): boolean => texts.length > 0 && texts.every(test);
   const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
-  if (/(?:^|_)PORT$/i.test(name) && texts.every(fits("port"))) return "port";
+  if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && Number(text) > 0))
+    return "port";
   // Only the spellings that `unifig run` hands on unchanged, so that the code reads what it read before.
   if (all((text) => text === "true" || text === "false")) return "boolean";
   const isLabel = /(?:^|_)(?:ID|VERSION|PIN|ZIP|CODE|PHONE|NAME|USER|TAG|SHA)$/i.test(name);

@@ -1,24 +1,50 @@
 import { allLayers, allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
 import { declaredSecret } from "../../manifest/names.js";
+import type { Planned } from "../../manifest/plan.js";
 import { referencesIn } from "../../manifest/template.js";
 import { urlPasswords } from "../../problems/mask.js";
 import { type Problem, problem } from "../../problems/problem.js";
 import { nearest } from "../../problems/suggest.js";
 import { own } from "../../records.js";
+import { isBlank } from "../../resolve/answers.js";
 import { environmentsOf } from "../survey.js";
 import type { Bound } from "./bind.js";
 
 const isLiteral = (given: Given | undefined): given is Given =>
   given !== undefined && referencesIn(given.data).length === 0;
 
-/** Secrets written into the manifest, which would stand in silently if the store lacked them. */
+/** A secret's default, unless only development and test have it: a deployment that forgets the secret starts on it. */
+function secretDefault(variable: Planned): Problem[] {
+  const { name, default: given, only } = variable;
+  if (!isLiteral(given) || isBlank(given.data)) return [];
+  const isLocal = (env: string): boolean => /^(?:dev(?:elopment)?|local|test(?:ing)?|ci)$/.test(env);
+  const layers = Object.entries(variable.envs ?? {}).filter(([, settings]) => settings.default === given);
+  if (only?.every(isLocal) || (layers.length > 0 && layers.every(([env]) => isLocal(env)))) return [];
+  const byName = declaredSecret(variable) && variable.type === "string" && !namesSetting(name);
+  if (!(variable.secret ?? (byName || urlPasswords(JSON.stringify(given.data)).length > 0))) return [];
+  const hint = "Move the default under envs.development, or set secret: false";
+  const about = { variable: name, location: given.at, hint };
+  return [
+    problem(
+      "literal_secret",
+      `${name} is a secret with a default, which a deployment that lacks it starts on`,
+      about,
+    ),
+  ];
+}
+
+const namesSetting = (name: string): boolean =>
+  /_(?:TTL|NAME|ID|PATH|FILE|DIR|URL|HEADER|PREFIX)$/.test(name);
+
+/** Secrets written into the manifest, which would stand in silently if the providers lacked them. */
 export function literalSecrets({ plan, sources }: Bound): Problem[] {
   const values = plan.variables.flatMap((variable) => {
     const { name, chain, active } = variable;
     const store = chain.find((each) => sources.get(each)?.provider.remote);
     const reached = chain.some((each) => sources.get(each)?.provider.traits?.literal);
     const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
-    if (!active || !store || !given) return [];
+    if (!active || !given || isBlank(given.data)) return [];
+    if (!store) return secretDefault(variable);
     if (
       !(variable.secret ?? (declaredSecret(variable) || urlPasswords(JSON.stringify(given.data)).length > 0))
     )

@@ -37,6 +37,11 @@ export function supervise(program: string, args: readonly string[], env: NodeJS.
       return resolve(cannotStart(program, error));
     }
     child.once("error", (error) => resolve(cannotStart(program, error)));
-    child.once("exit", (status, signal) => resolve(signal ? 128 + constants.signals[signal] : (status ?? 1)));
+    child.once("exit", (status, signal) => {
+      // A shell script stops at Ctrl-C only if its command died of it; status 130 lets the script go on.
+      if (signal === "SIGINT")
+        process.once("exit", () => process.removeAllListeners(signal).kill(process.pid, signal));
+      resolve(signal ? 128 + constants.signals[signal] : (status ?? 1));
+    });
   }).finally(witness.dismiss);
 }

@@ -11,6 +11,8 @@ export interface Assignment {
   readonly plain?: boolean;
   /** The assignment of the same key that this one wins over. */
   readonly earlier?: Assignment;
+  /** The line after it, if that assigns nothing or is indented, and so may have been meant as part of it. */
+  next?: string;
 }
 
 /** Where things stand in a dotenv file. The values come from the dotenv package, which gives no positions. */
@@ -29,7 +31,7 @@ export interface DotenvFile extends Lines {
   readonly values: Readonly<Record<string, string>>;
 }
 
-const PLAIN = /^[\w.-]+=[\w/][^#]*$/;
+const PLAIN = /^[\w.-]+=[\w/][^#\\]*$/;
 const ASSIGNMENT = /^(\s*(?:export\s+)?)([\w.-]+)(?:\s*=|:(?=\s|$))/;
 // `set A=1`, `$env:A = 1`, `"A"=1`, `A 1`, `A:1`, `A+=1`, `A`.
 const STRAY =
@@ -56,6 +58,7 @@ export function scanLines(text: string, file: string): Lines {
   let next = 0;
   let line = 0;
   let quoted = { until: -1, by: "" };
+  let last: Assignment | undefined;
   for (const content of text.split("\n")) {
     const start = next;
     next += content.length + 1;
@@ -65,16 +68,14 @@ export function scanLines(text: string, file: string): Lines {
       const equals = content.indexOf("=");
       const key = content.slice(0, equals);
       const location = { file, line, column: 1 };
-      assignments.set(key, {
-        location,
-        raw: content.slice(equals + 1),
-        plain: true,
-        earlier: assignments.get(key),
-      });
+      last = { location, raw: content.slice(equals + 1), plain: true, earlier: assignments.get(key) };
+      assignments.set(key, last);
       continue;
     }
     const match = ASSIGNMENT.exec(content);
     const key = match?.[2];
+    if (last?.location.line === line - 1 && (!match || /^\s/.test(content)) && !/^\s*(?:#|$)/.test(content))
+      last.next = content;
     if (!match || key === undefined) {
       const name = start > quoted.until && !/^\s*(?:#|$)/.test(content) && STRAY.exec(content)?.[1];
       if (name) strays.set(name, { file, line, column: 1 });
@@ -90,7 +91,8 @@ export function scanLines(text: string, file: string): Lines {
     const close = /^\s*['"`]/.test(rest) ? closingQuote(text, open) : -1;
     if (close >= 0) quoted = { until: close, by: key };
     const written = close < 0 ? { raw: rest } : { raw: text.slice(open, close + 1), quote: text[open] };
-    assignments.set(key, { location, ...written, earlier: assignments.get(key) });
+    last = { location, ...written, earlier: assignments.get(key) };
+    assignments.set(key, last);
   }
   return { assignments, strays, swallowed };
 }

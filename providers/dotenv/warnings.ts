@@ -1,8 +1,8 @@
-import { type Location, own } from "../../src/provider.js";
-import type { Assignment, DotenvFile } from "./dotenv-lines.js";
+import { type Location, own, type ProviderContext } from "../../src/provider.js";
+import type { Assignment, DotenvFile } from "./lines.js";
 
 /** A way in which dotenv's reading of a key is probably not what was meant; the message follows its name. */
-export interface Doubt {
+export interface LineWarning {
   readonly message: string;
   readonly hint: string;
   readonly location?: Location;
@@ -10,6 +10,42 @@ export interface Doubt {
 
 // It starts as a path does, or has a backslash that is none of the escapes which people mean.
 const WINDOWS_PATH = /^"(?:[A-Za-z]:|\.{1,2}|\\|%\w+%|~)\\|(?<!\\)\\(?:r(?!\\n)|[^nrtu"\\$'/])/;
+
+/** A value that was written over several lines without quotes, of which dotenv reads the first. */
+function cutToOneLine({ quote, next }: Assignment, value: string): [string, string] | undefined {
+  if (quote) return undefined;
+  const quoteIt = "Put the whole value in quotes";
+  if (/^-----BEGIN [^-]+-----$/.test(value)) return ["is a PEM key that is cut to its first line", quoteIt];
+  if (/\s\\$/.test(value) || (next && value.endsWith("\\"))) {
+    return [
+      "ends in a \\, which does not continue the line, so it is cut there",
+      "Write the value on one line",
+    ];
+  }
+  const unclosed = value.split(/[[{]/).length > value.split(/[\]}]/).length;
+  if (unclosed && (/^[[{]+$/.test(value) || (next && /^[[{]/.test(value)))) {
+    return [
+      "is JSON over several lines, which is cut to its first line",
+      "Put the whole value in single quotes",
+    ];
+  }
+  const isWrapped = /^[A-Za-z\d+/]{32,}$/.test(value) && /^[A-Za-z\d+/]{4,}=*$/.test(next ?? "");
+  return isWrapped ? ["seems to go on in the next line, but is cut to its first line", quoteIt] : undefined;
+}
+
+/** An escape of the shell, Compose or another dotenv dialect, which dotenv leaves in the value. */
+function foreignEscape({ quote }: Assignment, value: string, expands: boolean): [string, string] | undefined {
+  // Paths and regular expressions have backslashes of their own.
+  if (!value.includes("\\") || /^(?:[A-Za-z]:\\|\\\\|\^)/.test(value)) return undefined;
+  const signs = quote === '"' ? '!$"`' : quote === "'" ? "'" : quote ? "`" : "!$&";
+  const escaped = [...signs].some((sign) => value.includes(`\\${sign}`) && !(expands && sign === "$"));
+  return escaped
+    ? [
+        "has a backslash escape that dotenv does not know, so the backslash is part of its value",
+        "Remove the backslash, and use quotes that the value does not hold",
+      ]
+    : undefined;
+}
 
 function misreading(
   { raw, quote }: Assignment,
@@ -59,34 +95,43 @@ function spellingsIn(file: DotenvFile): Map<string, string> {
   return known;
 }
 
-/** The doubts about one key in one file; `asked` holds every key that is being looked for. */
-export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<string>): Doubt[] {
-  const doubts: Doubt[] = [];
+/** The warnings about one key in one file; `asked` holds every key that is being looked for. */
+export function lineWarnings(
+  key: string,
+  file: DotenvFile,
+  asked: ReadonlySet<string>,
+  expands: boolean,
+): LineWarning[] {
+  const warnings: LineWarning[] = [];
   const last = file.assignments.get(key);
   const value = own(file.values, key);
   const stray = file.strays.get(key) ?? (value === undefined ? last?.location : undefined);
   if (stray)
-    doubts.push({
+    warnings.push({
       message: "is named on a line that does not set it",
       hint: `Write it as ${key}=value`,
       location: stray,
     });
   if (last && value !== undefined) {
     const { location } = last;
-    const [message, hint = ""] = misreading(last, value, asked) ?? [];
-    if (message) doubts.push({ message, hint, location });
+    const [message, hint = ""] =
+      misreading(last, value, asked) ??
+      cutToOneLine(last, value) ??
+      foreignEscape(last, value, expands) ??
+      [];
+    if (message) warnings.push({ message, hint, location });
     const earlier = last.earlier?.location.line;
     if (earlier)
-      doubts.push({
+      warnings.push({
         message: `is repeated, and the last one wins over line ${earlier}`,
         hint: "Keep one",
         location,
       });
-    return doubts;
+    return warnings;
   }
   const swallowed = file.swallowed.get(key);
   if (swallowed) {
-    doubts.push({
+    warnings.push({
       message: `lies inside the quotes of ${swallowed.by}, so it is not set`,
       hint: "Close that quote",
       location: swallowed.location,
@@ -95,17 +140,28 @@ export function doubtsAbout(key: string, file: DotenvFile, asked: ReadonlySet<st
   const spelling = spellingsIn(file).get(key.toUpperCase());
   if (spelling && !asked.has(spelling)) {
     const location = file.assignments.get(spelling)?.location;
-    doubts.push({
+    warnings.push({
       message: `is not set by ${spelling}, which differs in letter case`,
       hint: `Spell it ${key}`,
       location,
     });
   }
-  return doubts;
+  return warnings;
 }
 
-/** Whether a value holds `${NAME}` for a key of its own file, as files written for dotenv-expand do. */
-export function refersToKey(key: string, { values, assignments }: DotenvFile): boolean {
-  const names = [...(own(values, key) ?? "").matchAll(/\$\{(\w+)/g)];
-  return assignments.get(key)?.quote !== "'" && names.some(([, name = ""]) => assignments.has(name));
+/** Whether a value names a key that is set, as files written for dotenv-expand do; a password's `$` names none. */
+export function unexpanded(
+  key: string,
+  { values, assignments }: DotenvFile,
+  files: readonly DotenvFile[],
+  processEnv: ProviderContext["processEnv"],
+): boolean {
+  const value = own(values, key) ?? "";
+  if (assignments.get(key)?.quote === "'") return false;
+  if (/\$\{[A-Z_][A-Z\d_]*:?[-+?][^}]*\}|:\/\/\$\{?[A-Z][A-Z\d_]{2}/.test(value)) return true;
+  return [...value.matchAll(/(?<!\\)\$(?:\{(\w+)|([A-Za-z_]\w+))/g)].some(
+    ([, braced, name = braced ?? ""]) =>
+      files.some((file) => file.assignments.has(name)) ||
+      (name.length > 2 && own(processEnv, name) !== undefined),
+  );
 }

@@ -1,0 +1,89 @@
+import { allLayers, type Manifest } from "../manifest/manifest.js";
+import { type Problem, problem, type Report } from "../problems/problem.js";
+import type { Entry } from "../resolve/session.js";
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Variables that only a hosting platform sets, and the platform's name. */
+const HOSTS: Readonly<Record<string, string>> = {
+  KUBERNETES_SERVICE_HOST: "Kubernetes",
+  AWS_LAMBDA_FUNCTION_NAME: "AWS Lambda",
+  LAMBDA_TASK_ROOT: "AWS Lambda",
+  ECS_CONTAINER_METADATA_URI_V4: "Amazon ECS",
+  ECS_CONTAINER_METADATA_URI: "Amazon ECS",
+  AWS_EXECUTION_ENV: "AWS",
+  K_SERVICE: "Cloud Run",
+  CLOUD_RUN_JOB: "Cloud Run",
+  GAE_SERVICE: "App Engine",
+  WEBSITE_SITE_NAME: "Azure App Service",
+  WEBSITE_INSTANCE_ID: "Azure App Service",
+  CONTAINER_APP_NAME: "Azure Container Apps",
+  DYNO: "Heroku",
+  FLY_APP_NAME: "Fly.io",
+  RENDER: "Render",
+  RAILWAY_DEPLOYMENT_ID: "Railway",
+  VERCEL: "Vercel",
+  NETLIFY: "Netlify",
+  DENO_DEPLOYMENT_ID: "Deno Deploy",
+  NOMAD_ALLOC_ID: "Nomad",
+};
+
+function hostOf(processEnv: Environment): string | undefined {
+  const marker = Object.keys(HOSTS).find((name) => processEnv[name]);
+  if (marker) return HOSTS[marker];
+  const isWorker =
+    typeof process === "undefined" || "WebSocketPair" in globalThis || "EdgeRuntime" in globalThis;
+  return isWorker ? "a Worker" : undefined;
+}
+
+function tellsEnvironmentsApart(manifest: Manifest): boolean {
+  const { envs = {}, variables } = manifest;
+  return (
+    Object.keys(envs).length > 1 ||
+    variables.some((variable) => variable.envs || variable.only) ||
+    JSON.stringify(
+      [
+        allLayers(manifest).map(({ options }) => options),
+        variables.map((each) =>
+          [each.value?.data, each.default?.data].filter((data) => typeof data === "string"),
+        ),
+      ],
+      (_, value) => (typeof value === "bigint" ? 0 : value),
+    ).includes("${unifig.env")
+  );
+}
+
+/** The environment that was asked for, else the one that the process names. */
+export function namedEnv(asked: string | undefined, processEnv: Environment): string | undefined {
+  return asked?.trim() || processEnv.UNIFIG_ENV?.trim() || processEnv.NODE_ENV?.trim() || undefined;
+}
+
+/** The environment to load when none is named; `undefined`, with a problem, if the manifest allows none. */
+export function defaultEnv(manifest: Manifest, processEnv: Environment, report: Report): string | undefined {
+  if (manifest.defaultEnv) return manifest.defaultEnv;
+  if (manifest.defaultEnv === false) {
+    const listed = manifest.envs ? ` to one of ${Object.keys(manifest.envs).join(", ")}` : "";
+    const hint = `Set UNIFIG_ENV${listed}, or name the environment in the call or with --env`;
+    report.problems.push(
+      problem("unknown_env", "No environment is named, and config.defaultEnv is false", { hint }),
+    );
+    return undefined;
+  }
+  const host = hostOf(processEnv);
+  if (host && tellsEnvironmentsApart(manifest)) {
+    const hint = "Set UNIFIG_ENV. With config.defaultEnv: false, a load that names no environment fails";
+    const message = `No environment is named, so development was loaded on ${host}`;
+    report.warnings.push(problem("suspect_value", message, { hint }));
+  }
+  return "development";
+}
+
+/** A warning for a NODE_ENV that is found too late to choose the environment, such as in a dotenv file. */
+export function lateEnvironment(entries: readonly Entry[], env: string): Problem[] {
+  const late = entries.find(({ variable: { name } }) => name === "NODE_ENV" || name === "UNIFIG_ENV");
+  if (!late?.converted || late.converted.text === env) return [];
+  const { name } = late.variable;
+  const hint = "Set it in the process environment, or name the environment in the call or with --env";
+  const about = { variable: name, location: late.attempts.at(-1)?.location, hint };
+  return [problem("suspect_value", `${name} names another environment, but ${env} was loaded`, about)];
+}

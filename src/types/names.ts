@@ -1,0 +1,23 @@
+/** The names of the built-in types, apart from their code so that a generated module need not load it all. */
+export const TYPE_NAMES = [
+  ...["string", "integer", "number", "port", "bigint", "boolean", "enum", "url", "host", "email", "uuid"],
+  ...["dsn", "path", "date", "datetime", "time", "duration", "bytes", "list", "map", "json", "yaml"],
+] as const;
+
+/** The name of a built-in type. */
+export type TypeName = (typeof TYPE_NAMES)[number];
+
+/** Other accepted spellings. */
+export const SPELLINGS = {
+  str: "string",
+  int: "integer",
+  float: "number",
+  bool: "boolean",
+  array: "list",
+  uri: "url",
+} as const satisfies Record<string, TypeName>;
+
+/** Whether a name is a built-in type's, in any of its spellings. */
+export function isBuiltInName(name: string): boolean {
+  return Object.hasOwn(SPELLINGS, name) || TYPE_NAMES.some((each) => each === name);
+}
