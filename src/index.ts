@@ -13,6 +13,7 @@ export {
 export type { ConfigFrom } from "./load/infer.js";
 export type { Loader } from "./load/loader.js";
 export type { CheckResult, LoadOptions, Trace, WatchOptions } from "./load/options.js";
+export { redactor } from "./load/redactor.js";
 export type { Change, Watcher } from "./load/watch.js";
 export { UnifigError } from "./problems/error.js";
 export type { Location, Problem, ProblemCode } from "./problems/problem.js";

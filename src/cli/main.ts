@@ -88,7 +88,9 @@ command(
   "run <command...>",
   "start a program with the values in its environment",
   "run --env production -- node server.js",
-).passThroughOptions();
+)
+  .option("--redact", "mask secrets in the program's output, which then goes to pipes")
+  .passThroughOptions();
 command("export", "print the real values in another format", "export --format dotenv --out .env.deploy")
   .addOption(format("json", "yaml", "dotenv", "shell", "github", "k8s").default("json"))
   .option("--name <name>", "the name of the ConfigMap and the Secret", "unifig")

@@ -1,10 +1,10 @@
+import { maskData } from "../config/shown.js";
 import type { Outcome } from "../load/pipeline.js";
 import type { Given, Variable } from "../manifest/manifest.js";
 import { allSettings, type Manifest } from "../manifest/manifest.js";
-import { mapStrings } from "../manifest/template.js";
-import { MASK, maskUrls } from "../problems/mask.js";
 import { type Setup, setUp } from "../resolve/options.js";
 import type { Source } from "../resolve/sources.js";
+import { MASK } from "../secrets/mask.js";
 
 // What several commands want to know about a manifest, short of loading it.
 
@@ -29,7 +29,7 @@ export function requirement({ optional, requiredIf, default: fallback }: Variabl
 /** A `value`, `default` or option as text that may be printed. */
 export function shownGiven(given: Given | undefined, secret: boolean): string | undefined {
   if (!given || secret) return given && MASK;
-  const data = mapStrings(given.data, maskUrls);
+  const data = maskData(given.data);
   return typeof data === "object" ? JSON.stringify(data) : String(data);
 }
 

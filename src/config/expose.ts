@@ -1,7 +1,9 @@
 import { UnifigError } from "../problems/error.js";
-import { INSPECT } from "../problems/mask.js";
 import { propertiesOf } from "../records.js";
 import type { Resolved } from "../resolve/resolve.js";
+import { holdsSecret } from "../resolve/sensitive.js";
+import { mayHoldCredentials } from "../secrets/credentials.js";
+import { INSPECT } from "../secrets/mask.js";
 import { buildObject, nest, type Slot } from "./object.js";
 import { jsonSafe, shownValue } from "./shown.js";
 
@@ -29,15 +31,16 @@ export function realValue(entry: Resolved): unknown {
   return entry.converted?.value;
 }
 
-function slotFor(entry: Resolved): Slot & { entry: Resolved } {
+function slotFor(entry: Resolved, conceal: boolean): Slot & { entry: Resolved } {
   const { variable, converted, secret, owed } = entry;
   const value = converted?.value;
   // Printers that skip hooks, such as console.dir, show a getter without calling it.
-  const hidden = secret || converted?.text.includes("//");
+  const hidden =
+    secret || (converted !== undefined && (typeof value === "object" || mayHoldCredentials(converted.text)));
   const property = owed
     ? { get: () => realValue(entry) }
     : hidden
-      ? { get: () => value, enumerable: true }
+      ? { get: () => value, enumerable: !(conceal && holdsSecret(entry)) }
       : { value, enumerable: true };
   return { entry, variable, property, has: converted ? yes : no };
 }
@@ -45,19 +48,22 @@ function slotFor(entry: Resolved): Slot & { entry: Resolved } {
 const yes = (): boolean => true;
 const no = (): boolean => false;
 
-/** The frozen object that an application reads, which prints with its secrets masked. */
-export function expose(entries: readonly Resolved[]): object {
-  return buildObject(entries.map(slotFor), (members, depth) => {
-    const masked = (): object =>
-      nest(
-        members,
-        (level, accessor, { entry }) => Object.assign(level, { [accessor]: shownValue(entry) }),
-        undefined,
-        depth,
-      );
-    const inspect = Object.assign(masked, { [ENTRIES]: depth === 0 ? () => entries : undefined });
-    return { toJSON: { value: () => jsonSafe(masked()) }, [INSPECT]: { value: inspect } };
-  });
+/** The frozen object that an application reads. It prints with its secrets masked; `conceal` keeps them out of copies. */
+export function expose(entries: readonly Resolved[], conceal = false): object {
+  return buildObject(
+    entries.map((entry) => slotFor(entry, conceal)),
+    (members, depth) => {
+      const masked = (): object =>
+        nest(
+          members,
+          (level, accessor, { entry }) => Object.assign(level, { [accessor]: shownValue(entry) }),
+          undefined,
+          depth,
+        );
+      const inspect = Object.assign(masked, { [ENTRIES]: depth === 0 ? () => entries : undefined });
+      return { toJSON: { value: () => jsonSafe(masked()) }, [INSPECT]: { value: inspect } };
+    },
+  );
 }
 
 /** The entries behind a config. */

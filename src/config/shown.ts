@@ -1,25 +1,38 @@
-import { MASK, maskUrls } from "../problems/mask.js";
 import type { Entry } from "../resolve/session.js";
+import { maskCredentials } from "../secrets/credentials.js";
+import { MASK } from "../secrets/mask.js";
+import { isSecretField } from "../secrets/names.js";
 
 const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
 
 function maskDeep(value: unknown, depth: number): unknown {
-  if (typeof value === "string") return maskUrls(value);
+  if (typeof value === "string") return maskCredentials(value);
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
   // Only a custom type's value can go this deep, by holding itself.
   if (depth > 100) return MASK;
   if (Array.isArray(value)) return value.map((item) => maskDeep(item, depth + 1));
   if ("toJSON" in value && typeof value.toJSON === "function") return maskDeep(value.toJSON(), depth + 1);
   return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [maskUrls(key), maskDeep(item, depth + 1)]),
+    Object.entries(value).map(([key, item]) => [
+      maskCredentials(key),
+      isSecretField(key) ? maskField(item, depth + 1) : maskDeep(item, depth + 1),
+    ]),
   );
 }
+
+function maskField(value: unknown, depth: number): unknown {
+  if (Array.isArray(value) && depth <= 100) return value.map((item) => maskField(item, depth + 1));
+  return value && typeof value !== "object" && value !== true ? MASK : maskDeep(value, depth);
+}
+
+/** A `value`, a `default` or an option of the manifest, with the credentials in it masked. */
+export const maskData = (data: unknown): unknown => maskDeep(data, 0);
 
 /** A variable's value as it may be printed. */
 export function shownValue({ converted, secret, variable }: Entry): unknown {
   if (!converted || secret) return converted && MASK;
   const { value, text } = converted;
-  const masked = maskUrls(text);
+  const masked = maskCredentials(text);
   // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
   const known = COLLECTIONS.includes(variable.type) && (masked === text || variable.items === undefined);
   if (known) return maskDeep(value, 0);

@@ -62,6 +62,7 @@ interface Header extends Layer {
   readonly include?: OneOrMore<string>;
   readonly stripPrefix?: string;
   readonly defaultEnv?: string | false;
+  readonly conceal?: boolean;
 }
 
 /** Lets TypeScript see a manifest's plain settings before it has typed the functions among them. */

@@ -1,4 +1,4 @@
-import type { SECRET_WORDS } from "../manifest/names.js";
+import type { SECRET_WORDS } from "../secrets/names.js";
 import type { Time } from "../types/calendar.js";
 import type { Parsed } from "../types/custom.js";
 import type { Dsn } from "../types/dsn.js";

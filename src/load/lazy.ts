@@ -1,4 +1,4 @@
-import { INSPECT } from "../problems/mask.js";
+import { INSPECT } from "../secrets/mask.js";
 
 const TRAPS = [
   "get",

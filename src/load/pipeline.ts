@@ -161,7 +161,7 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
   if (problems.length > 0) return;
 
   // 5. Expose. The caller's type argument, or the generated type, describes this object.
-  const config = expose(outcome.entries) as C;
+  const config = expose(outcome.entries, read.manifest.conceal) as C;
   const rules = options.validate;
   if (rules) problems.push(...(yield* validate(() => rules(config), outcome.entries, sync)));
   if (problems.length === 0) outcome.config = config;

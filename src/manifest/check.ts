@@ -2,12 +2,12 @@ import { LIMITS } from "../limits.js";
 import { type About, type Problem, problem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
+import { declaredSecret } from "../secrets/names.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
 import type { Draft } from "./draft.js";
 import { flatten } from "./flatten.js";
 import { allGiven, allLayers, allSettings, type Given, type Manifest, type Variable } from "./manifest.js";
-import { declaredSecret } from "./names.js";
 import { lineage, unknownEnv, unknownType } from "./plan.js";
 import type { Mention } from "./shapes.js";
 import { parseTemplate, referencesIn, templatesIn } from "./template.js";
@@ -158,10 +158,20 @@ export function checkDraft(
   known: Known,
   problems: Problem[],
 ): Manifest {
-  const { providers, options, envs, defaultEnv } = draft.config;
+  const { providers, options, envs, defaultEnv, conceal } = draft.config;
   const misread = new Set(problems.map(({ variable }) => variable));
   const { variables, namespaces } = flatten(draft, problems);
-  const manifest: Manifest = { format: 1, file, providers, options, envs, defaultEnv, namespaces, variables };
+  const manifest: Manifest = {
+    format: 1,
+    file,
+    providers,
+    options,
+    envs,
+    defaultEnv,
+    conceal,
+    namespaces,
+    variables,
+  };
   if (variables.length > LIMITS.variables) {
     problems.push(tooManyVariables(file));
     return manifest;

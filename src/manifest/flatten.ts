@@ -1,9 +1,10 @@
 import { type Problem, problem } from "../problems/problem.js";
+import { endsSecret } from "../secrets/names.js";
 import type { Draft } from "./draft.js";
 import type { Declaration } from "./grammar.js";
 import { allGiven, allSettings, type Manifest, type Settings, type Variable } from "./manifest.js";
 import { mergeRecords, mergeSettings } from "./merge.js";
-import { accessorName, endsSecret, predicateName, RESERVED } from "./names.js";
+import { accessorName, predicateName, RESERVED } from "./names.js";
 import { isCollection } from "./template.js";
 
 /** What a namespace hands down to its variables. */

@@ -7,6 +7,7 @@ import { chain, envNames, FIXED, type Fixed, given, SETTINGS } from "./settings.
 import {
   type Fields,
   fields,
+  flag,
   inside,
   membersOf,
   mismatch,
@@ -36,6 +37,7 @@ export interface Header extends Layer {
   readonly include?: readonly { readonly path: string; readonly at?: Location }[];
   readonly stripPrefix?: string;
   readonly defaultEnv?: string | false;
+  readonly conceal?: boolean;
 }
 
 const isSetting = (key: string): boolean => Object.hasOwn(DECLARATION, key);
@@ -174,9 +176,9 @@ const parent = refine(envNames, (names, node, place) =>
 
 const defaultEnv: Shape<string | false> = {
   read(node, place) {
-    const flag = node.kind === "scalar" && /^(?:true|false)$/i.exec(String(node.value))?.[0].toLowerCase();
-    if (flag === "true") return reject(place, node.at, "must be the name of an environment, or false");
-    return flag ? false : envNames.read(node, place)?.join();
+    const answer = node.kind === "scalar" && /^(?:true|false)$/i.exec(String(node.value))?.[0].toLowerCase();
+    if (answer === "true") return reject(place, node.at, "must be the name of an environment, or false");
+    return answer ? false : envNames.read(node, place)?.join();
   },
   schema: () => ({ anyOf: [{ type: ["string", "number"], minLength: 1 }, { const: false }] }),
 };
@@ -202,6 +204,7 @@ export const header: Shape<Header> = fields<Omit<Header, "extends">>(
       "Other manifests, relative to this one.",
     ],
     defaultEnv: [defaultEnv, "The environment to load when none is named, or false to make that a problem."],
+    conceal: [flag, "Whether secrets are left out of copies and enumeration of the config."],
     stripPrefix: [text, "Dropped from the front of accessor names."],
   },
   adviseOnHeader,

@@ -86,6 +86,7 @@ export interface Manifest extends Layer {
   readonly file: string;
   readonly envs?: Readonly<Record<string, Layer>>;
   readonly defaultEnv?: string | false;
+  readonly conceal?: boolean;
   /** The descriptions of namespaces, by their accessor paths. */
   readonly namespaces?: Readonly<Record<string, string>>;
   readonly variables: readonly Variable[];

@@ -1,5 +1,5 @@
 import { propertiesOf } from "../records.js";
-import { MASK } from "./mask.js";
+import { MASK } from "../secrets/mask.js";
 
 const LETTERS = /[a-z\d\u00c0-\uffff]+/g;
 

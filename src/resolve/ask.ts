@@ -1,9 +1,9 @@
-import { declaredSecret, soundsSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import { type Location, problem } from "../problems/problem.js";
 import { errorName } from "../problems/scrub.js";
 import { type Answer, type Fault, fault, type ProviderContext, type ProviderRequest } from "../provider.js";
 import { propertiesOf } from "../records.js";
+import { declaredSecret, soundsSecret } from "../secrets/names.js";
 import { isThenable } from "../types/type.js";
 import { keysOf } from "./keys.js";
 import type { Setup } from "./options.js";

@@ -1,10 +1,12 @@
 import { LIMITS } from "../limits.js";
 import type { Computed } from "../manifest/manifest.js";
 import { ENV_NAME, expand, mapStrings, type Reference, templatesIn } from "../manifest/template.js";
-import { urlPasswords } from "../problems/mask.js";
 import { scrubber, thrownMessage } from "../problems/scrub.js";
+import { maskCredentials } from "../secrets/credentials.js";
+import { isTrivial } from "../secrets/parts.js";
 import { isThenable, Refusal } from "../types/type.js";
 import { CIRCULAR, type Need } from "./schedule.js";
+import { holdsSecret, secretPartsOf } from "./sensitive.js";
 import type { Entry, Session } from "./session.js";
 
 /** Why something that is made from other variables could not be made. */
@@ -18,6 +20,7 @@ export interface Derived<T = unknown> {
   readonly result: T;
   readonly secret: boolean;
   readonly remote?: boolean;
+  readonly used?: readonly Entry[];
   /** The references that change the meaning of the URL that they stand in. */
   readonly misfits?: readonly string[];
 }
@@ -41,10 +44,6 @@ const TOO_LARGE = new Refusal(
 function mayBeAbsent({ state, variable: { active, optional, requiredIf } }: Entry): boolean {
   return state !== "failed" && (!active || optional === true || requiredIf !== undefined);
 }
-
-/** A function can take a URL apart, and its password is then no longer masked for being in one. */
-const holdsSecret = ({ secret, converted }: Entry): boolean =>
-  secret || urlPasswords(converted?.text ?? "").length > 0;
 
 /** A variable's texts, and the decoded ones inside its value, any of which a user's message might quote. */
 export function textsOf({ converted }: Entry): string[] {
@@ -93,6 +92,7 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       if ("thrown" in outcome) throw outcome.thrown;
       return {
         result: outcome.result,
+        used,
         secret: used.some(isSecret),
         remote: used.some(({ remote }) => remote),
       };
@@ -133,6 +133,7 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
       if (!isThenable(result)) return result;
       result.then(undefined, () => {});
       throw new Refusal("its function must not be async");
+      // A function can take a URL apart, and its password is then no longer masked for being in one.
     }, holdsSecret);
   }
 
@@ -151,7 +152,19 @@ export function deriver(entries: ReadonlyMap<string, Entry>, { plan, liveView }:
         expanded += text.length;
         return text;
       });
-      return { ...derived, misfits };
+      const inputs = derived.used?.flatMap(secretPartsOf) ?? [];
+      const shown =
+        inputs.length > 0
+          ? maskCredentials(
+              typeof derived.result === "string" ? derived.result : JSON.stringify(derived.result),
+            )
+          : "";
+      // Credentials that are no longer recognised in their new surroundings make all of it secret.
+      return {
+        ...derived,
+        misfits,
+        secret: derived.secret || inputs.some((part) => !isTrivial(part) && shown.includes(part)),
+      };
     },
   };
 }

@@ -1,8 +1,8 @@
 import type { Variable } from "../manifest/manifest.js";
-import { declaredSecret } from "../manifest/names.js";
 import { type Problem, problem } from "../problems/problem.js";
 import type { ProviderRequest } from "../provider.js";
 import { own } from "../records.js";
+import { hasSecretWord } from "../secrets/names.js";
 import type { Setup } from "./options.js";
 import type { Source } from "./sources.js";
 
@@ -17,7 +17,11 @@ export interface LookupKey extends ProviderRequest {
 
 /** Whether `secretsOnly` keeps a variable from a provider; a key of its own there asks for it all the same. */
 export function passesOver(variable: Variable, source: Source, { options }: Setup): boolean {
-  return options.secretsOnly === true && !declaredSecret(variable) && !own(variable.keys, source.name);
+  return (
+    options.secretsOnly === true &&
+    !(variable.secret ?? hasSecretWord(variable.name)) &&
+    !own(variable.keys, source.name)
+  );
 }
 
 /** The key that a provider's options make of a name. */

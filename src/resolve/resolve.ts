@@ -1,7 +1,7 @@
 import type { Condition } from "../manifest/manifest.js";
-import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import { type Problem, problem } from "../problems/problem.js";
+import { declaredSecret } from "../secrets/names.js";
 import { comparable, literal } from "../types/rules.js";
 import { Refusal } from "../types/type.js";
 import { answerReader } from "./answers.js";

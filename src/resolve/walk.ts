@@ -1,7 +1,7 @@
-import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import type { Location, Problem } from "../problems/problem.js";
 import type { Answer } from "../provider.js";
+import { declaredSecret } from "../secrets/names.js";
 import { type Converted, convert, type Typing, toText } from "../types/convert.js";
 import { isThenable, Refusal } from "../types/type.js";
 import { type answerReader, isBlank } from "./answers.js";

@@ -1,4 +1,5 @@
 import { type Lines, type Problem, problem } from "../problems/problem.js";
+import { declaredSecret } from "../secrets/names.js";
 import type { Converted } from "../types/convert.js";
 import { isQuoted, SERVICE_LINK, unresolvedBy } from "./damage.js";
 import type { Attempt, Entry } from "./session.js";
@@ -67,13 +68,24 @@ function ignoredBlank({ variable, attempts }: Entry, found: Attempt): Attempt | 
   });
 }
 
+/** A secret by one of the spellings that `secretsOnly` does not go by, which fell on the manifest's text. */
+function notAskedFor({ variable, attempts }: Entry, found: Attempt): Warning | undefined {
+  const fromManifest = found.provider === "local" || found.provider === "default";
+  const store = fromManifest && attempts.find(({ note }) => note.endsWith("(secretsOnly)"));
+  if (!store || !declaredSecret(variable)) return undefined;
+  return [
+    `looks like a secret, but secretsOnly kept it from ${store.provider}`,
+    "Set secret: true to read it there, or secret: false",
+  ];
+}
+
 /** Adds the warnings about a variable that has a value. */
 export function valueWarnings(entry: Entry, converted: Converted, warnings: Problem[]): void {
   const { variable, attempts } = entry;
   const { name, deprecated } = variable;
   const found = attempts[attempts.length - 1];
   if (!found) return;
-  const suspect = ofText(entry, converted, found);
+  const suspect = ofText(entry, converted, found) ?? (entry.secret ? notAskedFor(entry, found) : undefined);
   const blank = ignoredBlank(entry, found);
   if (!suspect && !blank && !deprecated) return;
 

@@ -1,10 +1,10 @@
 import { allGiven, type Variable } from "../manifest/manifest.js";
-import { declaredSecret } from "../manifest/names.js";
 import type { Planned } from "../manifest/plan.js";
 import { referencesIn } from "../manifest/template.js";
-import { maskUrls } from "../problems/mask.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { place } from "../problems/render.js";
+import { maskCredentials } from "../secrets/credentials.js";
+import { declaredSecret } from "../secrets/names.js";
 import type { Typing } from "../types/convert.js";
 import type { Refusal } from "../types/type.js";
 import { describeDamage } from "./damage.js";
@@ -16,7 +16,7 @@ export const oneLine = (text: string): string => text.trim().replace(/\s+/g, " "
 
 /** A variable's example, if it may be printed: people paste real secrets in as examples. */
 export function shownExample(variable: Variable): string | undefined {
-  return variable.example && !declaredSecret(variable) ? maskUrls(variable.example) : undefined;
+  return variable.example && !declaredSecret(variable) ? maskCredentials(variable.example) : undefined;
 }
 
 /** What the manifest says of a variable, as lines of a hint. */

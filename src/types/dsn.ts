@@ -1,4 +1,6 @@
-import { INSPECT, MASK, maskUrls } from "../problems/mask.js";
+import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
+import { INSPECT, MASK } from "../secrets/mask.js";
+import { isSecretParameter } from "../secrets/names.js";
 import { decodePercent, parsePairs } from "./collections.js";
 import { Refusal, type Type } from "./type.js";
 import { driverForm, parseUrl, partsOf } from "./url.js";
@@ -104,8 +106,11 @@ function parseDsn(text: string): Dsn | undefined {
   };
   const masked = () => ({
     ...parts,
+    user: parts.user && credentialsIn(text).includes(parts.user) ? MASK : parts.user,
     password: password && MASK,
-    params: Object.fromEntries(new URLSearchParams(maskUrls(`?${new URLSearchParams(parts.params)}`))),
+    params: Object.fromEntries(
+      [...found.params].map(([key, value]) => [key, isSecretParameter(key) ? MASK : maskCredentials(value)]),
+    ),
   });
   const hooks = { toString: { value: () => text }, toJSON: { value: masked }, [INSPECT]: { value: masked } };
   return Object.freeze(Object.defineProperties(parts, hooks));

@@ -1,6 +1,6 @@
 import type { Scalar, Settings, Variable } from "../manifest/manifest.js";
-import { declaredSecret } from "../manifest/names.js";
 import { propertiesOf } from "../records.js";
+import { declaredSecret } from "../secrets/names.js";
 import { Refusal, type Type } from "./type.js";
 import { enumeration } from "./words.js";
 

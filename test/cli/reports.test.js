@@ -201,7 +201,7 @@ describe("scan", () => {
       1,
       `${[2, 3, 4, 5].map((line) => `dist/app.js:${line}: API_KEY\n`).join("")}dist/app.js:6: URL\n`,
     ]);
-    expect(stderr).toMatch(/Passed over .env.*trivial: PIN_KEY/s);
+    expect(stderr).toMatch(/Skipped .env.*trivial: PIN_KEY/s);
     expect(stderr).not.toMatch(/sk_live|1234/);
   });
 

@@ -1,10 +1,11 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { defineConfig, explain, loadFile } from "unifig";
+import { defineConfig, explain, loadFile, redactor } from "unifig";
 import * as v from "valibot";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { runs, VALID } from "../support/arbitraries.js";
+import { EMBEDDED } from "../support/embedded.js";
 import { memory, sandbox } from "../support/sandbox.js";
 import { STORES, storeFor } from "../support/stores.js";
 
@@ -167,6 +168,24 @@ test("no value reaches a message, stack, cause, warning, trace, inspection or JS
       "missing_required",
       "rule_failed",
     ]),
+  );
+});
+
+test("nor does a credential inside a value with a plain name, whatever its type", async () => {
+  const box = sandbox();
+  const kinds = fc.constantFrom("string", "json", "yaml", "list", "map", "url", "dsn");
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...EMBEDDED), kinds, async (form, type) => {
+      const text = form.replace("@@", MARKER);
+      const result = await box
+        .write(`config: { conceal: true }\nA: { type: ${type} }\nB: "<\${A}>"`)
+        .check({ processEnv: { A: text } });
+      const { config } = result;
+      expect(
+        leaked(everything([result, config && [explain(config), { ...config }, redactor(config)(text)]])),
+      ).toBeUndefined();
+    }),
+    runs(600),
   );
 });
 

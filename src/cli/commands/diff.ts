@@ -1,9 +1,9 @@
 import type { Given } from "../../manifest/manifest.js";
-import { declaredSecret } from "../../manifest/names.js";
 import { type Plan, type Planned, planFor } from "../../manifest/plan.js";
 import { mapStrings } from "../../manifest/template.js";
 import { UnifigError } from "../../problems/error.js";
 import { type Problem, printable } from "../../problems/problem.js";
+import { declaredSecret } from "../../secrets/names.js";
 import { type Flags, openProject, readProject } from "../project.js";
 import { requirement, shownGiven } from "../survey.js";
 import { table } from "../table.js";

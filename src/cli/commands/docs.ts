@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import { allSettings, type Variable } from "../../manifest/manifest.js";
-import { declaredSecret } from "../../manifest/names.js";
 import { planFor } from "../../manifest/plan.js";
 import { UnifigError } from "../../problems/error.js";
-import { maskUrls } from "../../problems/mask.js";
 import { type Problem, printable } from "../../problems/problem.js";
 import { keysOf, type LookupKey } from "../../resolve/keys.js";
+import { maskCredentials } from "../../secrets/credentials.js";
+import { declaredSecret } from "../../secrets/names.js";
 import { type Bound, bindEveryEnvironment } from "../lint/bind.js";
 import { type Flags, failure, openProject, readProject } from "../project.js";
 import { environmentsOf, requirement, shownGiven } from "../survey.js";
@@ -23,7 +23,7 @@ function columns(variable: Variable): [string, string, string, string] {
   const needed = `${requirement(variable)}${only ? `, only in ${only.join(", ")}` : ""}`;
   const notes = [
     description,
-    example && !secret && `Example: ${maskUrls(example)}`,
+    example && !secret && `Example: ${maskCredentials(example)}`,
     deprecated && `Deprecated${deprecated === true ? "" : `: ${deprecated}`}`,
   ];
   return [

@@ -2,11 +2,13 @@ import { byName } from "../../config/object.js";
 import { jsonSafe, shownValue } from "../../config/shown.js";
 import { explainEntry } from "../../config/views.js";
 import { UnifigError } from "../../problems/error.js";
-import { MASK, maskUrls } from "../../problems/mask.js";
 import { printable } from "../../problems/problem.js";
 import { place } from "../../problems/render.js";
+import { holdsSecret } from "../../resolve/sensitive.js";
 import type { Entry } from "../../resolve/session.js";
 import { attemptLines, describe } from "../../resolve/wording.js";
+import { maskCredentials } from "../../secrets/credentials.js";
+import { MASK } from "../../secrets/mask.js";
 import { attempt, type Flags, openProject } from "../project.js";
 import { requirement } from "../survey.js";
 import { table } from "../table.js";
@@ -17,8 +19,9 @@ function valueCell(entry: Entry): string {
   if (!converted)
     return state === "failed" ? "(problem)" : variable.active ? "(not set)" : "(not in this environment)";
   if (secret) return MASK;
-  const structured = variable.type === "json" || variable.type === "map";
-  return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskUrls(converted.text);
+  const structured =
+    variable.type === "json" || variable.type === "map" || (variable.type === "yaml" && holdsSecret(entry));
+  return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskCredentials(converted.text);
 }
 
 function sourceCell({ attempts, variable }: Entry): string {

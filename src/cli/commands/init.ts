@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Document } from "yaml";
 import { accessorName, isVariableKey, predicateName, RESERVED, VARIABLE_NAME } from "../../manifest/names.js";
-import { urlPasswords } from "../../problems/mask.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import { credentialsIn } from "../../secrets/credentials.js";
 import { portablePath } from "../../text/paths.js";
 import { gather } from "../init/evidence.js";
 import { type Guess, guess, isSecret } from "../init/guess.js";
@@ -54,7 +54,7 @@ export async function run(flags: Flags & { force?: boolean }): Promise<number> {
   const secrets = variables
     .filter(isSecret)
     .flatMap(({ values, samples }) => [...values, ...samples])
-    .flatMap((text) => [text, ...urlPasswords(text)])
+    .flatMap((text) => [text, ...credentialsIn(text)])
     .filter((text) => text.trim().length >= 4);
 
   const declarable = variables.filter(({ name }) => VARIABLE_NAME.test(name) && isVariableKey(name));

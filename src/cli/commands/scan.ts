@@ -1,10 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { resolve } from "node:path";
+import { allGiven } from "../../manifest/manifest.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import { append } from "../../records.js";
 import { shownPath } from "../../text/paths.js";
+import { HEADER } from "../generate/module.js";
 import { type Flags, failure, loadProject } from "../project.js";
-import { linesHolding, needlesFor, SHORTEST } from "../scan/needles.js";
+import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "../scan/search.js";
 import { bytesOf, filesUnder } from "../source/files.js";
 import { print, printJson, remark } from "../terminal.js";
 
@@ -48,40 +51,72 @@ function* onDisk(paths: readonly string[], passOver: ReadonlySet<string>): Gener
   for (const path of new Set(paths.flatMap((each) => [...filesUnder(each, false)]))) {
     const file = shownPath(process.cwd(), path);
     if (passOver.has(file) && !named.has(path))
-      remark(printable(`Passed over ${file}, which the secrets come from.`));
+      remark(printable(`Skipped ${file}, which the secrets come from.`));
     else yield [file, bytesOf(path)];
+  }
+}
+
+interface Finding {
+  readonly variable: string;
+  readonly file: string;
+  readonly line: number;
+}
+
+const MOST_LINES = 10;
+const BUILD_OUTPUT = /(?:^|[\\/])(?:dist|build|out|public|\.\w[\w-]*)[\\/]/;
+
+function printFindings(findings: readonly Finding[]): void {
+  const byVariable = new Map<string, Finding[]>();
+  for (const finding of findings) append(byVariable, finding.variable, finding);
+  for (const [variable, all] of byVariable) {
+    for (const { file, line } of all.slice(0, MOST_LINES)) print(`${printable(file)}:${line}: ${variable}`);
+    const rest = all.slice(MOST_LINES);
+    const files = new Set(rest.map(({ file }) => file)).size;
+    if (rest.length > 0)
+      print(
+        `${variable}: and ${count(rest.length, "more line")} in ${count(files, "file")}; --json lists them`,
+      );
   }
 }
 
 /** `unifig scan` */
 export async function run(flags: Flags & { staged?: boolean }, paths: string[]): Promise<number> {
-  const { entries } = await loadProject(flags);
-  const needles = needlesFor(entries);
-  const skipped = [...needles].flatMap(([name, each]) => (each.length === 0 ? name : []));
-  // A secret in the manifest itself is a finding.
+  const { entries, manifest } = await loadProject(flags);
+  const [loaded, written] = [loadedSecrets(entries), writtenSecrets(manifest)];
+  const sought = new Set(
+    [...loaded, ...written].flatMap(([name, texts]) => (texts.some(isWorthFinding) ? name : [])),
+  );
+  const skipped = [...loaded].flatMap(([name, texts]) => (texts.some(isWorthFinding) ? [] : name));
+  const [searchAll, searchLoaded] = [searcher(loaded, written), searcher(loaded)];
+  const manifests = new Set(manifest.variables.flatMap(allGiven).map(({ at }) => at?.file));
+  // This environment's secret is a finding even in the manifest itself.
   const origins = entries.flatMap(({ attempts, variable }) => {
     const last = attempts.at(-1)?.location;
-    return last && last !== variable.value?.at && last !== variable.default?.at && needles.has(variable.name)
+    return last && last !== variable.value?.at && last !== variable.default?.at && loaded.has(variable.name)
       ? last.file
       : [];
   });
 
-  const findings: { variable: string; file: string; line: number }[] = [];
+  const findings: Finding[] = [];
   let files = 0;
   for (const [file, content] of flags.staged
     ? staged(paths)
     : onDisk(paths.length > 0 ? paths : ["."], new Set(origins))) {
     files++;
-    for (const [variable, each] of needles)
-      for (const line of linesHolding(content, each)) findings.push({ variable, file, line });
+    // Another environment's value is no news where it is declared, but a build's copy of that file ships it.
+    const isSource =
+      manifests.has(file) ||
+      (content.toString("latin1", 0, HEADER.length) === HEADER && !BUILD_OUTPUT.test(file));
+    for (const [variable, lines] of (isSource ? searchLoaded : searchAll)(content))
+      for (const line of lines) findings.push({ variable, file, line });
   }
 
   if (flags.json) printJson({ ok: findings.length === 0, findings, skipped, files });
   else {
     if (skipped.length > 0)
       remark(`Skipped as short (under ${SHORTEST} characters) or trivial: ${skipped.join(", ")}`);
-    for (const { variable, file, line } of findings) print(`${printable(file)}:${line}: ${variable}`);
-    const summary = `${count(needles.size - skipped.length, "secret")} in ${count(files, "file")}`;
+    printFindings(findings);
+    const summary = `${count(sought.size, "secret")} in ${count(files, "file")}`;
     (findings.length > 0 ? remark : print)(
       `Looked for ${summary}: ${findings.length > 0 ? count(findings.length, "leak") : "none found"}`,
     );

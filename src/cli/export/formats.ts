@@ -3,17 +3,18 @@ import { parse } from "dotenv";
 import { Document, visit } from "yaml";
 import { needsExpanding } from "../../../providers/dotenv/references.js";
 import { jsonSafe } from "../../config/shown.js";
-import { urlPasswords } from "../../problems/mask.js";
 import { unicodeEscape } from "../../problems/problem.js";
 import { own, propertiesOf } from "../../records.js";
+import { holdsSecret } from "../../resolve/sensitive.js";
 import type { Entry } from "../../resolve/session.js";
+import { isRunnerOwned } from "./github.js";
 
 /** A variable that has a value. */
 export interface Exported {
   readonly name: string;
   readonly text: string;
   readonly value: unknown;
-  /** Whether it is a secret, or a URL with a password. */
+  /** Whether it is a secret, or has one inside. */
   readonly sensitive: boolean;
 }
 
@@ -37,9 +38,9 @@ export function exportedValue({ converted, variable }: Entry): unknown {
 /** The variables that have values. */
 export function exportedFrom(entries: readonly Entry[]): Exported[] {
   return entries.flatMap((entry) => {
-    const { converted, variable, secret } = entry;
+    const { converted, variable } = entry;
     if (!converted) return [];
-    const sensitive = secret || urlPasswords(converted.text).length > 0;
+    const sensitive = holdsSecret(entry);
     return [{ name: variable.name, text: converted.envText, value: exportedValue(entry), sensitive }];
   });
 }
@@ -122,9 +123,7 @@ export const FORMATS = {
   },
   github: {
     refuses: (each) =>
-      each.name.toUpperCase() === "NODE_OPTIONS"
-        ? "is a name that GitHub does not let a step set"
-        : notText(each),
+      isRunnerOwned(each.name) ? "is a name that GitHub does not let a step set" : notText(each),
     write(all) {
       const end = `unifig_${randomUUID()}`;
       return all.map(({ name, text }) => `${name}<<${end}\n${text}\n${end}\n`).join("");
@@ -147,14 +146,3 @@ export const FORMATS = {
     },
   },
 } satisfies Record<string, Format>;
-
-/** The workflow commands that make GitHub mask each secret; it matches line by line. */
-export function githubMasks(entries: readonly Entry[]): string {
-  const secrets = entries.flatMap(({ converted, secret }) =>
-    converted
-      ? [...(secret ? [converted.envText, converted.text] : []), ...urlPasswords(converted.text)]
-      : [],
-  );
-  const lines = new Set(secrets.flatMap((text) => text.split(/[\r\n]/)).filter((line) => line.trim() !== ""));
-  return [...lines].map((line) => `::add-mask::${line.replaceAll("%", "%25")}\n`).join("");
-}

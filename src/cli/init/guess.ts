@@ -1,5 +1,5 @@
-import { endsSecret, soundsSecret } from "../../manifest/names.js";
-import { maskUrls } from "../../problems/mask.js";
+import { holdsCredentials, looksGenerated, maskCredentials } from "../../secrets/credentials.js";
+import { endsSecret, namesSecret, soundsSecret } from "../../secrets/names.js";
 import { printsBack } from "../../types/numbers.js";
 import { literal } from "../../types/rules.js";
 import { TYPES } from "../../types/table.js";
@@ -24,17 +24,7 @@ export interface Guess {
   readonly description?: string;
 }
 
-/** Whether text holds something like a generated key: a long run that mixes letters and digits, or a known prefix. */
-function looksRandom(text: string): boolean {
-  const runs = text.match(/[A-Za-z\d+]{16,}/g) ?? [];
-  return (
-    /-----BEGIN|\b(?:[sr]k[_-]|gh[pos]_|xox[bp]-|AKIA|whsec_)/.test(text) ||
-    runs.some((run) => /\d/.test(run) && /[A-Za-z]/.test(run))
-  );
-}
-
-const isSensitive = (text: string): boolean =>
-  maskUrls(text) !== text || looksRandom(text) || /:\/\/[^/\s]*@/.test(text);
+const isSensitive = (text: string): boolean => holdsCredentials(text) || looksGenerated(text);
 
 /** `seen` says whether a dotenv file gave a value; a fallback of 1 alone does not rule out 0.25. */
 function typeOf(name: string, texts: readonly string[], seen: boolean): string | undefined {
@@ -52,24 +42,20 @@ function typeOf(name: string, texts: readonly string[], seen: boolean): string |
   return all((text) => /^[[{]/.test(text) && fits("json")(text)) ? "json" : undefined;
 }
 
-const SECRET_NAME =
-  /secret|passw|token|apikey|private|credential|phrase|(?:^|_)(?:pwd?|salt|seed|dsn|auth|signing|webhook(?:_url)?|pin)$/i;
-
 /** Whether a name sounds secret but is not: it is shipped to browsers, or it is a setting such as TOKEN_TTL. */
 function isFalseAlarm({ name, values }: Evidence): boolean {
   if (/^(?:NEXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP)_/.test(name))
-    return !/SECRET|PASS|PRIVATE/i.test(name) && values.every((text) => maskUrls(text) === text);
-  return (
-    /_(?:TTL|LENGTH|SIZE|SECONDS|MINUTES|HOURS|DAYS|MS|ENABLED|EXPIRY|EXPIRES_IN)$/i.test(name) &&
-    !values.some(isSensitive)
-  );
+    return !/SECRET|PASS|PRIVATE/i.test(name) && values.every((text) => maskCredentials(text) === text);
+  return !namesSecret(name) && !values.some(isSensitive);
 }
 
 /** Whether a variable's values must stay out of the manifest. */
 export function isSecret(evidence: Evidence): boolean {
   const { name, values, samples, reads } = evidence;
   const texts = [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])];
-  return !isFalseAlarm(evidence) && (soundsSecret(name) || SECRET_NAME.test(name) || texts.some(isSensitive));
+  return soundsSecret(name) || /^(?:NEXT_PUBLIC|VITE)_/.test(name)
+    ? !isFalseAlarm(evidence)
+    : texts.some(isSensitive);
 }
 
 /** Whether a secret's comment may be telling another value of it, as in "previous: Autumn2024!". */

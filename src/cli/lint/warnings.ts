@@ -1,12 +1,12 @@
 import { allLayers, allSettings, type Given, type Manifest } from "../../manifest/manifest.js";
-import { declaredSecret } from "../../manifest/names.js";
 import type { Planned } from "../../manifest/plan.js";
 import { referencesIn } from "../../manifest/template.js";
-import { urlPasswords } from "../../problems/mask.js";
 import { type Problem, problem } from "../../problems/problem.js";
 import { nearest } from "../../problems/suggest.js";
 import { own } from "../../records.js";
 import { isBlank } from "../../resolve/answers.js";
+import { declaredSecret, namesSecret } from "../../secrets/names.js";
+import { partsOf } from "../../secrets/parts.js";
 import { environmentsOf } from "../survey.js";
 import type { Bound } from "./bind.js";
 
@@ -20,8 +20,7 @@ function secretDefault(variable: Planned): Problem[] {
   const isLocal = (env: string): boolean => /^(?:dev(?:elopment)?|local|test(?:ing)?|ci)$/.test(env);
   const layers = Object.entries(variable.envs ?? {}).filter(([, settings]) => settings.default === given);
   if (only?.every(isLocal) || (layers.length > 0 && layers.every(([env]) => isLocal(env)))) return [];
-  const byName = declaredSecret(variable) && variable.type === "string" && !namesSetting(name);
-  if (!(variable.secret ?? (byName || urlPasswords(JSON.stringify(given.data)).length > 0))) return [];
+  if (!(variable.secret ?? (namesSecret(name) || hasCredentials(given)))) return [];
   const hint = "Move the default under envs.development, or set secret: false";
   const about = { variable: name, location: given.at, hint };
   return [
@@ -33,8 +32,8 @@ function secretDefault(variable: Planned): Problem[] {
   ];
 }
 
-const namesSetting = (name: string): boolean =>
-  /_(?:TTL|NAME|ID|PATH|FILE|DIR|URL|HEADER|PREFIX)$/.test(name);
+const hasCredentials = ({ data }: Given): boolean =>
+  partsOf({ secret: false, texts: typeof data === "string" ? [data] : [], value: data }).certain.length > 0;
 
 /** Secrets written into the manifest, which would stand in silently if the providers lacked them. */
 export function literalSecrets({ plan, sources }: Bound): Problem[] {
@@ -45,10 +44,7 @@ export function literalSecrets({ plan, sources }: Bound): Problem[] {
     const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
     if (!active || !given || isBlank(given.data)) return [];
     if (!store) return secretDefault(variable);
-    if (
-      !(variable.secret ?? (declaredSecret(variable) || urlPasswords(JSON.stringify(given.data)).length > 0))
-    )
-      return [];
+    if (!(variable.secret ?? (declaredSecret(variable) || hasCredentials(given)))) return [];
     const hint = "Move the value under envs.development, or set secret: false";
     return problem(
       "literal_secret",

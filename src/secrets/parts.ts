@@ -1,0 +1,99 @@
+// The texts to look for, or to mask, on account of one value.
+import { credentialsIn } from "./credentials.js";
+import { isSecretField } from "./names.js";
+
+/** A value, as far as secrecy goes. */
+export interface Sensitive {
+  /** Whether all of it is secret, rather than just any credentials in it. */
+  readonly secret: boolean;
+  /** The ways in which it is written whole. */
+  readonly texts: readonly string[];
+  /** Its typed value. */
+  readonly value?: unknown;
+}
+
+/** What is secret in a value. */
+export interface Parts {
+  /** The value if it is secret, its items, and the credentials in it, as written and decoded. */
+  readonly certain: string[];
+  /** A secret's other fields and its lines, of which some may be as harmless as a host name. */
+  readonly inner: string[];
+}
+
+const COMMON =
+  /^(?:true|false|null|none|yes|no|on|off|password|passw0rd|changeme|change-me|localhost|undefined|development|production|staging|postgres(?:ql)?|127\.0\.0\.1|0\.0\.0\.0|123456\d*|-----(?:BEGIN|END) [^-]*-----)$/i;
+
+/** Whether a text is in every log whatever the secrets are: a bracket, a small number or a word such as `true`. */
+export function isCommonplace(text: string): boolean {
+  return text.length < 2 || /^(?:\d{1,3}|[\s[\]{},:"'-]*)$/.test(text) || COMMON.test(text);
+}
+
+/** Whether a text turns up by chance: it is commonplace, very short, or a short word or number. */
+export function isTrivial(text: string): boolean {
+  return (
+    text.length < 5 ||
+    isCommonplace(text) ||
+    /^(?:[A-Za-z][a-z]{0,6}|\d{5})$/.test(text) ||
+    new Set(text).size < 3
+  );
+}
+
+function parsed(text: string): unknown {
+  try {
+    return /^\s*[[{]/.test(text) ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function decoded(text: string): string[] {
+  const attempts = [
+    () => decodeURIComponent(text),
+    () => decodeURIComponent(text.replaceAll("+", " ")),
+    () => JSON.parse(`"${text}"`),
+  ];
+  return (/[%\\]/.test(text) ? attempts : []).flatMap((attempt) => {
+    try {
+      return [attempt()];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** Each string or number in a document, and whether the key over it is a secret's. */
+function* leaves(value: unknown, marked: boolean, depth: number): Generator<[string, boolean]> {
+  if (typeof value === "number" || typeof value === "bigint") yield [String(value), marked];
+  if (typeof value === "string") {
+    yield [value, marked];
+    yield* leaves(parsed(value), marked, depth + 1);
+  }
+  if (typeof value !== "object" || value === null || depth > 64) return;
+  for (const [key, inner] of Object.entries(value))
+    yield* leaves(inner, Array.isArray(value) ? marked : isSecretField(key), depth + 1);
+}
+
+const tidy = (texts: readonly string[]): string[] =>
+  [...new Set(texts.map((text) => text.trim()))].filter(Boolean);
+
+/** The secret parts of a value. */
+export function partsOf({ secret, texts, value }: Sensitive): Parts {
+  // A secret list's items are secrets; a list of documents is judged by its keys.
+  const fields = [value, ...texts.map(parsed)].flatMap((each) => [
+    ...leaves(each, secret && Array.isArray(each), 0),
+  ]);
+  const credentials = tidy([...texts, ...fields.map(([text]) => text)]).flatMap(credentialsIn);
+  const certain = tidy([
+    ...(secret ? texts : []),
+    ...fields.flatMap(([text, marked]) => (marked ? text : [])),
+    ...credentials.flatMap((text) => [text, ...decoded(text)]),
+  ]);
+  const others = secret ? fields.map(([text]) => text) : [];
+  // The lines of a JSON document are its syntax too, and its fields stand for them.
+  const lines = [...certain, ...others].flatMap((text) => (parsed(text) ? [] : text.split(/[\r\n]+/)));
+  const items = secret
+    ? texts.flatMap((text) => (/^[^\s"]+(?:, ?[^\s"]+)+$/.test(text.slice(0, 4096)) ? text.split(",") : []))
+    : [];
+  const known = new Set(certain);
+  return { certain, inner: tidy([...others, ...lines, ...items]).filter((text) => !known.has(text)) };
+}

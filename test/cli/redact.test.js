@@ -1,0 +1,124 @@
+import { createHash } from "node:crypto";
+import { expect, test, vi } from "vitest";
+import { EMBEDDED } from "../support/embedded.js";
+import { CLI, sandbox, start } from "../support/sandbox.js";
+
+const SECRET = "otter-Zq7x-pebble-Kw9v";
+const project = (script) =>
+  sandbox({ "unifig.yml": "config:\nAPI_KEY:", ".env": `API_KEY=${SECRET}`, "child.cjs": script });
+const RUN = ["run", "--redact", "--", process.execPath, "child.cjs"];
+
+test("--redact masks both streams, a secret in pieces too, and keeps the exit status", async () => {
+  const script = `const key = process.env.API_KEY;
+    console.error("encoded", btoa(key));
+    const pieces = ["a " + key.slice(0, 8), key.slice(8, 15), key.slice(15) + " b " + key, "!" + key.slice(0, 5)];
+    pieces.forEach((piece, index) => setTimeout(() => process.stdout.write(piece), index * 100));
+    process.exitCode = 7;`;
+  expect(await project(script).cli(RUN)).toEqual({
+    status: 7,
+    stdout: "a ******** b ********!otter",
+    stderr: "encoded ********\n",
+  });
+});
+
+test("a prompt is not held back, even if it ends as a secret starts", async () => {
+  const script =
+    'process.stdout.write("yes or no"); process.stdin.once("data", () => console.log(process.env.API_KEY.slice(1)))';
+  const { child, output, done } = start(process.execPath, [CLI, ...RUN], {
+    cwd: project(script).dir,
+    input: false,
+  });
+  await vi.waitFor(() => expect(output.stdout).toBe("yes or no"), 20_000);
+  child.stdin.end("y\n");
+  expect((await done).stdout).toBe("yes or no********\n");
+});
+
+test("binary output passes unchanged, and a slow reader holds the program back", async () => {
+  const block = Buffer.from(Array.from({ length: 65_536 }, (_, n) => (n * 7919) >> 3));
+  const script = `const fs = require("fs"), block = fs.readFileSync("block");
+    (async () => { for (let n = 0; n < 400; n++) if (!process.stdout.write(block)) await new Promise((go) => process.stdout.once("drain", go));
+    fs.writeFileSync("finished", ""); })();`;
+  const box = project(script).write({ block });
+  const reader = `sleep 2; test -e finished && echo early; '${process.execPath}' -e 'console.log(require("crypto").createHash("sha1").update(require("fs").readFileSync(0)).digest("hex"))'`;
+  const { stdout } = await box.run("sh", [
+    "-c",
+    `"$@" | { ${reader}; }`,
+    "sh",
+    process.execPath,
+    CLI,
+    ...RUN,
+  ]);
+  expect(stdout).toBe(
+    `${createHash("sha1")
+      .update(Buffer.concat(new Array(400).fill(block)))
+      .digest("hex")}\n`,
+  );
+});
+
+test("it ends with the program, though a daemon keeps the pipes, and the program ends with its reader", async () => {
+  expect(
+    (await project("").cli(["run", "--redact", "sh", "-c", "sleep 70 </dev/null & echo done"])).stdout,
+  ).toBe("done\n");
+  expect(
+    (
+      await project("").run("sh", [
+        "-c",
+        '"$@" | head -1',
+        "sh",
+        process.execPath,
+        CLI,
+        "run",
+        "--redact",
+        "yes",
+      ])
+    ).stdout,
+  ).toBe("y\n");
+});
+
+test("export --format k8s keeps credentials out of the ConfigMap", async () => {
+  const env = Object.fromEntries(EMBEDDED.map((form, n) => [`V${n}`, form.replace("@@", "Zq7xKw9vJ")]));
+  const { stdout } = await sandbox(`config:\n${Object.keys(env).join(":\n")}:`).cli("export --format k8s", {
+    env,
+  });
+  expect(stdout).toMatch(/kind: ConfigMap\n(?:.*\n){2}data: \{\}\n/);
+});
+
+test("export --format github masks inner values and no trivial ones", async () => {
+  const env = {
+    A_KEY: '{\n  "on": true,\n  "port": 5432,\n  "inner": "inner-one"\n}',
+    B_KEY: "item-one,1",
+    C_KEY: "true",
+    URL: "pg://u:a%40b-c@h",
+  };
+  const { stdout } = await sandbox("config:\nA_KEY: { type: json }\nB_KEY: { type: list }\nC_KEY:\nURL:").cli(
+    "export --format github",
+    { env },
+  );
+  const masks = stdout.match(/(?<=^::add-mask::).*/gm);
+  expect(masks).toEqual(expect.arrayContaining(["inner-one", "item-one", "a@b-c", "a%2540b-c"]));
+  expect(masks.filter((mask) => ["1", "true", "{", "}", "5432"].includes(mask))).toEqual([]);
+});
+
+test.each([
+  ["GITHUB_SHA", 1],
+  ["RUNNER_OS", 1],
+  ["GITHUB_CLIENT_ID", 0],
+])("export --format github of %s exits %i", async (name, status) => {
+  expect((await sandbox(`config:\n${name}: x`).cli("export --format github")).status).toBe(status);
+});
+
+test("scan finds another environment's password in a bundle, and sums up a long list", async () => {
+  const box = sandbox({
+    "unifig.yml": "config:\nDB_PASSWORD: { envs: { development: laptop-only-7 } }",
+    "dist/app.js": "laptop-only-7\n".repeat(500),
+  });
+  await box.cli("generate");
+  const { status, stdout } = await box.cli("scan --env production", { env: { DB_PASSWORD: SECRET } });
+  const lines = stdout.trim().split("\n");
+  expect([status, lines.length, lines[0], lines.at(-1)]).toEqual([
+    1,
+    11,
+    "dist/app.js:1: DB_PASSWORD",
+    expect.stringContaining("490 more lines in 1 file"),
+  ]);
+});
