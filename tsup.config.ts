@@ -93,11 +93,9 @@ rmSync("dist", { recursive: true, force: true });
 const tables = Object.entries(BUILT_IN).map(([kind, make]) => [kind, optionTable(make())]);
 writeFileSync("schema.json", `${JSON.stringify(manifestSchema(Object.fromEntries(tables)), null, 1)}\n`);
 
-const remote = Object.keys(BUILT_IN).filter((kind) => BUILT_IN[kind]?.().remote);
 const library = Object.fromEntries([
   ["index", "src/index.ts"],
   ...readdirSync("src/entries").map((file) => [file.replace(/\.ts$/, ""), `src/entries/${file}`]),
-  ...remote.map((kind) => [kind, `providers/${kind}.ts`]),
 ]);
 const register = "src/cli/register.ts";
 

@@ -1,15 +1,10 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
 import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
-import {
-  caller,
-  cut,
-  type Failure,
-  keeper,
-  readEach,
-  sdkFault,
-  textOption,
-  transportFailure,
-} from "./support/remote.js";
+import { azureSdk } from "./sdks.js";
+import { clientCache } from "./shared/clients.js";
+import { cut, type Failure, socketFailure, statusFailure, tokenServiceDown } from "./shared/failures.js";
+import { isLoopback, textOption, webUrl } from "./shared/options.js";
+import { caller, readEach } from "./shared/retry.js";
 
 /** The part of the Key Vault client that is used, so that these types do not need the SDK. */
 export interface AzureClient {
@@ -18,21 +13,14 @@ export interface AzureClient {
 
 const LOGIN = "Give this machine a managed identity, set AZURE_CLIENT_ID and its companions, or run az login";
 
-async function importSdk() {
-  try {
-    return { ...(await import("@azure/keyvault-secrets")), ...(await import("@azure/identity")) };
-  } catch (error) {
-    throw sdkFault(error, "@azure/keyvault-secrets", "@azure/identity");
-  }
-}
-
 async function connect(url: string | undefined): Promise<SecretClient> {
   // An emulator on this machine has no certificate and no vault.azure.net name.
-  const local = /^https?:\/\/(?:localhost|127\.0\.0\.1|\[::1\])(?::\d+)?\/?$/.test(url ?? "");
-  if (!url || !(local || url.startsWith("https://"))) {
+  const parsed = webUrl(url);
+  const local = parsed !== undefined && isLoopback(parsed);
+  if (!url || !(local || parsed?.protocol === "https:")) {
     throw fault("invalid_manifest", "has no valid url", "Set the url option to https://NAME.vault.azure.net");
   }
-  const { SecretClient, DefaultAzureCredential } = await importSdk();
+  const { SecretClient, DefaultAzureCredential } = await azureSdk();
   const emulator = { allowInsecureConnection: local, disableChallengeResourceVerification: local };
   try {
     return new SecretClient(url, new DefaultAzureCredential(), {
@@ -44,20 +32,57 @@ async function connect(url: string | undefined): Promise<SecretClient> {
   }
 }
 
+/** Whether a credential failed because its token service did. The SDK says so only in its messages. */
+function isOutage({ message, statusCode }: Readonly<Record<string, unknown>>): boolean {
+  const text = String(message);
+  if (
+    Number(statusCode) >= 500 ||
+    /\b(?:40[8]|410|429|50[0234])\b|temporarily_unavailable|server_error/.test(text)
+  )
+    return true;
+  // On a laptop, too, the managed identity's address is out of reach.
+  const {
+    IDENTITY_ENDPOINT,
+    MSI_ENDPOINT,
+    AZURE_FEDERATED_TOKEN_FILE,
+    KUBERNETES_SERVICE_HOST,
+    AZURE_TOKEN_CREDENTIALS,
+  } = process.env;
+  const hosted =
+    IDENTITY_ENDPOINT ||
+    MSI_ENDPOINT ||
+    AZURE_FEDERATED_TOKEN_FILE ||
+    KUBERNETES_SERVICE_HOST ||
+    /managed/i.test(AZURE_TOKEN_CREDENTIALS ?? "");
+  return (
+    Boolean(hosted) &&
+    /network[ _](?:error|unreachable|request)|ECONN|ETIMEDOUT|timed out|socket hang up/i.test(text)
+  );
+}
+
 function explain(error: unknown): Failure {
-  const { name, statusCode, details } = propertiesOf(error);
-  if (/Authentication|CredentialUnavailable/.test(String(name)))
-    return fault("provider_denied", "found no credentials that work", LOGIN);
+  const { name, statusCode, details, response } = propertiesOf(error);
+  if (/Authentication|CredentialUnavailable/.test(String(name))) {
+    return isOutage(propertiesOf(error))
+      ? tokenServiceDown("the managed identity's endpoint or Entra ID")
+      : fault("provider_denied", "found no credentials that work", LOGIN);
+  }
   const { innerError } = propertiesOf(propertiesOf(details).error);
   if (propertiesOf(innerError).code === "SecretDisabled") {
     return fault(
       "provider_failed",
-      "cannot give a secret that is disabled",
+      "cannot read a secret that is disabled",
       "Enable it, or add a new version",
     );
   }
   if (statusCode === 401) return fault("provider_denied", "rejected the credentials", LOGIN);
-  if (statusCode !== 403) return transportFailure(error, Number(statusCode));
+  if (!(Number(statusCode) >= 300)) return socketFailure(error);
+  // A RestError with a status holds the reply.
+  if (statusCode !== 403)
+    return statusFailure(
+      Number(statusCode),
+      (response as { headers: Pick<Headers, "get"> } | undefined)?.headers.get("retry-after"),
+    );
   return fault(
     "provider_denied",
     "denied access",
@@ -67,7 +92,7 @@ function explain(error: unknown): Failure {
 
 /** Azure Key Vault, through your own `client` if you give one. */
 export function azure({ client: ready }: { readonly client?: AzureClient } = {}): Provider {
-  const clients = keeper<SecretClient>(() => {});
+  const clients = clientCache<SecretClient>(() => {});
   return {
     remote: true,
     traits: {
@@ -78,8 +103,9 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
       defaultKey: (key) => key.replaceAll("_", "-"),
     },
     close: clients.close,
-    async read(requests, { options, signal, warn }) {
-      const call = caller(signal);
+    async read(requests, context) {
+      const { options, warn } = context;
+      const call = caller(context);
       const url = textOption(options.url);
       // AzureClient is the SDK's client, seen without the SDK's types.
       const client = (ready as SecretClient) ?? (await clients.get(url, () => connect(url)));
@@ -99,7 +125,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
         }
       }
 
-      return readEach(requests, call, get, explain);
+      return readEach(requests, (request) => call((signal) => get(request, signal), explain));
     },
   };
 }

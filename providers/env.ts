@@ -1,13 +1,44 @@
-import { own, type Provider } from "../src/provider.js";
+import {
+  type Answer,
+  fault,
+  own,
+  type Provider,
+  type ProviderContext,
+  type ReadText,
+} from "../src/provider.js";
 
-/** The process environment. */
-export function env(): Provider {
+/** NAME from the file that NAME_FILE names. The path is a value too, so no message holds it. */
+function fromFile(
+  key: string,
+  pointer: string,
+  readText: ReadText | undefined,
+  { processEnv, cwd }: ProviderContext,
+): Answer {
+  if (own(processEnv, key)?.trim())
+    return { error: fault("provider_failed", `both ${key} and ${pointer} are set`, "Unset one of them") };
+  const result = readText?.(own(processEnv, pointer) ?? "", { dir: cwd, cwd, encoding: "utf-8" });
+  if (result?.state === "read") return { value: result.text.replace(/\r?\n$/, ""), secret: true };
+  const hint =
+    "Check the path, that the secret is mounted, and that it is a text file which this user may read";
+  return result?.state === "missing"
+    ? { error: fault("file_not_found", `${pointer} names a file that does not exist`, hint) }
+    : { error: fault("file_unreadable", `${pointer} names a file that cannot be read`, hint) };
+}
+
+/** The process environment; `fileSuffix` needs a way to read files. */
+export function env(readText?: ReadText): Provider {
   return {
-    traits: { options: {} },
-    read: (requests, { processEnv }) =>
-      requests.map(({ key }) => {
+    traits: {
+      options: { fileSuffix: ["text", "With _FILE, reads NAME from the file that NAME_FILE names."] },
+    },
+    read(requests, context) {
+      const { processEnv, options } = context;
+      return requests.map(({ key }) => {
+        const pointer = options.fileSuffix ? key + options.fileSuffix : undefined;
+        if (pointer && own(processEnv, pointer)?.trim()) return fromFile(key, pointer, readText, context);
         const value = own(processEnv, key);
         return value === undefined ? undefined : { value };
-      }),
+      });
+    },
   };
 }

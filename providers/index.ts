@@ -1,18 +1,18 @@
 import type { Provider, ReadText } from "../src/provider.js";
-import { aws } from "./aws.js";
+import { aws } from "./aws/secrets-manager.js";
+import { ssm } from "./aws/ssm.js";
 import { azure } from "./azure.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
-import { gcp } from "./gcp.js";
+import { gcp } from "./gcp/index.js";
 import { local } from "./local.js";
-import { ssm } from "./ssm.js";
-import { vault } from "./vault.js";
+import { vault } from "./vault/index.js";
 
 /** Every built-in provider by its name. */
 export const builtInProviders = (readText: ReadText): Record<string, () => Provider> => ({
   local,
-  env,
+  env: () => env(readText),
   dotenv: () => dotenv(readText),
   files,
   aws,

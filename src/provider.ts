@@ -76,6 +76,8 @@ export interface Traits {
   readonly wrapped?: boolean;
   /** The keys that the store can hold, and that rule in words. */
   readonly keys?: readonly [RegExp, string];
+  /** Well-formed keys that the store refuses all the same; one is a problem only if a look-up reaches it. */
+  readonly reserved?: readonly [RegExp, string];
   /** The same for versions; without it the store has none. */
   readonly versions?: readonly [RegExp, string];
   /** Adapts prefix + name to the store. */
@@ -108,4 +110,3 @@ export function fault(code: ProblemCode, message: string, hint?: string, locatio
 export { LIMITS } from "./limits.js";
 // What else of the core a built-in provider may use.
 export { own, propertiesOf } from "./records.js";
-export { members as jsonMembers } from "./types/json.js";

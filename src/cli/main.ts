@@ -92,8 +92,9 @@ command(
   .option("--redact", "mask secrets in the program's output, which then goes to pipes")
   .passThroughOptions();
 command("export", "print the real values in another format", "export --format dotenv --out .env.deploy")
-  .addOption(format("json", "yaml", "dotenv", "shell", "github", "k8s").default("json"))
+  .addOption(format("json", "yaml", "dotenv", "docker", "shell", "github", "k8s").default("json"))
   .option("--name <name>", "the name of the ConfigMap and the Secret", "unifig")
+  .option("--namespace <name>", "their namespace")
   .option(...out);
 command("generate", "write a typed module that needs no YAML at run time", "generate --out src/unifig.gen.ts")
   .option("-o, --out <path>", "a .ts file, or .mjs for JavaScript with declarations (default: unifig.gen.ts)")
@@ -122,8 +123,15 @@ command(
   "policy --env production --cloud aws",
 )
   .addOption(
-    new Option("--cloud <cloud>", "only this cloud, when the environment uses both").choices(["aws", "gcp"]),
+    new Option("--cloud <cloud>", "only this cloud, when the environment uses both").choices([
+      "aws",
+      "gcp",
+      "vault",
+    ]),
   )
+  .option("--by-prefix", "AWS: grant every key under the prefix option, which is shorter")
+  .option("--member <member>", "GCP: who gets the role, such as serviceAccount:EMAIL")
+  .addOption(new Option("--kv <version>", "Vault: the version of the KV engine").choices(["1", "2"]))
   .option("--json", "the output is always JSON; this makes problems JSON too");
 
 program.parseAsync().catch((error) => {

@@ -1,5 +1,5 @@
 import type { Entry } from "../resolve/session.js";
-import { maskCredentials } from "../secrets/credentials.js";
+import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
 import { MASK } from "../secrets/mask.js";
 import { isSecretField } from "../secrets/names.js";
 
@@ -35,7 +35,11 @@ export function shownValue({ converted, secret, variable }: Entry): unknown {
   const masked = maskCredentials(text);
   // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
   const known = COLLECTIONS.includes(variable.type) && (masked === text || variable.items === undefined);
-  if (known) return maskDeep(value, 0);
+  const shown = known ? maskDeep(value, 0) : undefined;
+  // Splitting a text into items or pairs can part a credential from the key that marks it.
+  const pieces = known && masked !== text ? credentialsIn(text).flatMap((each) => each.split(/[,;&=]/)) : [];
+  if (known && !pieces.some((piece) => piece.length > 2 && JSON.stringify(jsonSafe(shown)).includes(piece)))
+    return shown;
   return masked !== text || variable.type === "dsn" ? masked : value;
 }
 

@@ -88,3 +88,26 @@ export function keyProblems(variable: Variable, source: Source, keys: readonly L
     );
   });
 }
+
+/** Why the store would refuse a key that is well formed, if it would. */
+export function reservedBy({ name, provider }: Source, { key }: LookupKey): string | undefined {
+  const [pattern, rule] = provider.traits?.reserved ?? [];
+  return pattern?.test(key)
+    ? `${rule}: set a prefix or keys.${name}, or give the variable its own providers`
+    : undefined;
+}
+
+/** The problems of those keys of a variable that the store reserves. */
+export function reservedProblems(variable: Variable, source: Source, keys: readonly LookupKey[]): Problem[] {
+  return keys.flatMap((key) => {
+    const hint = reservedBy(source, key);
+    const about = { variable: variable.name, provider: source.name, location: variable.at, hint };
+    return hint
+      ? problem(
+          "invalid_manifest",
+          `${variable.name} has a key that ${source.name} cannot hold: ${key.shown}`,
+          about,
+        )
+      : [];
+  });
+}

@@ -5,7 +5,7 @@ import { type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
 import type { Provider } from "../provider.js";
 import { own } from "../records.js";
-import { keyProblems, keysOf, passesOver } from "./keys.js";
+import { keyProblems, keysOf, passesOver, reservedProblems } from "./keys.js";
 import { type Setup, setUp } from "./options.js";
 
 /** The providers that a load can draw on. */
@@ -83,8 +83,14 @@ export function bindSources(plan: Plan, providers: Providers, problems: Problem[
       const source = sources.get(name);
       if (!source || !(variable.keys || source.provider.traits?.keys)) continue;
       if (passesOver(variable, source, source.fixed)) continue;
-      for (const each of keyProblems(variable, source, keysOf(variable, source, source.fixed)))
-        problems.push(each);
+      const keys = keysOf(variable, source, source.fixed);
+      for (const each of keyProblems(variable, source, keys)) problems.push(each);
+      // Later in a chain, an earlier provider may answer first.
+      const isSureToBeAsked =
+        name === variable.chain[0] &&
+        source.needs.length === 0 &&
+        source.fixed.options.onError !== "continue";
+      if (isSureToBeAsked) problems.push(...reservedProblems(variable, source, keys));
     }
   }
   return sources;

@@ -1,13 +1,13 @@
 import type { Planned } from "../manifest/plan.js";
 import type { Location, Problem } from "../problems/problem.js";
-import type { Answer } from "../provider.js";
+import { type Answer, fault } from "../provider.js";
 import { declaredSecret } from "../secrets/names.js";
 import { type Converted, convert, type Typing, toText } from "../types/convert.js";
 import { isThenable, Refusal } from "../types/type.js";
 import { type answerReader, isBlank } from "./answers.js";
 import { type Derived, type Deriver, Unavailable } from "./derive.js";
 import type { Findings } from "./findings.js";
-import { keyProblems, keysOf, type LookupKey, passesOver } from "./keys.js";
+import { keyProblems, keysOf, type LookupKey, passesOver, reservedBy } from "./keys.js";
 import { type Setup, setUp } from "./options.js";
 import { type Answers, idOf, type Job, type Need } from "./schedule.js";
 import type { Attempt, Entry, Session } from "./session.js";
@@ -100,6 +100,17 @@ function* optionsOf(walk: Walk, source: Source): Generator<Need, Setup | undefin
   throw new Stopped();
 }
 
+/** What stands for the store's answer to a reserved key; under `onError: continue` it is forgiven, as the store's own refusal is. */
+function refusedKey(source: Source, { options }: Setup, key: LookupKey): Answer {
+  return {
+    error: fault(
+      options.onError === "continue" ? "provider_denied" : "invalid_manifest",
+      "cannot hold this key",
+      reservedBy(source, key),
+    ),
+  };
+}
+
 /** What one answer gives; a manifest's own value is found only once it has been expanded. */
 function take(walk: Walk, source: Source, setup: Setup, key: LookupKey, answer: Answer): Found | undefined {
   const { findings, readAnswer, session } = walk.shared;
@@ -181,9 +192,16 @@ function* find(walk: Walk): Generator<Need, Found | undefined> {
       continue;
     }
     // This is what the scheduler answers a turn with.
-    const answers = (yield { source, setup, requests: keys }) as Answers;
+    const askable = source.provider.traits?.reserved ? keys.filter((key) => !reservedBy(source, key)) : keys;
+    const answers = (yield { source, setup, requests: askable }) as Answers;
     for (let index = 0, key = keys[0]; key; key = keys[++index]) {
-      let found = take(walk, source, setup, key, answers.get(idOf(key)));
+      let found = take(
+        walk,
+        source,
+        setup,
+        key,
+        askable.includes(key) ? answers.get(idOf(key)) : refusedKey(source, setup, key),
+      );
       if (found && source.provider.traits?.literal) found = yield* fromManifest(walk, source.name, "value");
       if (found) return found;
     }

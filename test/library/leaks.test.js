@@ -9,6 +9,7 @@ import { EMBEDDED } from "../support/embedded.js";
 import { memory, sandbox } from "../support/sandbox.js";
 import { STORES, storeFor } from "../support/stores.js";
 
+const KINDS = Object.keys(STORES).filter((name) => !name.includes(" "));
 const MARKER = "Zq7xKw9vJ";
 const leaked = (text) => text.match(/.{0,80}(?:Zq7x|q7xK|7xKw|xKw9|Kw9v|w9vJ).{0,20}/i)?.[0];
 
@@ -80,7 +81,7 @@ const PROVIDERS = [
   "env",
   "dotenv",
   "files",
-  ...Object.keys(STORES),
+  ...KINDS,
   ...Object.keys(FAULTY),
 ];
 
@@ -121,9 +122,7 @@ function project(stores, provider, text, declared, field) {
 }
 
 const allStores = async () =>
-  Object.fromEntries(
-    await Promise.all(Object.keys(STORES).map(async (kind) => [kind, await storeFor(kind)])),
-  );
+  Object.fromEntries(await Promise.all(KINDS.map(async (kind) => [kind, await storeFor(kind)])));
 const everything = (value) =>
   inspect(value, { depth: null, showHidden: true, maxStringLength: null }) + JSON.stringify(value);
 

@@ -55,6 +55,7 @@ const SUBJECTS = {
   aws: remote("aws", aws),
   ssm: remote("ssm", ssm),
   gcp: remote("gcp", gcp),
+  "gcp over REST": remote("gcp over REST", gcp),
   azure: remote("azure"),
   vault: remote("vault", vault),
 };

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
 import { toObject, watchFile } from "unifig";
 import { describe, expect, test, vi } from "vitest";
@@ -23,9 +24,11 @@ const FAULTS = [
   ["5xx", "provider_timeout", /still (answering 502|unavailable)/],
 ];
 
-describe.each(Object.keys(STORES))("%s", (kind) => {
+describe.each(Object.keys(STORES))("%s", (name) => {
+  const [kind] = name.split(" ");
+
   async function failing(fault) {
-    const store = await storeFor(kind, SECRETS);
+    const store = await storeFor(name, SECRETS);
     // A first read takes the time of importing the SDK out of the short deadlines.
     expect((await store.check(BODY)).ok).toBe(true);
     store.calls.length = 0;
@@ -34,7 +37,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   }
 
   test("moves on from what is absent", async () => {
-    const { config, warnings } = await (await storeFor(kind, { B: "stored" })).check(BODY);
+    const { config, warnings } = await (await storeFor(name, { B: "stored" })).check(BODY);
     expect([toObject(config), warnings]).toEqual([{ A: "development", B: "stored", C: "development" }, []]);
   });
 
@@ -63,6 +66,28 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
     expect(store.calls).toHaveLength(5);
   });
 
+  test("gets past one request that stalls", async () => {
+    const store = Object.assign(await failing("stalled"), { times: 1 });
+    expect((await store.check("A:", { timeout: "3s" })).config.a).toBe(CANARY);
+  });
+
+  test("waits for a server that starts late", async () => {
+    const store = await failing("refused");
+    const checking = store.check("A:");
+    await sleep(700);
+    await storeFor(name, SECRETS, { port: Number(store.url.split(":").at(-1)) });
+    expect((await checking).problems).toEqual([]);
+  });
+
+  test.skipIf(name === "gcp").each(["408", "throttled"])(
+    "retries %s no sooner than Retry-After says",
+    async (fault) => {
+      const store = Object.assign(await failing(fault), { times: 1, retryAfter: "1" });
+      expect((await store.check("A:")).config.a).toBe(CANARY);
+      expect(store.calls[1].at - store.calls[0].at).toBeGreaterThan(950);
+    },
+  );
+
   test("retries in one layer, backing off", async () => {
     const store = await failing("5xx");
     await store.check("A:", SHORT);
@@ -72,13 +97,13 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
 
   test("keeps to a bounded number of calls at once", async () => {
     const { body, secrets } = numbered(400);
-    const store = Object.assign(await storeFor(kind, secrets), { latency: 30 });
+    const store = Object.assign(await storeFor(name, secrets), { latency: 30 });
     expect(toObject((await store.check(body, { timeout: "50s" })).config)).toEqual(secrets);
     expect([store.peak > 1, store.peak <= 16]).toEqual([true, true]);
   });
 
   test("refuses a key that it could never hold, before any call", async () => {
-    const store = await storeFor(kind);
+    const store = await storeFor(name);
     const key = { gcp: "a/b", vault: "a/../b" }[kind] ?? "a b";
     expect((await store.check(`A:\nB: { keys: { ${kind}: ${key} } }`)).problems).toMatchObject([
       { code: "invalid_manifest", variable: "B" },
@@ -89,7 +114,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   test("reads twenty fields of one secret, or a bundle, in one call", async () => {
     const { body, secrets } = numbered(20);
     const json = JSON.stringify(secrets);
-    const store = await storeFor(kind, { app: kind === "vault" ? { json } : json });
+    const store = await storeFor(name, { app: kind === "vault" ? { json } : json });
     const fields = Object.keys(secrets).map(
       (name) => `${name}: { keys: { ${kind}: { key: app, field: ${name} } } }`,
     );
@@ -100,7 +125,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   });
 
   test("with secretsOnly, is not asked for what is not secret", async () => {
-    const store = await storeFor(kind, { PORT: "stored", TOKEN: "stored", MARKED: "stored" });
+    const store = await storeFor(name, { PORT: "stored", TOKEN: "stored", MARKED: "stored" });
     const { config } = await store.check("PORT: local\nTOKEN: local\nMARKED: { secret: true }", {
       secretsOnly: true,
     });
@@ -108,7 +133,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   });
 
   test("reuses its client when a watcher refreshes", async () => {
-    const store = await storeFor(kind, { A: "one" });
+    const store = await storeFor(name, { A: "one" });
     const watcher = await watchFile(sandbox(store.manifest("A:")).path(), "test", {
       providers: store.providers,
     });
@@ -123,7 +148,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   test.each(["silent", "stalled"])(
     "lets the process end after the caller's signal, when %s",
     async (fault) => {
-      const store = Object.assign(await storeFor(kind), { fault });
+      const store = Object.assign(await storeFor(name), { fault });
       const box = sandbox(store.manifest(BODY, { timeout: "1h" })).link();
       const script = `import { checkFile } from "unifig";
       const stop = new AbortController();
@@ -141,7 +166,7 @@ describe.each(Object.keys(STORES))("%s", (kind) => {
   );
 
   test("lets the command end after the deadline", async () => {
-    const store = Object.assign(await storeFor(kind), { fault: "stalled" });
+    const store = Object.assign(await storeFor(name), { fault: "stalled" });
     const box = sandbox(store.manifest(numbered(30).body, { timeout: "2s" }));
     const { status, stdout, stderr } = await box.cli("check --json", { env: withAzureLogin(box) });
     expect([status, JSON.parse(stdout).problems.map(({ code }) => code), stderr]).toEqual([
@@ -159,6 +184,8 @@ describe("before any call", () => {
     ["aws", "region: eu-west-1", NO_KEYS, "provider_denied", "no credentials"],
     ["ssm", "region: eu-west-1", NO_KEYS, "provider_denied", "no credentials"],
     ["gcp", "project: shop", {}, "provider_denied", "no credentials"],
+    ["gcp", "project: shop, transport: rest", {}, "provider_denied", "no credentials"],
+    ["gcp", "project: shop, endpoint: 'http://example.test'", {}, "invalid_manifest", "https"],
     ["azure", "url: $URL", {}, "provider_denied", "no credentials"],
     ["vault", "address: $URL", {}, "provider_denied", "VAULT_TOKEN"],
     ["aws", "", {}, "provider_failed", "AWS_REGION"],

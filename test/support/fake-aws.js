@@ -4,7 +4,18 @@ const ACCOUNT = "eu-west-1:123456789012";
 export const secretArn = (name) => `arn:aws:secretsmanager:${ACCOUNT}:secret:${name}-AbC123`;
 export const parameterArn = (name) => `arn:aws:ssm:${ACCOUNT}:parameter/${name.replace(/^\//, "")}`;
 
-const error = (type) => [400, { __type: type, message: `About ${CANARY}` }];
+const error = (type, message = `About ${CANARY}`, headers = {}) => [400, { __type: type, message }, headers];
+
+const RESERVED = /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i;
+
+/** A request must be signed within five minutes of the server's clock, which is `store.skew` ms ahead. */
+function lateSignature({ signedAt }, fault, { skew = 0 }) {
+  const now = Date.now() + skew;
+  if (fault !== "thawed" && Math.abs(now - signedAt) < 300_000) return undefined;
+  return error("InvalidSignatureException", "Signature expired: it is too early", {
+    date: new Date(now).toUTCString(),
+  });
+}
 
 const FAULTS = {
   denied: "AccessDeniedException",
@@ -54,6 +65,8 @@ const OPERATIONS = {
   },
 
   GetParameters({ Names, WithDecryption }, { secrets }) {
+    if (Names.some((name) => RESERVED.test(name) || secrets[name]?.error))
+      return error("AccessDeniedException");
     if (Names.length > 10 || Names.some((name) => /\s/.test(name))) return error("ValidationException");
     const answer = { Parameters: [], InvalidParameters: [] };
     for (const id of [...Names].sort()) {
@@ -79,7 +92,7 @@ const OPERATIONS = {
 };
 
 /** Secrets Manager and Parameter Store, as strict as the real ones; `quota` is calls a second by operation. */
-export function fakeAws(secrets = {}) {
+export function fakeAws(secrets = {}, listen = {}) {
   const admitted = {};
   function overQuota(operation, { quota }) {
     if (!quota?.[operation]) return false;
@@ -95,12 +108,47 @@ export function fakeAws(secrets = {}) {
       operation: headers["x-amz-target"]?.split(".")[1],
       input: JSON.parse(body || "{}"),
       region: /Credential=\w+\/\d+\/([\w-]+)/.exec(headers.authorization)?.[1],
+      keyId: /Credential=(\w+)/.exec(headers.authorization)?.[1],
+      signedAt: Date.parse(headers["x-amz-date"]?.replace(/(....)(..)(..T..)(..)/, "$1-$2-$3:$4:")),
       wellFormed: method === "POST" && headers["content-type"] === "application/x-amz-json-1.1",
     }),
-    ({ operation, input, region, wellFormed }, fault, store) => {
+    (call, fault, store) => {
+      const { operation, input, region, wellFormed, keyId } = call;
       if (!wellFormed || !region || !OPERATIONS[operation]) return error("UnknownOperationException");
       if (overQuota(operation, store)) return error("ThrottlingException");
-      return FAULTS[fault] ? error(FAULTS[fault]) : OPERATIONS[operation](input, { ...store, fault });
+      if (fault === "kms") return error("AccessDeniedException", "Access to KMS is not allowed");
+      if (FAULTS[fault] || store.expiredKeys?.includes(keyId)) return error(FAULTS[fault] ?? FAULTS.expired);
+      // A region knows nothing of another's ARNs.
+      const elsewhere = region !== "eu-west-1" && JSON.stringify(input).includes('"arn:');
+      return (
+        lateSignature(call, fault, store) ??
+        OPERATIONS[operation](input, { ...store, fault, ...(elsewhere && { secrets: {} }) })
+      );
+    },
+    listen,
+  );
+}
+
+/** STS, which hands out the keys ASIA1, ASIA2 and so on, or refuses with the code in `refusal`. */
+export function fakeSts() {
+  let issued = 0;
+  return httpStore(
+    {},
+    (_, body) => Object.fromEntries(new URLSearchParams(body)),
+    ({ Action }, _, { refusal }) => {
+      const xml = { "content-type": "text/xml" };
+      if (refusal)
+        return [
+          403,
+          `<ErrorResponse><Error><Code>${refusal}</Code><Message>${CANARY}</Message></Error></ErrorResponse>`,
+          xml,
+        ];
+      const keys = `<AccessKeyId>ASIA${++issued}</AccessKeyId><SecretAccessKey>s</SecretAccessKey><SessionToken>t</SessionToken><Expiration>2099-01-01T00:00:00Z</Expiration>`;
+      return [
+        200,
+        `<${Action}Response><${Action}Result><Credentials>${keys}</Credentials></${Action}Result></${Action}Response>`,
+        xml,
+      ];
     },
   );
 }

@@ -11,7 +11,7 @@ const error = (status, code, inner) => [
 ];
 
 /** Key Vault. A secret is text, `{ value, exp }` or `{ versions }`; the challenge that comes first is not counted. */
-export function fakeAzure(secrets = {}) {
+export function fakeAzure(secrets = {}, listen = {}) {
   return httpStore(
     secrets,
     ({ url, headers }) => ({ path: url.split("?")[0], free: headers.authorization !== "Bearer fake-token" }),
@@ -29,5 +29,6 @@ export function fakeAzure(secrets = {}) {
       const id = `https://shop.vault.azure.net/secrets/${name}/abc`;
       return [200, { id, value: secret.value ?? secret, attributes: { enabled: true, exp: secret.exp } }];
     },
+    listen,
   );
 }

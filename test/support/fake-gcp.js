@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import grpc from "@grpc/grpc-js";
 import { fromJSON } from "@grpc/proto-loader";
-import { CANARY, storeState } from "./http-store.js";
+import { CANARY, httpStore, storeState } from "./http-store.js";
 
 const require = createRequire(import.meta.url);
 const protos = require(
@@ -20,8 +20,72 @@ const TABLE = Array.from({ length: 256 }, (_, byte) =>
 );
 const checksum = (bytes) => ~bytes.reduce((sum, byte) => TABLE[(sum ^ byte) & 255] ^ (sum >>> 8), ~0) >>> 0;
 
+/** The payload of a version, or the gRPC code of the failure. */
+function access({ secrets }, name, fault) {
+  if (STATUS[fault]) return STATUS[fault];
+  const [, full, id, version] =
+    /^(projects\/[\w-]+(?:\/locations\/[\w-]+)?\/secrets\/([\w-]{1,255}))\/versions\/(.+)$/.exec(name) ?? [];
+  if (!id) return 3;
+  const secret = new Map(Object.entries(secrets)).get(Object.hasOwn(secrets, full) ? full : id);
+  const value = secret?.versions ? secret.versions[version] : version === "latest" ? secret : undefined;
+  if (value === undefined) return 5;
+  const data = Buffer.from(fault === "garbage" ? CANARY : (value.data ?? value));
+  const sum = fault === "garbage" ? 1 : value.data ? value.sum : checksum(data);
+  return { data, ...(sum !== undefined && { dataCrc32c: String(sum) }) };
+}
+
+const HTTP = {
+  3: [400, "INVALID_ARGUMENT"],
+  5: [404, "NOT_FOUND"],
+  6: [409, "ALREADY_EXISTS"],
+  7: [403, "PERMISSION_DENIED"],
+  8: [429, "RESOURCE_EXHAUSTED"],
+  9: [400, "FAILED_PRECONDITION"],
+  16: [401, "UNAUTHENTICATED"],
+};
+
+/** Secret Manager over REST, with the same secrets. */
+export function fakeGcpRest(secrets = {}, listen = {}) {
+  return httpStore(
+    secrets,
+    ({ method, url, headers }, body) => ({
+      method,
+      url,
+      body,
+      name: /^\/v1\/(.*?)(?::\w+|\?.*)?$/.exec(url)?.[1],
+      authorization: headers.authorization,
+    }),
+    ({ name }, fault, store) => {
+      const result = access(store, name, fault);
+      if (!HTTP[result]) return [200, { name, payload: { ...result, data: result.data.toString("base64") } }];
+      const [code, status] = HTTP[result];
+      return [code, { error: { code, status, message: `About ${CANARY}` } }];
+    },
+    listen,
+  );
+}
+
+/** A metadata server, which hands out the token `fake-token`. */
+export function fakeMetadata() {
+  return httpStore(
+    {},
+    ({ url }) => ({ url }),
+    ({ url }, fault) => {
+      const headers = { "metadata-flavor": "Google" };
+      if (fault) return [fault === "denied" ? 403 : 503, CANARY, headers];
+      if (url.includes("/token")) return [200, { access_token: "fake-token", expires_in: 3600 }, headers];
+      return [
+        200,
+        url.includes("universe") ? "googleapis.com" : "shop",
+        { ...headers, "content-type": "text/plain" },
+      ];
+    },
+  );
+}
+
 /** Secret Manager over gRPC. A secret is text, bytes, `{ data, sum }` or `{ versions }`, by id or by full name. */
-export async function fakeGcp(secrets = {}, port = 0) {
+export async function fakeGcp(secrets = {}, listen = {}) {
+  const { port = 0, tls } = typeof listen === "object" ? listen : { port: listen };
   const store = storeState(secrets);
   const server = new grpc.Server();
   server.addService(service, {
@@ -32,22 +96,17 @@ export async function fakeGcp(secrets = {}, port = 0) {
       if (fault === "silent") return;
       if (fault === "stalled") return call.sendMetadata(new grpc.Metadata());
       if (fault === "cut") return server.forceShutdown();
-      if (STATUS[fault]) return fail(STATUS[fault]);
-      const [, full, id, version] =
-        /^(projects\/[\w-]+(?:\/locations\/[\w-]+)?\/secrets\/([\w-]{1,255}))\/versions\/(.+)$/.exec(name) ??
-        [];
-      if (!id) return fail(3);
-      const secret = new Map(Object.entries(secrets)).get(Object.hasOwn(secrets, full) ? full : id);
-      const value = secret?.versions ? secret.versions[version] : version === "latest" ? secret : undefined;
-      if (value === undefined) return fail(5);
-      const data = Buffer.from(fault === "garbage" ? CANARY : (value.data ?? value));
-      const sum = fault === "garbage" ? 1 : value.data ? value.sum : checksum(data);
-      done(null, { name, payload: { data, ...(sum !== undefined && { dataCrc32c: sum }) } });
+      const payload = access(store, name, fault);
+      return typeof payload === "number" ? fail(payload) : done(null, { name, payload });
     },
   });
   store.port = await promisify(server.bindAsync.bind(server))(
     `127.0.0.1:${port}`,
-    grpc.ServerCredentials.createInsecure(),
+    tls
+      ? grpc.ServerCredentials.createSsl(null, [
+          { private_key: Buffer.from(tls.key), cert_chain: Buffer.from(tls.cert) },
+        ])
+      : grpc.ServerCredentials.createInsecure(),
   );
   store.url = `127.0.0.1:${store.port}`;
   store.close = () => server.forceShutdown();

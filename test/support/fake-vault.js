@@ -1,31 +1,67 @@
 import { CANARY, httpStore } from "./http-store.js";
 
-const errors = (status, text) => [status, { errors: [text] }];
+const errors = (status, ...texts) => [status, { errors: texts }];
 
-/** Vault's KV version 2 at `secret`. A secret is text for `{ value }`, `{ json }`, or `{ versions }` of those. */
-export function fakeVault(secrets = {}) {
+const LOGINS = {
+  kubernetes: { role: "app", jwt: "pod-jwt" },
+  jwt: { role: "app", jwt: "pod-jwt" },
+  approle: { role_id: "id", secret_id: "sid" },
+};
+
+function logIn(method, body, store) {
+  if (JSON.stringify(LOGINS[method.replace(/^team-/, "")]) !== body)
+    return errors(400, `invalid role ${CANARY}`);
+  store.token = `leased-${store.calls.length}`;
+  return [200, { auth: { client_token: store.token, lease_duration: 3600 } }];
+}
+
+const fieldsOf = (secret) => secret.json ?? JSON.stringify({ value: secret });
+
+function keyValue({ url }, { secrets, kv = 2 }) {
+  const [, path] =
+    (kv === 2 ? /^\/v1\/secret\/data\/(.+)$/ : /^\/v1\/secret\/(.+)$/).exec(url.pathname) ?? [];
+  if (!path) return errors(404, "no handler for route");
+  const stored = new Map(Object.entries(secrets)).get(decodeURIComponent(path));
+  const secret = stored?.versions ? stored.versions[url.searchParams.get("version") ?? "latest"] : stored;
+  if (secret === undefined) return errors(404);
+  return [
+    200,
+    kv === 2
+      ? `{"data": {"data": ${fieldsOf(secret)}, "metadata": {"version": 1}}}`
+      : `{"data": ${fieldsOf(secret)}}`,
+  ];
+}
+
+/**
+ * Vault with a KV engine at `secret`, of the version in `kv`. A secret is text for `{ value }`, `{ json }`, or
+ * `{ versions }` of those. It accepts `token`, or any request if it is an `agent`; `policy` matches the paths it allows.
+ */
+export function fakeVault(secrets = {}, listen = {}) {
   return httpStore(
     secrets,
-    ({ url, headers }) => ({ url: new URL(url, "http://127.0.0.1"), headers }),
-    ({ url, headers }, fault, store) => {
+    ({ method, url, headers }, body) => ({ method, url: new URL(url, "http://127.0.0.1"), headers, body }),
+    (call, fault, store) => {
+      const { url, headers, body } = call;
       if (store.redirect && !url.searchParams.has("moved"))
         return [307, "", { location: `${store.redirect}${url.pathname}?moved` }];
-      if (fault === "denied" || fault === "expired" || headers["x-vault-token"] !== "root")
-        return errors(403, `denied ${CANARY}`);
       if (headers["x-vault-request"] !== "true") return errors(400, "missing X-Vault-Request");
+      const [, method] = /^\/v1\/auth\/(.+)\/login$/.exec(url.pathname) ?? [];
+      if (method) return logIn(method, body, store);
+      const isKnown = store.agent || headers["x-vault-token"] === (store.token ?? "root");
+      if (fault === "denied" || fault === "expired" || !isKnown) return errors(403, `denied ${CANARY}`);
       if (fault === "throttled") return errors(429, CANARY);
       if (fault === "sealed") return errors(503, "Vault is sealed");
       if (fault === "disabled")
         return [404, { data: { data: null, metadata: { deletion_time: "2026-01-01T00:00:00Z" } } }];
-      const [, path] = /^\/v1\/secret\/data\/(.+)$/.exec(url.pathname) ?? [];
-      if (!path) return errors(404, "no handler for route");
-      const stored = new Map(Object.entries(secrets)).get(decodeURIComponent(path));
-      const secret = stored?.versions ? stored.versions[url.searchParams.get("version") ?? "latest"] : stored;
-      if (secret === undefined) return [404, { errors: [] }];
-      return [
-        200,
-        `{"data": {"data": ${secret.json ?? JSON.stringify({ value: secret })}, "metadata": {"version": 1}}}`,
-      ];
+      if (url.pathname === "/v1/sys/internal/ui/mounts/secret")
+        return store.hidesMounts
+          ? errors(403, "denied")
+          : [
+              200,
+              { data: { type: "kv", path: "secret/", options: store.kv === 1 ? null : { version: "2" } } },
+            ];
+      return store.policy?.test(url.pathname) === false ? errors(403, "denied") : keyValue(call, store);
     },
+    listen,
   );
 }

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { createServer as createTlsServer } from "node:https";
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** Text that broken replies hold, and that must never reach a message. */
@@ -29,9 +30,9 @@ export function storeState(secrets) {
 }
 
 /** A secret store on loopback; `describe` names a call and `reply` gives `[status, body, headers]`. */
-export async function httpStore(secrets, describe, reply) {
+export async function httpStore(secrets, describe, reply, { port = 0, tls } = {}) {
   const store = Object.assign(storeState(secrets), { connections: 0 });
-  const server = createServer(async (request, response) => {
+  const server = (tls ? createTlsServer : createServer)(tls ?? {}, async (request, response) => {
     let body = "";
     request.setEncoding("utf8").on("data", (chunk) => {
       body += chunk;
@@ -47,14 +48,20 @@ export async function httpStore(secrets, describe, reply) {
       return void (fault === "cut" && setTimeout(() => response.destroy(), 5));
     }
     const [status, content, headers] =
-      fault === "5xx" ? [502, `<html>${CANARY}</html>`] : reply(call, fault, store);
+      fault === "5xx" || fault === "408"
+        ? [fault === "408" ? 408 : 502, `<html>${CANARY}</html>`]
+        : reply(call, fault, store);
     response
-      .writeHead(status, { ...json, ...headers })
+      .writeHead(status, {
+        ...json,
+        ...headers,
+        ...(fault && store.retryAfter && { "retry-after": store.retryAfter }),
+      })
       .end(typeof content === "string" ? content : JSON.stringify(content));
   });
   server.on("connection", () => store.connections++);
-  await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 8192 }), "listening");
-  store.url = `http://127.0.0.1:${server.address().port}`;
+  await once(server.listen({ port, host: "127.0.0.1", backlog: 8192 }), "listening");
+  store.url = `http${tls ? "s" : ""}://127.0.0.1:${server.address().port}`;
   store.close = () => {
     server.closeAllConnections();
     return new Promise((resolve) => server.close(resolve));

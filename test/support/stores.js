@@ -4,7 +4,7 @@ import { azure } from "unifig/azure";
 import { onTestFinished } from "vitest";
 import { fakeAws } from "./fake-aws.js";
 import { fakeAzure } from "./fake-azure.js";
-import { fakeGcp } from "./fake-gcp.js";
+import { fakeGcp, fakeGcpRest } from "./fake-gcp.js";
 import { fakeVault } from "./fake-vault.js";
 import { sandbox } from "./sandbox.js";
 
@@ -23,14 +23,19 @@ export const STORES = {
   aws: [fakeAws, (endpoint) => ({ endpoint, region: "eu-west-1" })],
   ssm: [fakeAws, (endpoint) => ({ endpoint, region: "eu-west-1" })],
   gcp: [fakeGcp, (emulator) => ({ emulator, project: "shop" })],
+  "gcp over REST": [
+    fakeGcpRest,
+    (url) => ({ emulator: new URL(url).host, project: "shop", transport: "rest" }),
+  ],
   azure: [fakeAzure, (url) => ({ url })],
   vault: [fakeVault, (address) => ({ address, token: "root" })],
 };
 
 /** Starts a provider's fake for one test, with ways to load a manifest whose chain is that provider, then local. */
-export async function storeFor(kind, secrets = {}) {
-  const [fake, optionsFor] = STORES[kind];
-  const store = await fake(secrets);
+export async function storeFor(name, secrets = {}, listen = {}) {
+  const [fake, optionsFor] = STORES[name];
+  const [kind] = name.split(" ");
+  const store = await fake(secrets, listen);
   onTestFinished(store.close);
   store.options = optionsFor(store.url);
   store.providers = kind === "azure" ? { azure: azure({ client: azureClient(store.url) }) } : {};

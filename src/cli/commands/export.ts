@@ -16,11 +16,18 @@ function isStandardOutput(path: string): boolean {
 
 /** `unifig export` */
 export async function run(
-  flags: Flags & { format: keyof typeof FORMATS; out?: string; name: string },
+  flags: Flags & { format: keyof typeof FORMATS; out?: string; name: string; namespace?: string },
 ): Promise<number> {
-  if (!/^[a-z\d](?:[a-z\d.-]{0,251}[a-z\d])?$/.test(flags.name)) {
-    return wrongUsage("--name takes lower-case letters, digits, . and -");
-  }
+  const { name, namespace } = flags;
+  const isLabel = (text: string): boolean => /^[a-z\d](?:[a-z\d-]*[a-z\d])?$/.test(text);
+  if (name.length > 253 || !name.split(".").every(isLabel))
+    return wrongUsage(
+      "--name accepts up to 253 lower-case letters, digits, . and -, with a letter or digit on each side of a . and at each end",
+    );
+  if (namespace !== undefined && (namespace.length > 63 || !isLabel(namespace)))
+    return wrongUsage(
+      "--namespace accepts up to 63 lower-case letters, digits and -, with a letter or digit at each end",
+    );
   const { entries, title, manifest } = await loadProject(flags);
   if (flags.out && manifest && resolve(flags.out) === resolve(manifest.file))
     return wrongUsage("--out names the manifest itself");
@@ -33,9 +40,12 @@ export async function run(
       ? problem("invalid_value", `${each.name} cannot be exported as ${flags.format}: it ${reason}`, about)
       : [];
   });
+  const tooLarge = format.refusesAll?.(all);
+  if (tooLarge)
+    problems.push(problem("limit_exceeded", tooLarge, { hint: "Mount the largest values as files" }));
   if (problems.length > 0) throw new UnifigError(problems, title);
 
-  const text = format.write(all, flags.name).replace(/(?<=[^\n])$/, "\n");
+  const text = format.write(all, { name, namespace }).replace(/(?<=[^\n])$/, "\n");
   const githubEnv = flags.format === "github" ? process.env.GITHUB_ENV : undefined;
   // The runner reads commands from either stream, and a mask must not end up in the file.
   if (flags.format === "github")

@@ -4,7 +4,7 @@ import { count } from "../../problems/render.js";
 import { append } from "../../records.js";
 import { bindEveryEnvironment } from "../lint/bind.js";
 import { valueProblems } from "../lint/values.js";
-import { literalSecrets, misspeltEnvironments, unused } from "../lint/warnings.js";
+import { literalSecrets, misspeltEnvironments, reservedKeys, unused } from "../lint/warnings.js";
 import { type Flags, openProject } from "../project.js";
 import { conclude } from "../terminal.js";
 
@@ -42,7 +42,9 @@ export async function run(flags: Flags & { strict?: boolean }): Promise<number> 
       bound.plan.env,
       await valueProblems(manifest, dir, project, flags.env ?? bound.plan.env, bound),
     );
-  const secrets = acrossEnvironments(new Map(all.map((bound) => [bound.plan.env, literalSecrets(bound)])));
+  const secrets = acrossEnvironments(
+    new Map(all.map((bound) => [bound.plan.env, [...literalSecrets(bound), ...reservedKeys(bound)]])),
+  );
   const warnings = [
     ...report.warnings,
     ...hiddenTypes(project.options),

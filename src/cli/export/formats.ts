@@ -22,7 +22,9 @@ export interface Exported {
 export interface Format {
   /** Why it cannot hold a variable, as the end of a sentence. */
   refuses?(each: Exported): string | undefined;
-  write(all: readonly Exported[], name: string): string;
+  /** Why it cannot hold them all together. */
+  refusesAll?(all: readonly Exported[]): string | undefined;
+  write(all: readonly Exported[], metadata: { name: string; namespace?: string }): string;
 }
 
 /** A variable's typed value as JSON can hold it. */
@@ -90,6 +92,12 @@ function dotenvLine(name: string, text: string): string | undefined {
     );
 }
 
+/** A text as one word of a shell line. */
+export const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+
+const K8S_LIMIT = 2 ** 20;
+const DOCKER_LINE_LIMIT = 65_535;
+
 // Bash refuses to set these, or changes them on its own.
 const SHELL_OWN =
   /^(?:E?UID|PPID|SHELLOPTS|BASHOPTS|BASHPID|BASH_VERSINFO|S?RANDOM|SECONDS|LINENO|GROUPS|OPTIND|EPOCH(?:SECONDS|REALTIME))$/;
@@ -113,13 +121,22 @@ export const FORMATS = {
         : "holds a mix of quotes, escapes and $ that no dotenv quoting keeps"),
     write: (all) => all.map(({ name, text }) => `${dotenvLine(name, text)}\n`).join(""),
   },
+  // Docker reads all that follows the = as the value, quotes included.
+  docker: {
+    refuses(each) {
+      if (/\n|\r$/.test(each.text)) return "holds a line break, which --env-file cannot";
+      return Buffer.byteLength(`${each.name}=${each.text}`) > DOCKER_LINE_LIMIT
+        ? "is longer than a line of --env-file may be"
+        : notText(each);
+    },
+    write: (all) => all.map(({ name, text }) => `${name}=${text}\n`).join(""),
+  },
   shell: {
     refuses: (each) =>
       /^[A-Za-z_]\w*$/.test(each.name) && !SHELL_OWN.test(each.name)
         ? notText(each)
         : "is not a name that a shell can set",
-    write: (all) =>
-      all.map(({ name, text }) => `export ${name}='${text.replaceAll("'", "'\\''")}'\n`).join(""),
+    write: (all) => all.map(({ name, text }) => `export ${name}=${shellQuoted(text)}\n`).join(""),
   },
   github: {
     refuses: (each) =>
@@ -131,9 +148,18 @@ export const FORMATS = {
   },
   k8s: {
     refuses: (each) => (each.name.length > 253 ? "is too long for a key" : notText(each)),
-    write(all, name) {
-      const resource = (kind: string, rest: object) =>
-        toYaml({ apiVersion: "v1", kind, metadata: { name }, ...rest });
+    refusesAll(all) {
+      const sizeOf = (secret: boolean): number =>
+        all.reduce(
+          (sum, { name, text, sensitive }) =>
+            sum + (sensitive === secret ? Buffer.byteLength(name + text) : 0),
+          0,
+        );
+      const kind = sizeOf(true) > K8S_LIMIT ? "Secret" : sizeOf(false) > K8S_LIMIT ? "ConfigMap" : undefined;
+      return kind && `The ${kind} would pass the limit of 1 MiB that Kubernetes sets`;
+    },
+    write(all, metadata) {
+      const resource = (kind: string, rest: object) => toYaml({ apiVersion: "v1", kind, metadata, ...rest });
       const plain = byName(
         all.filter(({ sensitive }) => !sensitive),
         ({ text }) => text,

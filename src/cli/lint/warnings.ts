@@ -5,6 +5,7 @@ import { type Problem, problem } from "../../problems/problem.js";
 import { nearest } from "../../problems/suggest.js";
 import { own } from "../../records.js";
 import { isBlank } from "../../resolve/answers.js";
+import { keysOf, passesOver, reservedProblems } from "../../resolve/keys.js";
 import { declaredSecret, namesSecret } from "../../secrets/names.js";
 import { partsOf } from "../../secrets/parts.js";
 import { environmentsOf } from "../survey.js";
@@ -112,4 +113,20 @@ export function misspeltEnvironments(manifest: Manifest): Problem[] {
     const hint = `Did you mean ${near}? List the environments under config.envs to have every name checked`;
     return problem("suspect_value", `An environment is named ${name}`, { hint });
   });
+}
+
+/** Keys that a store reserves, which fail a load once no earlier provider has the variable. */
+export function reservedKeys({ plan, sources }: Bound): Problem[] {
+  return plan.variables.flatMap((variable) =>
+    (variable.active ? variable.chain.slice(1) : []).flatMap((name) => {
+      const source = sources.get(name);
+      if (
+        !source?.provider.traits?.reserved ||
+        source.needs.length > 0 ||
+        passesOver(variable, source, source.fixed)
+      )
+        return [];
+      return reservedProblems(variable, source, keysOf(variable, source, source.fixed));
+    }),
+  );
 }

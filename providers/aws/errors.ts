@@ -1,0 +1,134 @@
+import { fault, propertiesOf } from "../../src/provider.js";
+import {
+  busy,
+  type Failure,
+  retried,
+  socketFailure,
+  statusFailure,
+  tokenServiceDown,
+} from "../shared/failures.js";
+
+/** The name of an SDK error, which is its code. */
+export const nameOf = (error: unknown): string => String(propertiesOf(error).name);
+
+const metadataOf = (error: unknown) => propertiesOf(propertiesOf(error).$metadata);
+const messageOf = (error: unknown): string => String(propertiesOf(error).message);
+
+/** The `Retry-After` header of the reply behind an error. */
+export const retryAfterOf = (error: unknown): unknown =>
+  propertiesOf(propertiesOf(propertiesOf(error).$response).headers)["retry-after"];
+
+/** Whether IAM refused the call. */
+export const isDenied = (error: unknown): boolean => nameOf(error).startsWith("AccessDenied");
+
+/** Whether the call was throttled. */
+export const isThrottled = (error: unknown): boolean =>
+  /^(?:Throttl|TooManyRequests|TooManyUpdates|RequestLimitExceeded)/.test(nameOf(error)) ||
+  metadataOf(error).httpStatusCode === 429;
+
+/** What an error means that came before the request was signed, while the SDK looked for a region and credentials. */
+export function credentialsFailure(error: unknown, assumesRole: boolean): Failure {
+  const [name, message, status] = [nameOf(error), messageOf(error), Number(metadataOf(error).httpStatusCode)];
+  if (/Region (?:is missing|not accepted)/.test(message))
+    return fault("provider_failed", "has no valid region", "Set the region option or AWS_REGION");
+  const isNetwork =
+    /^E(?:CONN|TIMEDOUT|PIPE|HOST|NET|AI_)/.test(String(propertiesOf(error).code)) || name === "TimeoutError";
+  if (
+    status >= 500 ||
+    status === 408 ||
+    isThrottled(error) ||
+    isNetwork ||
+    name.startsWith("IDPCommunication")
+  )
+    return tokenServiceDown("STS");
+
+  const role = `the role that ${assumesRole ? "the roleArn option" : "AWS_ROLE_ARN or the profile"} names`;
+  if (
+    /^(?:InvalidIdentityToken|IDPRejectedClaim)/.test(name) ||
+    (!assumesRole && (name.startsWith("ExpiredToken") || propertiesOf(error).code === "ENOENT"))
+  ) {
+    const hint = `Check that the token in AWS_WEB_IDENTITY_TOKEN_FILE is there and fresh, and that ${role} trusts its issuer and audience`;
+    return fault("provider_denied", "could not exchange its web identity token at STS", hint);
+  }
+  if (status >= 400) {
+    const hint = `Check that ${role} exists, that its trust policy admits this identity or its token, and that sts:AssumeRole is granted`;
+    return fault("provider_denied", "was refused a role by STS", hint);
+  }
+  if (!/^(?:Credentials|Token)ProviderError$/.test(name)) return socketFailure(error);
+  // The SDK words a container's credentials endpoint that is down as it does having none.
+  const { AWS_CONTAINER_CREDENTIALS_FULL_URI: full, AWS_CONTAINER_CREDENTIALS_RELATIVE_URI: relative } =
+    process.env;
+  if (full || relative) return tokenServiceDown("the container's credentials endpoint");
+  return fault(
+    "provider_denied",
+    "found no credentials",
+    "Attach a role, set AWS_PROFILE or AWS_ACCESS_KEY_ID, or run aws sso login",
+  );
+}
+
+function signatureFailure(error: unknown): Failure | undefined {
+  const name = nameOf(error);
+  const isLate =
+    /^Request(?:Expired|TimeTooSkewed|InTheFuture)/.test(name) ||
+    (/Signature/.test(name) && /Signature (?:expired|not yet current)/.test(messageOf(error)));
+  // The signer has read the server's clock off this reply, so the next try is signed for it.
+  if (isLate || metadataOf(error).clockSkewCorrected)
+    return retried(
+      fault("provider_denied", "rejected the time of its requests", "Correct this machine's clock"),
+      "cut",
+    );
+  if (
+    !/^(?:UnrecognizedClient|Invalid(?:Signature|ClientTokenId)|ExpiredToken|IncompleteSignature|SignatureDoesNotMatch)/.test(
+      name,
+    )
+  )
+    return undefined;
+  const rejected = fault(
+    "provider_denied",
+    "rejected the credentials",
+    "They are wrong or have expired: renew them",
+  );
+  return name.startsWith("ExpiredToken") ? retried(rejected, "cut") : rejected;
+}
+
+/** What an error of the service means; `action` is the IAM action that the call needs. */
+export function awsFailure(error: unknown, action: string): Failure {
+  const name = nameOf(error);
+  if (
+    /^(?:DecryptionFailure|EncryptionFailure|InvalidKeyId|KMS)/.test(name) ||
+    (isDenied(error) && /Access to KMS|\bkms:[A-Z]|Service: AWSKMS/.test(messageOf(error)))
+  ) {
+    const hint = /:(?:Put|Create)/.test(action)
+      ? "kms:Decrypt, kms:Encrypt and kms:GenerateDataKey"
+      : "kms:Decrypt";
+    return fault(
+      "provider_denied",
+      "cannot use the value's KMS key",
+      `Grant ${hint} on its key, and check that the key is enabled`,
+    );
+  }
+  if (isDenied(error)) {
+    const hint = `Grant ${action} (see unifig policy). A missing key outside the grant is denied too: keep the variable from this provider with secretsOnly or its own providers`;
+    return fault("provider_denied", "denied access", hint);
+  }
+  if (isThrottled(error)) return busy("throttling", retryAfterOf(error));
+  if (name === "InvalidRequestException")
+    return fault(
+      "provider_failed",
+      "cannot use a secret that is scheduled for deletion",
+      "Restore it with aws secretsmanager restore-secret",
+    );
+  if (/^(?:Internal(?:Service|Server)?(?:Error|Failure)|RequestTimeout)/.test(name))
+    return busy("failing internally", retryAfterOf(error));
+  if (/^(?:Validation|InvalidParameter)Exception$/.test(name))
+    return fault(
+      "provider_failed",
+      `refused the request (${name})`,
+      "Check the keys and versions in the manifest",
+    );
+  const status = Number(metadataOf(error).httpStatusCode);
+  return (
+    signatureFailure(error) ??
+    (status >= 300 ? statusFailure(status, retryAfterOf(error)) : socketFailure(error))
+  );
+}

@@ -1,0 +1,101 @@
+import type { BatchGetSecretValueResponse, SecretValueEntry } from "@aws-sdk/client-secrets-manager";
+import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
+import { secretsManagerSdk } from "../sdks.js";
+import { clientCache } from "../shared/clients.js";
+import { cut } from "../shared/failures.js";
+import { readEach } from "../shared/retry.js";
+import {
+  AWS_OPTIONS,
+  type AwsClient,
+  awsPlace,
+  chunks,
+  regionOf,
+  type SdkClient,
+  type Send,
+  sender,
+} from "./client.js";
+import { awsFailure, isDenied, isThrottled, nameOf, retryAfterOf } from "./errors.js";
+
+type Sdk = Awaited<ReturnType<typeof secretsManagerSdk>>;
+
+const BATCH_SIZE = 20;
+const READ = "secretsmanager:GetSecretValue";
+
+const isMissing = (error: unknown): boolean => nameOf(error) === "ResourceNotFoundException";
+
+function answerFrom({ SecretString, SecretBinary }: SecretValueEntry): Answer {
+  const value = SecretString ?? SecretBinary;
+  return value === undefined ? { error: cut("answered without a value") } : { value };
+}
+
+async function readOne(sdk: Sdk, send: Send, { key, version }: ProviderRequest): Promise<Answer> {
+  const isId = version !== undefined && /^[\w-]{32,64}$/.test(version);
+  const secret = await send<SecretValueEntry>({
+    action: READ,
+    region: regionOf(key),
+    command: () =>
+      new sdk.GetSecretValueCommand({ SecretId: key, [isId ? "VersionId" : "VersionStage"]: version }),
+    expects: isMissing,
+  });
+  return secret && answerFrom(secret);
+}
+
+/** Whatever a batch leaves out is read singly, which has its own grant and a far higher quota. */
+async function readBatch(sdk: Sdk, send: Send, SecretIdList: string[]): Promise<Map<string, Answer>> {
+  const answers = new Map<string, Answer>();
+  let NextToken: string | undefined;
+  do {
+    const page: BatchGetSecretValueResponse | undefined = await send({
+      action: READ,
+      command: () => new sdk.BatchGetSecretValueCommand({ SecretIdList, NextToken }),
+      expects: (error) =>
+        isDenied(error) ||
+        (isThrottled(error) && !retryAfterOf(error)) ||
+        /^UnknownOperation|^InvalidAction/.test(nameOf(error)),
+    });
+    for (const secret of page?.SecretValues ?? []) answers.set(secret.Name ?? "", answerFrom(secret));
+    for (const { SecretId = "", ErrorCode: name, Message: message } of page?.Errors ?? []) {
+      const error = isMissing({ name }) ? undefined : awsFailure({ name, message }, READ);
+      if (!error?.retry) answers.set(SecretId, error && { error });
+    }
+    NextToken = page?.NextToken;
+  } while (NextToken);
+  return answers;
+}
+
+// A batch has no version parameter, and its results cannot be matched to a partial ARN.
+const fitsBatch = ({ key, version }: ProviderRequest): boolean =>
+  version === undefined && !key.startsWith("arn:");
+
+/** AWS Secrets Manager, through your own `client` if you pass one. */
+export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Provider {
+  const clients = clientCache<SdkClient>((client) => client.destroy());
+  return {
+    remote: true,
+    traits: {
+      options: { ...AWS_OPTIONS, batch: ["flag", "Read 20 secrets a call; true unless set."] },
+      place: (options) => (ready ? undefined : awsPlace(options)),
+      keys: [
+        /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
+        "A secret's name takes up to 512 letters, digits and /_+=.@-",
+      ],
+      versions: [/^.{1,256}$/, "A version is an id or a stage, such as AWSPREVIOUS"],
+    },
+    close: clients.close,
+    async read(requests, context) {
+      const sdk = await secretsManagerSdk();
+      const send = sender(sdk.SecretsManagerClient, clients, ready, context);
+      const names =
+        context.options.batch === false ? [] : [...new Set(requests.filter(fitsBatch).map(({ key }) => key))];
+      const batches = new Map<string, Promise<Map<string, Answer>>>();
+      for (const chunk of names.length > 1 ? chunks(names, BATCH_SIZE) : []) {
+        const batch = readBatch(sdk, send, chunk);
+        for (const name of chunk) batches.set(name, batch);
+      }
+      return readEach(requests, async (request) => {
+        const answers = fitsBatch(request) ? await batches.get(request.key) : undefined;
+        return answers?.has(request.key) ? answers.get(request.key) : readOne(sdk, send, request);
+      });
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { fault, type ProviderContext } from "../../src/provider.js";
+import { isLoopback, textOption, webUrl } from "../shared/options.js";
+
+/** A version's bytes, and their checksum if the service sent one. */
+export interface Payload {
+  readonly data?: Uint8Array | string | null;
+  readonly dataCrc32c?: unknown;
+}
+
+/** One connection to the service, over gRPC or REST. A call rejects with a gRPC or an HTTP `code`. */
+export interface Transport {
+  /** The project of the credentials, if they have one. */
+  project(): Promise<string | undefined>;
+  access(name: string, signal: AbortSignal): Promise<Payload | null | undefined>;
+  close(): unknown;
+}
+
+/** Where a transport connects to. */
+export interface Endpoint {
+  readonly url: URL;
+  readonly universeDomain: string;
+  /** Whether it is an emulator, which gets no credentials. */
+  readonly anonymous: boolean;
+}
+
+/** A secret's resource name; a key with a slash is one already. */
+export function secretName(key: string, project: unknown, location: unknown): string {
+  return key.includes("/")
+    ? key
+    : `projects/${project}${location ? `/locations/${location}` : ""}/secrets/${key}`;
+}
+
+/** The endpoint that serves a location, or the global secrets. */
+export function endpointFor(
+  location: string | undefined,
+  { options, processEnv }: ProviderContext,
+): Endpoint {
+  const [emulator, endpoint] = [textOption(options.emulator), textOption(options.endpoint)];
+  const universeDomain =
+    textOption(processEnv.GOOGLE_CLOUD_UNIVERSE_DOMAIN) ??
+    textOption(process.env.GOOGLE_CLOUD_UNIVERSE_DOMAIN) ??
+    "googleapis.com";
+  // The location becomes part of the host that credentials are sent to.
+  if (location && !/^[a-z\d-]+$/.test(location))
+    throw fault("invalid_manifest", "the location option must be a region, such as europe-west1");
+  if (emulator) {
+    const url = /^[^/]+:\d+$/.test(emulator) ? webUrl(`http://${emulator}`) : undefined;
+    if (!url) throw fault("invalid_manifest", "the emulator option must be host:port");
+    return { url, universeDomain, anonymous: true };
+  }
+  const address = endpoint ?? `secretmanager.${location ? `${location}.rep.` : ""}${universeDomain}`;
+  const url = webUrl(address.includes("://") ? address : `https://${address}`);
+  if (url?.pathname !== "/" || (url.protocol === "http:" && !isLoopback(url))) {
+    const hint = "Write https://HOST or https://HOST:PORT; only a server on this machine may use http";
+    throw fault(
+      "invalid_manifest",
+      endpoint
+        ? "the endpoint option must be an https address"
+        : "GOOGLE_CLOUD_UNIVERSE_DOMAIN is not a domain",
+      hint,
+    );
+  }
+  return { url, universeDomain, anonymous: false };
+}

@@ -1,0 +1,95 @@
+import { type Fault, fault, propertiesOf } from "../../src/provider.js";
+
+/** A failed call, and whether to make it again. */
+export type Failure = Fault & {
+  /** `busy` is retried until the deadline, `refused` for two seconds, and `cut` twice. */
+  readonly retry?: "busy" | "refused" | "cut";
+  /** The milliseconds that the store asked for, in `Retry-After`. */
+  readonly after?: number;
+};
+
+/** A fault that is worth another try. */
+export const retried = (failure: Fault, retry: Failure["retry"], after?: number): Failure =>
+  Object.assign(failure, { retry, after });
+
+function millisecondsOf(retryAfter: unknown): number | undefined {
+  if (typeof retryAfter !== "string") return undefined;
+  const wait = /^[\d.]+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
+  return wait > 0 ? wait : undefined;
+}
+
+/** The store is throttling or answers 5xx. */
+export function busy(what: string, retryAfter?: unknown): Failure {
+  const hint =
+    "Raise timeout, read fewer keys with bundle or secretsOnly, or check the store's health and quota";
+  return retried(
+    fault("provider_timeout", `was still ${what} at the deadline`, hint),
+    "busy",
+    millisecondsOf(retryAfter),
+  );
+}
+
+/** The service that hands out credentials is down, which says nothing about the credentials. */
+export function tokenServiceDown(service: string): Failure {
+  const hint = `Check that ${service} can be reached from here, or raise timeout`;
+  return retried(
+    fault("provider_timeout", "was still waiting for its token service at the deadline", hint),
+    "busy",
+  );
+}
+
+/** The connection broke, or the answer made no sense. */
+export function cut(what = "broke off its answer"): Failure {
+  return retried(
+    fault("provider_failed", what, "Check the address, and any proxy between here and the store"),
+    "cut",
+  );
+}
+
+/** The store cannot be reached at all; a refused connection may be a sidecar that is late. */
+export function unreachable(cause: string): Failure {
+  const hint = /CERT|SIGNATURE|SSL|TLS/.test(cause)
+    ? "Check the address, the CA that signed the server's certificate, and any client certificate"
+    : "Check the address, the network and any proxy";
+  const failure = fault("provider_failed", `cannot be reached (${cause})`, hint);
+  return retried(failure, /ECONNREFUSED|ENOENT|No connection/.test(cause) ? "refused" : undefined);
+}
+
+/** What any store's HTTP status means. */
+export function statusFailure(status: number, retryAfter?: unknown): Failure {
+  if (status === 429) return busy("throttling", retryAfter);
+  if (status === 408 || status >= 500) return busy(`answering ${status}`, retryAfter);
+  return fault("provider_failed", `answered with status ${status}`, "Check the address");
+}
+
+const FINAL =
+  /^(?:E(?:CONNREFUSED|NOENT|NOTFOUND|HOSTUNREACH|NETUNREACH|PROTO)|ERR_(?:INVALID_URL|TLS_\w+|SSL_\w+)|[A-Z_]*(?:CERT|SIGNATURE)[A-Z_]*)$/;
+
+/** What a socket's error means. The error's message is never used: it may quote a body. */
+export function socketFailure(error: unknown): Failure {
+  const { code, cause } = propertiesOf(error);
+  const system = String(propertiesOf(cause).code ?? code);
+  return FINAL.test(system)
+    ? unreachable(system)
+    : cut("broke off its answer, or sent one that cannot be read");
+}
+
+/** A failure that a provider's own code threw, or else what the socket's error means. */
+export function ownFailure(error: unknown): Failure {
+  // Only `fault` makes errors with a hint.
+  return "hint" in propertiesOf(error) ? (error as Failure) : socketFailure(error);
+}
+
+/** The fault of an SDK that could not be imported. */
+export function sdkFault(error: unknown, ...packages: string[]): Fault {
+  const { code, message } = propertiesOf(error);
+  const missing =
+    /MODULE_NOT_FOUND/.test(String(code)) ||
+    /cannot find|could not (?:find|resolve)|not a dependency/i.test(String(message));
+  const state = missing ? "is not installed" : "could not be loaded";
+  return fault(
+    "missing_sdk",
+    `needs ${packages.join(" and ")}, which ${state}`,
+    `npm install ${packages.join(" ")}`,
+  );
+}

@@ -1,0 +1,147 @@
+import { fault, type ProviderContext, propertiesOf } from "../../src/provider.js";
+import { tryJson } from "../../src/types/json.js";
+import { busy, cut, ownFailure, statusFailure } from "../shared/failures.js";
+import type { HttpClient, HttpReply } from "../shared/http.js";
+import { textOption } from "../shared/options.js";
+import { caller } from "../shared/retry.js";
+import { readSetting, type Settings } from "./settings.js";
+
+const MOST_REDIRECTS = 3;
+const POD_TOKEN = "/var/run/secrets/kubernetes.io/serviceaccount/token";
+
+/** Calls a path under /v1 with retries, with a POST if there is a `body`. It resolves to a 2xx, 400, 403 or 404. */
+export type Api = (path: string, body?: string) => Promise<HttpReply>;
+
+/** A token from a login, which a watcher keeps until it runs out. */
+export interface Lease {
+  readonly token: string;
+  readonly expires: number;
+}
+
+/** What lasts from one read to the next, for one server. */
+export interface Server {
+  readonly http: HttpClient;
+  /** The KV version of each mount that has been looked up. */
+  readonly versions: Map<string, 1 | 2>;
+  lease?: Lease;
+}
+
+/** A path from its parts, each of them escaped. */
+export const pathOf = (...parts: string[]): string =>
+  parts.join("/").split("/").filter(Boolean).map(encodeURIComponent).join("/");
+
+function checked(reply: HttpReply): HttpReply {
+  const { status, body, header } = reply;
+  if (status === 200 && tryJson(body) === undefined) throw cut("sent an answer that is not JSON");
+  if (status < 300 || [400, 401, 403, 404].includes(status)) return reply;
+  if (status === 503 && /is sealed/.test(body)) throw fault("provider_failed", "is sealed", "Unseal it");
+  // 412 is a standby that has not caught up yet.
+  throw status === 412 ? busy("catching up") : statusFailure(status, header("retry-after"));
+}
+
+async function send(
+  http: HttpClient,
+  first: URL,
+  request: Parameters<HttpClient["send"]>[1],
+): Promise<HttpReply> {
+  for (let url = first, hops = 0; ; hops++) {
+    const reply = await http.send(url, request);
+    const target = reply.status >= 300 && reply.status < 400 && reply.header("location");
+    if (!target || hops === MOST_REDIRECTS) return checked(reply);
+    url = new URL(target, url);
+    if (url.origin !== first.origin)
+      throw fault(
+        "provider_failed",
+        "redirected to another origin, where the token is not sent",
+        "Set address to the active node or the load balancer",
+      );
+  }
+}
+
+async function loginBody({ options, dir }: ProviderContext): Promise<object> {
+  const { auth, role, roleId, secretId } = options;
+  const lacks = (option: string) => fault("invalid_manifest", `needs the ${option} option for auth: ${auth}`);
+  if (auth === "approle")
+    return roleId ? { role_id: roleId, secret_id: secretId } : Promise.reject(lacks("roleId"));
+  const jwtFile = textOption(options.jwtFile) ?? (auth === "kubernetes" ? POD_TOKEN : undefined);
+  if (!jwtFile || (auth === "kubernetes" && !role)) throw lacks(jwtFile ? "role" : "jwtFile");
+  // Read at each login, as the kubelet rotates it.
+  return { role, jwt: await readSetting(jwtFile, "the jwtFile option", dir) };
+}
+
+/** The token that needs no login, if one is needed at all. */
+async function givenToken(
+  { token, viaAgent }: Settings,
+  { options, processEnv, dir }: ProviderContext,
+  hasOwnClient: boolean,
+): Promise<string | undefined> {
+  const tokenFile = textOption(options.tokenFile);
+  const home = processEnv.HOME ?? processEnv.USERPROFILE;
+  const optional = !tokenFile && (viaAgent || hasOwnClient);
+  const found =
+    token ??
+    (tokenFile
+      ? await readSetting(tokenFile, "the tokenFile option", dir)
+      : home && !optional
+        ? await readSetting(`${home}/.vault-token`, "", dir, true)
+        : undefined);
+  if (found ? /^[!-~]+$/.test(found) : optional) return found;
+  throw fault(
+    "provider_denied",
+    "has no valid token",
+    "Run vault login, set VAULT_TOKEN, or set the token, tokenFile or auth option",
+  );
+}
+
+/** The API for one read or write. With `auth` it logs in when it has no token, and again when that is refused. */
+export function apiFor(
+  server: Server,
+  settings: Settings,
+  context: ProviderContext,
+  hasOwnClient: boolean,
+): Api {
+  const { address, namespace } = settings;
+  const { auth, authMount = auth } = context.options;
+  const call = caller(context);
+
+  function request(path: string, token: string | undefined, body?: string): Promise<HttpReply> {
+    const headers = {
+      "X-Vault-Request": "true",
+      ...(token && { "X-Vault-Token": token }),
+      ...(namespace && { "X-Vault-Namespace": namespace }),
+    };
+    const url = new URL(`${address.href.replace(/\/$/, "")}/v1/${path}`);
+    const posts = body !== undefined;
+    return call(
+      (signal) => send(server.http, url, { headers, signal, ...(posts && { method: "POST", body }) }),
+      ownFailure,
+      posts,
+    );
+  }
+
+  async function logIn(): Promise<string> {
+    const reply = await request(
+      pathOf("auth", String(authMount), "login"),
+      undefined,
+      JSON.stringify(await loginBody(context)),
+    );
+    const { client_token: token, lease_duration: seconds } = propertiesOf(
+      propertiesOf(tryJson(reply.body)).auth,
+    );
+    if (typeof token !== "string") {
+      const hint = `Check ${auth === "approle" ? "roleId and secretId" : "role, the JWT and what the role is bound to"}, and authMount`;
+      throw fault("provider_denied", `refused the ${auth} login`, hint);
+    }
+    server.lease = { token, expires: Date.now() + (Number(seconds) * 900 || Number.POSITIVE_INFINITY) };
+    return token;
+  }
+
+  const kept = auth && server.lease && server.lease.expires > Date.now() ? server.lease.token : undefined;
+  let fresh: Promise<string | undefined> | undefined;
+  return async (path, body) => {
+    const reply = kept && !fresh ? await request(path, kept, body) : undefined;
+    if (reply && reply.status !== 403) return reply;
+    fresh ??= auth ? logIn() : givenToken(settings, context, hasOwnClient);
+    return request(path, await fresh, body);
+  };
+}

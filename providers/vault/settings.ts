@@ -1,0 +1,122 @@
+import { optionalBuiltIn } from "../../src/node.js";
+import { fault, type OptionTable, type ProviderContext, propertiesOf } from "../../src/provider.js";
+import type { Connection } from "../shared/http.js";
+import { textOption, webUrl } from "../shared/options.js";
+
+/** The options of the provider. */
+export const VAULT_OPTIONS: OptionTable = {
+  address: ["text", "The server's URL; VAULT_AGENT_ADDR or VAULT_ADDR unless set."],
+  mount: ["text", "Where the KV engine is mounted; secret unless set."],
+  namespace: ["text", "The namespace; VAULT_NAMESPACE unless set."],
+  token: ["secret", "The token; VAULT_TOKEN or ~/.vault-token unless set."],
+  tokenFile: ["path", "A file that holds the token, such as an agent's sink."],
+  auth: [["kubernetes", "jwt", "approle"], "How to log in, in place of a token."],
+  authMount: ["text", "Where that auth method is mounted; its name unless set."],
+  role: ["text", "The role, for kubernetes and jwt."],
+  jwtFile: [
+    "path",
+    "The file that holds the JWT; for kubernetes, the pod's service account token unless set.",
+  ],
+  roleId: ["text", "The role id, for approle."],
+  secretId: ["secret", "The secret id, for approle."],
+};
+
+/** Where the server is, and how to reach it. */
+export interface Settings {
+  readonly address: URL;
+  readonly namespace?: string;
+  readonly connection: Connection;
+  /** Whether the address is an agent's or a proxy's, which adds a token of its own. */
+  readonly viaAgent: boolean;
+  /** The token that the options or the environment hold. */
+  readonly token?: string;
+}
+
+/** The text of a file that `what` names; `undefined` if it is `optional` and missing. */
+export async function readSetting(
+  path: string,
+  what: string,
+  dir: string,
+  optional = false,
+): Promise<string | undefined> {
+  const [fs, os] = await Promise.all([
+    optionalBuiltIn("fs"),
+    path[0] === "~" ? optionalBuiltIn("os") : undefined,
+  ]);
+  const absolute = /^(?:[\\/]|[a-z]:)/i.test(path)
+    ? path
+    : os
+      ? os.homedir() + path.slice(1)
+      : `${dir}/${path}`;
+  try {
+    if (!fs) throw { code: "ENOENT" };
+    return fs.readFileSync(absolute, "utf8").trim();
+  } catch (error) {
+    const { code } = propertiesOf(error);
+    if (optional) return undefined;
+    throw fault(
+      code === "ENOENT" ? "file_not_found" : "file_unreadable",
+      `cannot read ${path} (${code})`,
+      `Check ${what}`,
+    );
+  }
+}
+
+/** Reads a VAULT_ variable, or else OpenBao's of the same name. */
+function variables({ processEnv, warn }: ProviderContext): (name: string) => string | undefined {
+  const read = (name: string): string | undefined => textOption(processEnv[name]?.trim());
+  const differs = (name: string): boolean =>
+    new Set([read(`VAULT_${name}`), read(`BAO_${name}`), undefined]).size === 3;
+  // With two servers named, one's token or namespace must not go to the other.
+  const twoServers = differs("ADDR");
+  return (name) => {
+    if (differs(name))
+      warn(undefined, "suspect_value", `VAULT_${name} and BAO_${name} differ, and VAULT_${name} is used`, {
+        hint: "Unset one of them",
+      });
+    return read(`VAULT_${name}`) ?? (twoServers ? undefined : read(`BAO_${name}`));
+  };
+}
+
+/** The settings that the options and the environment add up to. */
+export async function settingsOf(context: ProviderContext): Promise<Settings> {
+  const { options, cwd } = context;
+  const variable = variables(context);
+  const token =
+    options.tokenFile || options.auth
+      ? textOption(options.token)?.trim()
+      : (textOption(options.token)?.trim() ?? variable("TOKEN"));
+  const agent = variable("AGENT_ADDR") ?? variable("PROXY_ADDR");
+  // Someone who has a token and the server's own address needs no agent.
+  const text =
+    textOption(options.address)?.trim() ??
+    (token ? (variable("ADDR") ?? agent) : (agent ?? variable("ADDR")));
+  const socketPath = /^unix:\/\/(.+)/.exec(text ?? "")?.[1];
+  const address = webUrl(socketPath ? "http://localhost" : text);
+  if (!address)
+    throw fault(
+      "provider_failed",
+      "has no valid address",
+      "Set the address option or VAULT_ADDR to https://HOST:8200",
+    );
+
+  const file = async (name: string): Promise<string | undefined> => {
+    const path = address.protocol === "https:" && variable(name);
+    return path ? readSetting(path, `VAULT_${name}`, cwd) : undefined;
+  };
+  const [ca, cert, key] = await Promise.all([file("CACERT"), file("CLIENT_CERT"), file("CLIENT_KEY")]);
+  if (!cert !== !key)
+    throw fault(
+      "provider_failed",
+      "has half of a client certificate",
+      "Set both VAULT_CLIENT_CERT and VAULT_CLIENT_KEY",
+    );
+  const servername = variable("TLS_SERVER_NAME");
+  return {
+    address,
+    namespace: textOption(options.namespace) ?? variable("NAMESPACE"),
+    connection: { ca, cert, key, socketPath, ...(servername && { servername }) },
+    viaAgent: agent !== undefined && text?.replace(/\/$/, "") === agent.replace(/\/$/, ""),
+    token,
+  };
+}

@@ -1,0 +1,1 @@
+export { type AzureClient, azure } from "../../providers/azure.js";

@@ -1,0 +1,1 @@
+export { vault } from "../../providers/vault/index.js";
