@@ -1,6 +1,8 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
-import { type Answer, fault, type Provider, type ProviderRequest, propertiesOf } from "../src/provider.js";
-import { azureSdk } from "./sdks.js";
+import { azureSdk } from "#sdks";
+import { fault } from "../src/problems/fault.js";
+import type { Answer, Provider, ProviderRequest } from "../src/provider.js";
+import { propertiesOf } from "../src/records.js";
 import { clientCache } from "./shared/clients.js";
 import { cut, type Failure, socketFailure, statusFailure, tokenServiceDown } from "./shared/failures.js";
 import { isLoopback, textOption, webUrl } from "./shared/options.js";
@@ -96,10 +98,13 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
   return {
     remote: true,
     traits: {
-      options: { url: ["text", "The vault, as https://NAME.vault.azure.net."] },
+      options: { url: { type: "text", description: "The vault, as https://NAME.vault.azure.net." } },
       place: (options) => (ready ? undefined : options.url),
-      keys: [/^[A-Za-z\d-]{1,127}$/, "A secret's name takes up to 127 letters, digits and -"],
-      versions: [/^[A-Za-z\d]{1,64}$/, "A version is the last part of the secret's id"],
+      keys: {
+        pattern: /^[A-Za-z\d-]{1,127}$/,
+        hint: "A secret's name takes up to 127 letters, digits and -",
+      },
+      versions: { pattern: /^[A-Za-z\d]{1,64}$/, hint: "A version is the last part of the secret's id" },
       defaultKey: (key) => key.replaceAll("_", "-"),
     },
     close: clients.close,
@@ -114,9 +119,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
         try {
           const { value, properties } = await client.getSecret(key, { version, abortSignal });
           if (properties.expiresOn && properties.expiresOn.getTime() < Date.now()) {
-            warn(key, "suspect_value", "has expired in Key Vault", {
-              hint: "Rotate it, or move its expiry date",
-            });
+            warn({ key, message: "has expired in Key Vault", hint: "Rotate it, or move its expiry date" });
           }
           return value === undefined ? { error: cut("answered without a value") } : { value };
         } catch (error) {

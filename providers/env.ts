@@ -1,11 +1,7 @@
-import {
-  type Answer,
-  fault,
-  own,
-  type Provider,
-  type ProviderContext,
-  type ReadText,
-} from "../src/provider.js";
+import { fault } from "../src/problems/fault.js";
+import type { Answer, Provider, ProviderContext } from "../src/provider.js";
+import { own } from "../src/records.js";
+import type { ReadText } from "../src/text/read.js";
 
 /** NAME from the file that NAME_FILE names. The path is a value too, so no message holds it. */
 function fromFile(
@@ -29,7 +25,12 @@ function fromFile(
 export function env(readText?: ReadText): Provider {
   return {
     traits: {
-      options: { fileSuffix: ["text", "With _FILE, reads NAME from the file that NAME_FILE names."] },
+      options: {
+        fileSuffix: {
+          type: "text",
+          description: "With _FILE, reads NAME from the file that NAME_FILE names.",
+        },
+      },
     },
     read(requests, context) {
       const { processEnv, options } = context;

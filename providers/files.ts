@@ -1,4 +1,5 @@
-import { type Answer, fault, type Provider } from "../src/provider.js";
+import { fault } from "../src/problems/fault.js";
+import type { Answer, Provider } from "../src/provider.js";
 import { listFolder, readText } from "../src/text/read.js";
 
 const DEFAULT_DIR = "/run/secrets";
@@ -9,10 +10,10 @@ const fold = (name: string): string => name.toUpperCase().replaceAll("-", "_");
 export function files(): Provider {
   return {
     traits: {
-      options: { dir: ["path", `The folder of the files; ${DEFAULT_DIR} unless set.`] },
-      secret: true,
+      options: { dir: { type: "path", description: `The folder of the files; ${DEFAULT_DIR} unless set.` } },
+
       place: (options) => options.dir ?? DEFAULT_DIR,
-      keys: [/^(?![\\/]|(?:.*[\\/])?\.\.(?:[\\/]|$))[^\0]+$/, "A key is a path inside dir"],
+      keys: { pattern: /^(?![\\/]|(?:.*[\\/])?\.\.(?:[\\/]|$))[^\0]+$/, hint: "A key is a path inside dir" },
     },
     read(requests, { options, dir, cwd, warn }) {
       const folder = options.dir === undefined ? undefined : readText(String(options.dir), { dir, cwd });
@@ -23,7 +24,9 @@ export function files(): Provider {
           "The dir option names the folder that holds the files",
         );
       if (folder?.state === "missing")
-        warn(undefined, "file_not_found", `${folder.file} does not exist, so it supplies nothing`, {
+        warn({
+          code: "file_not_found",
+          message: `${folder.file} does not exist, so it supplies nothing`,
           hint: "Check the dir option, and that the secrets are mounted",
         });
       const listings = new Map<string, Map<string, string>>();
@@ -42,15 +45,15 @@ export function files(): Provider {
 
       function absent(key: string, file: string, dangling = false): undefined {
         const other = misspelling(key);
-        if (dangling) warn(key, "file_not_found", `is not set by ${file}, a link that leads nowhere`);
+        if (dangling)
+          warn({ key, code: "file_not_found", message: `is not set by ${file}, a link that leads nowhere` });
         else if (other) {
           const hint = `Rename the file to ${key}, or set keys.files to ${other}`;
-          warn(
+          warn({
             key,
-            "suspect_value",
-            `is not set by the file ${other}, whose letter case or spelling differs`,
-            { hint },
-          );
+            message: `is not set by the file ${other}, whose letter case or spelling differs`,
+            hint,
+          });
         }
       }
 
@@ -59,7 +62,11 @@ export function files(): Provider {
         const result = readText(`${options.dir ?? DEFAULT_DIR}/${key}`, { dir, cwd, encoding: "utf-8" });
         const { file } = result;
         if (result.state === "read") {
-          return { value: result.text.replace(/\r?\n$/, ""), location: { file, line: 1, column: 1 } };
+          return {
+            value: result.text.replace(/\r?\n$/, ""),
+            location: { file, line: 1, column: 1 },
+            secret: true,
+          };
         }
         if (result.state === "failed") return { error: result.fault };
         if (result.state === "missing") return absent(key, file, result.dangling);

@@ -1,4 +1,5 @@
-import type { Provider, ReadText } from "../src/provider.js";
+import type { Provider } from "../src/provider.js";
+import type { ReadText } from "../src/text/read.js";
 import { aws } from "./aws/secrets-manager.js";
 import { ssm } from "./aws/ssm.js";
 import { azure } from "./azure.js";

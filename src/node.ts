@@ -1,27 +1,11 @@
-/** The Node modules that the library uses. */
-interface Modules {
-  fs: typeof import("node:fs");
-  os: typeof import("node:os");
-  http: typeof import("node:http");
-  https: typeof import("node:https");
-  child_process: typeof import("node:child_process");
-}
+// Importing a Node module from ESM reads all of its lazy exports, which for `fs` loads every kind of stream.
+// Code on the start-up path gets its modules here instead.
+import Module from "node:module";
+import type { Modules } from "./node-optional.js";
 
-/** A Node module, or `undefined` in a Worker; it is named in a way that no bundler follows. */
-export async function optionalBuiltIn<Name extends keyof Modules>(
-  name: Name,
-): Promise<Modules[Name] | undefined> {
-  // A Worker's stand-ins for Node's modules lack too much.
-  if (typeof process === "undefined" || "WebSocketPair" in globalThis || "EdgeRuntime" in globalThis)
-    return undefined;
+/** A Node module; getBuiltinModule came with Node 20.16. */
+export function builtIn<Name extends keyof Modules>(name: Name): Modules[Name] {
   const id = `node:${name}`;
-  try {
-    // getBuiltinModule came with Node 20.16, and its type cannot follow a computed name.
-    return (
-      (process.getBuiltinModule?.(id) as Modules[Name]) ??
-      (await import(/* webpackIgnore: true */ /* @vite-ignore */ id))
-    );
-  } catch {
-    return undefined;
-  }
+  // The type of getBuiltinModule cannot follow a computed name.
+  return (process.getBuiltinModule?.(id) as Modules[Name]) ?? Module.createRequire(process.execPath)(id);
 }

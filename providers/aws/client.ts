@@ -1,5 +1,6 @@
-import { fault, type OptionTable, type ProviderContext } from "../../src/provider.js";
-import { awsCredentialsSdk } from "../sdks.js";
+import { awsCredentialsSdk } from "#sdks";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext, ProviderOptions } from "../../src/provider.js";
 import type { Clients } from "../shared/clients.js";
 import { type Failure, ownFailure } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
@@ -19,11 +20,14 @@ export interface SdkClient {
 }
 
 /** The options that Secrets Manager and Parameter Store share. */
-export const AWS_OPTIONS: OptionTable = {
-  region: ["text", "The region; the SDK's own unless set."],
-  profile: ["text", "A profile of the shared AWS config files."],
-  endpoint: ["text", "Another URL for the service, such as a VPC endpoint or an emulator."],
-  roleArn: ["text", "A role to assume first, such as one in another account."],
+export const AWS_OPTIONS: ProviderOptions = {
+  region: { type: "text", description: "The region; the SDK's own unless set." },
+  profile: { type: "text", description: "A profile of the shared AWS config files." },
+  endpoint: {
+    type: "text",
+    description: "Another URL for the service, such as a VPC endpoint or an emulator.",
+  },
+  roleArn: { type: "text", description: "A role to assume first, such as one in another account." },
 };
 
 /** Where a provider with these options looks, for messages. */

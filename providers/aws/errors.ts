@@ -1,4 +1,5 @@
-import { fault, propertiesOf } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import { propertiesOf } from "../../src/records.js";
 import {
   busy,
   type Failure,

@@ -1,6 +1,6 @@
 import type { BatchGetSecretValueResponse, SecretValueEntry } from "@aws-sdk/client-secrets-manager";
+import { secretsManagerSdk } from "#sdks";
 import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
-import { secretsManagerSdk } from "../sdks.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
@@ -73,13 +73,16 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
   return {
     remote: true,
     traits: {
-      options: { ...AWS_OPTIONS, batch: ["flag", "Read 20 secrets a call; true unless set."] },
+      options: {
+        ...AWS_OPTIONS,
+        batch: { type: "flag", description: "Read 20 secrets a call; true unless set." },
+      },
       place: (options) => (ready ? undefined : awsPlace(options)),
-      keys: [
-        /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
-        "A secret's name takes up to 512 letters, digits and /_+=.@-",
-      ],
-      versions: [/^.{1,256}$/, "A version is an id or a stage, such as AWSPREVIOUS"],
+      keys: {
+        pattern: /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
+        hint: "A secret's name takes up to 512 letters, digits and /_+=.@-",
+      },
+      versions: { pattern: /^.{1,256}$/, hint: "A version is an id or a stage, such as AWSPREVIOUS" },
     },
     close: clients.close,
     async read(requests, context) {

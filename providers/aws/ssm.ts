@@ -1,7 +1,7 @@
 import type { GetParametersResult } from "@aws-sdk/client-ssm";
+import { ssmSdk } from "#sdks";
 import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
 import { append } from "../../src/records.js";
-import { ssmSdk } from "../sdks.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
@@ -71,15 +71,15 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
     traits: {
       options: AWS_OPTIONS,
       place: (options) => (ready ? undefined : awsPlace(options)),
-      keys: [
-        /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
-        "A parameter's name takes letters, digits and _.-/, and starts with / if it holds one",
-      ],
-      reserved: [
-        /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i,
-        "Parameter Store denies names that begin with aws or ssm",
-      ],
-      versions: [/^[\w.-]{1,100}$/, "A version is a number or a label"],
+      keys: {
+        pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
+        hint: "A parameter's name takes letters, digits and _.-/, and starts with / if it holds one",
+      },
+      reserved: {
+        pattern: /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i,
+        hint: "Parameter Store denies names that begin with aws or ssm",
+      },
+      versions: { pattern: /^[\w.-]{1,100}$/, hint: "A version is a number or a label" },
     },
     close: clients.close,
     async read(requests, context) {

@@ -1,5 +1,8 @@
 import { parse } from "dotenv";
-import { type Fault, fault, LIMITS, own, type ProviderContext } from "../../src/provider.js";
+import { LIMITS } from "../../src/limits.js";
+import { type Fault, fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { own } from "../../src/records.js";
 import { misfitsInUrl, type Piece, percentEncode } from "../../src/text/url.js";
 import type { Assignment, DotenvFile } from "./lines.js";
 import { parseReferences, type Reference, type Word } from "./references.js";
@@ -110,7 +113,9 @@ export function expander(
       });
       for (const name of misfitsInUrl(pieces)) {
         const hint = `Write \${${name}|url} to percent-encode it`;
-        warn(key, "suspect_value", `takes in ${name}, whose characters change the meaning of the URL`, {
+        warn({
+          key,
+          message: `takes in ${name}, whose characters change the meaning of the URL`,
           hint,
           location,
         });

@@ -1,5 +1,7 @@
 import { parse } from "dotenv";
-import { fault, type ProviderContext, type ReadText } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import type { ReadText } from "../../src/text/read.js";
 import { type DotenvFile, scanLines } from "./lines.js";
 
 /** What is needed to find the files. */
@@ -40,10 +42,10 @@ export function openFiles(readText: ReadText, { options, env, dir, cwd, warn }: 
     const result = readText(optional ? name.slice(0, -1) : name, { dir, cwd, encoding });
     if (result.state === "failed") throw result.fault;
     if (result.state === "read") {
-      const { doubt } = result;
-      if (doubt) {
-        const hint = `${doubt.hint}, or set the encoding option`;
-        warn(undefined, doubt.code, doubt.message, { location: doubt.location, hint });
+      const { warning } = result;
+      if (warning) {
+        const hint = `${warning.hint}, or set the encoding option`;
+        warn({ code: warning.code, message: warning.message, location: warning.location, hint });
       }
       return [parseDotenv(result.text, result.file)];
     }
@@ -53,7 +55,7 @@ export function openFiles(readText: ReadText, { options, env, dir, cwd, warn }: 
         "Restore its target, or remove the link",
       ];
       if (!optional) throw fault("file_not_found", message, hint);
-      warn(undefined, "file_not_found", message, { hint });
+      warn({ code: "file_not_found", message, hint });
     }
     // A directory named .env is usually a Python virtualenv.
     if (optional) return [];

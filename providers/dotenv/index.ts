@@ -1,12 +1,6 @@
-import {
-  type Answer,
-  own,
-  type Provider,
-  type ProviderContext,
-  type ProviderRequest,
-  type ReadText,
-} from "../../src/provider.js";
-import { readText } from "../../src/text/read.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
+import { own } from "../../src/records.js";
+import { type ReadText, readText } from "../../src/text/read.js";
 import { expander } from "./expand.js";
 import { cascade, openFiles, parseDotenv, TEMPLATES } from "./files.js";
 import type { DotenvFile } from "./lines.js";
@@ -37,8 +31,7 @@ function answersFrom(
     const value = own(file.values, key);
     const assignment = file.assignments.get(key);
     if (!value || !assignment?.plain || assignment.earlier || assignment.next || file.strays.has(key)) {
-      for (const each of lineWarnings(key, file, asked, expand !== undefined))
-        warn(key, "suspect_value", each.message, each);
+      for (const each of lineWarnings(key, file, asked, expand !== undefined)) warn({ key, ...each });
     }
     if (value === undefined) return undefined;
     const location = assignment?.location;
@@ -48,7 +41,7 @@ function answersFrom(
       unexpanded(key, file, files, context.processEnv)
     ) {
       const hint = "Set options.dotenv.expand: true, or put the value in single quotes";
-      warn(key, "suspect_value", "refers to another key, but is not expanded", { hint, location });
+      warn({ key, message: "refers to another key, but is not expanded", hint, location });
     }
     const answer = expand ? { ...expand(key, file), location } : { value, location };
     return answer;
@@ -65,7 +58,9 @@ function answersFrom(
         continue;
       }
       if (blank && own(blank.file.values, key) === "" && isDeliberate(key, blank.file, read, context)) {
-        warn(key, "suspect_value", `is blank here, but a blank is skipped, so ${file.file} supplies it`, {
+        warn({
+          key,
+          message: `is blank here, but a blank is skipped, so ${file.file} supplies it`,
           hint: "Set allowEmpty: true to make an empty string a value",
           location: blank.file.assignments.get(key)?.location,
         });
@@ -83,9 +78,15 @@ export function dotenv(read: ReadText = readText): Provider {
   return {
     traits: {
       options: {
-        files: ["paths", "The files to read; the first wins. A name that ends in ? need not exist."],
-        encoding: ["text", "The encoding of files that have no byte-order mark."],
-        expand: ["flag", "Expand $NAME and ${NAME} from the process environment and these files."],
+        files: {
+          type: "paths",
+          description: "The files to read; the first wins. A name that ends in ? need not exist.",
+        },
+        encoding: { type: "text", description: "The encoding of files that have no byte-order mark." },
+        expand: {
+          type: "flag",
+          description: "Expand $NAME and ${NAME} from the process environment and these files.",
+        },
       },
       place: (options, env) => cascade(options, env).join(", ").replaceAll("?", ""),
     },

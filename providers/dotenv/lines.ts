@@ -1,4 +1,4 @@
-import type { Location } from "../../src/provider.js";
+import type { Location } from "../../src/problems/problem.js";
 
 /** A line that gives a key a value. */
 export interface Assignment {

@@ -1,4 +1,4 @@
-import { LIMITS } from "../../src/provider.js";
+import { LIMITS } from "../../src/limits.js";
 
 /** `$NAME`, `${NAME}`, or `${NAME}` with one of the shell's operators and a word after it. */
 export interface Reference {

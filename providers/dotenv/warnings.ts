@@ -1,4 +1,6 @@
-import { type Location, own, type ProviderContext } from "../../src/provider.js";
+import type { Location } from "../../src/problems/problem.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { own } from "../../src/records.js";
 import type { Assignment, DotenvFile } from "./lines.js";
 
 /** A way in which dotenv's reading of a key is probably not what was meant; the message follows its name. */

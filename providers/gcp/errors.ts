@@ -1,4 +1,5 @@
-import { fault, propertiesOf } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import { propertiesOf } from "../../src/records.js";
 import { busy, cut, type Failure, tokenServiceDown, unreachable } from "../shared/failures.js";
 
 /** Each status by its gRPC code and by its HTTP code. */

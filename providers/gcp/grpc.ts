@@ -1,6 +1,6 @@
 import type { SecretManagerServiceClient as Client } from "@google-cloud/secret-manager";
-import { propertiesOf } from "../../src/provider.js";
-import { gcpSdk } from "../sdks.js";
+import { gcpSdk } from "#sdks";
+import { propertiesOf } from "../../src/records.js";
 import { noCredentials, tokenFailure } from "./errors.js";
 import type { Endpoint, Transport } from "./transport.js";
 

@@ -1,4 +1,5 @@
-import { type Answer, fault, type Provider, type ProviderContext } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import type { Answer, Provider, ProviderContext } from "../../src/provider.js";
 import { type Clients, clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
@@ -84,21 +85,30 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
     remote: true,
     traits: {
       options: {
-        project: ["text", "The project's id or number; that of the credentials unless set."],
-        location: ["text", "The region, for regional secrets."],
-        transport: [
-          ["grpc", "rest"],
-          "rest needs only google-auth-library, and starts faster; grpc unless set.",
-        ],
-        endpoint: ["text", "A private endpoint; it must be https, except on this machine."],
-        emulator: ["text", "host:port of a local server, which gets no TLS and no credentials."],
+        project: {
+          type: "text",
+          description: "The project's id or number; that of the credentials unless set.",
+        },
+        location: { type: "text", description: "The region, for regional secrets." },
+        transport: {
+          type: ["grpc", "rest"],
+          description: "rest needs only google-auth-library, and starts faster; grpc unless set.",
+        },
+        endpoint: {
+          type: "text",
+          description: "A private endpoint; it must be https, except on this machine.",
+        },
+        emulator: {
+          type: "text",
+          description: "host:port of a local server, which gets no TLS and no credentials.",
+        },
       },
       place: ({ project, location }) => [project, location].filter(Boolean).join(", "),
-      keys: [
-        /^(?:projects\/[\w.:-]+\/(?:locations\/[\w-]+\/)?secrets\/)?[\w-]{1,255}$/,
-        "A secret's id takes up to 255 letters, digits, _ and -",
-      ],
-      versions: [/^[\w-]{1,63}$/, "A version is a number, an alias or latest"],
+      keys: {
+        pattern: /^(?:projects\/[\w.:-]+\/(?:locations\/[\w-]+\/)?secrets\/)?[\w-]{1,255}$/,
+        hint: "A secret's id takes up to 255 letters, digits, _ and -",
+      },
+      versions: { pattern: /^[\w-]{1,63}$/, hint: "A version is a number, an alias or latest" },
     },
     close: transports.close,
     read(requests, context) {

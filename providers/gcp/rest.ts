@@ -1,7 +1,8 @@
 import type { GoogleAuth } from "google-auth-library";
-import { fault, propertiesOf } from "../../src/provider.js";
-import { tryJson } from "../../src/types/json.js";
-import { googleAuthSdk } from "../sdks.js";
+import { googleAuthSdk } from "#sdks";
+import { fault } from "../../src/problems/fault.js";
+import { propertiesOf } from "../../src/records.js";
+import { tryJson } from "../../src/text/json.js";
 import { cut, ownFailure, statusFailure } from "../shared/failures.js";
 import { type HttpReply, httpClient } from "../shared/http.js";
 import { noCredentials, tokenFailure } from "./errors.js";

@@ -1,4 +1,5 @@
-import { fault, type ProviderContext } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
 import { isLoopback, textOption, webUrl } from "../shared/options.js";
 
 /** A version's bytes, and their checksum if the service sent one. */

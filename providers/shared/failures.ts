@@ -1,4 +1,5 @@
-import { type Fault, fault, propertiesOf } from "../../src/provider.js";
+import { type Fault, fault } from "../../src/problems/fault.js";
+import { propertiesOf } from "../../src/records.js";
 
 /** A failed call, and whether to make it again. */
 export type Failure = Fault & {

@@ -1,5 +1,5 @@
-import { optionalBuiltIn } from "../../src/node.js";
-import { fault } from "../../src/provider.js";
+import { optionalBuiltIn } from "../../src/node-optional.js";
+import { fault } from "../../src/problems/fault.js";
 
 /** A request whose body, if it has one, is text. */
 export interface HttpRequest {

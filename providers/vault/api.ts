@@ -1,5 +1,7 @@
-import { fault, type ProviderContext, propertiesOf } from "../../src/provider.js";
-import { tryJson } from "../../src/types/json.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { propertiesOf } from "../../src/records.js";
+import { tryJson } from "../../src/text/json.js";
 import { busy, cut, ownFailure, statusFailure } from "../shared/failures.js";
 import type { HttpClient, HttpReply } from "../shared/http.js";
 import { textOption } from "../shared/options.js";

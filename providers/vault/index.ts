@@ -35,8 +35,11 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
       options: VAULT_OPTIONS,
       wrapped: true,
       place: (options) => `mount ${mountOf(options)}`,
-      keys: [/^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\0-\x1f\ud800-\udfff]+$/u, "A path has no empty, . or .. part"],
-      versions: [/^\d+$/, "A version is a number"],
+      keys: {
+        pattern: /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\0-\x1f\ud800-\udfff]+$/u,
+        hint: "A path has no empty, . or .. part",
+      },
+      versions: { pattern: /^\d+$/, hint: "A version is a number" },
     },
     close: servers.close,
     async read(requests, context) {

@@ -1,5 +1,7 @@
-import { fault, type ProviderRequest, propertiesOf } from "../../src/provider.js";
-import { members, tryJson } from "../../src/types/json.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderRequest } from "../../src/provider.js";
+import { propertiesOf } from "../../src/records.js";
+import { members, tryJson } from "../../src/text/json.js";
 import { statusFailure } from "../shared/failures.js";
 import type { HttpReply } from "../shared/http.js";
 import { type Api, pathOf } from "./api.js";

@@ -1,24 +1,26 @@
-import { optionalBuiltIn } from "../../src/node.js";
-import { fault, type OptionTable, type ProviderContext, propertiesOf } from "../../src/provider.js";
+import { optionalBuiltIn } from "../../src/node-optional.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext, ProviderOptions } from "../../src/provider.js";
+import { propertiesOf } from "../../src/records.js";
 import type { Connection } from "../shared/http.js";
 import { textOption, webUrl } from "../shared/options.js";
 
 /** The options of the provider. */
-export const VAULT_OPTIONS: OptionTable = {
-  address: ["text", "The server's URL; VAULT_AGENT_ADDR or VAULT_ADDR unless set."],
-  mount: ["text", "Where the KV engine is mounted; secret unless set."],
-  namespace: ["text", "The namespace; VAULT_NAMESPACE unless set."],
-  token: ["secret", "The token; VAULT_TOKEN or ~/.vault-token unless set."],
-  tokenFile: ["path", "A file that holds the token, such as an agent's sink."],
-  auth: [["kubernetes", "jwt", "approle"], "How to log in, in place of a token."],
-  authMount: ["text", "Where that auth method is mounted; its name unless set."],
-  role: ["text", "The role, for kubernetes and jwt."],
-  jwtFile: [
-    "path",
-    "The file that holds the JWT; for kubernetes, the pod's service account token unless set.",
-  ],
-  roleId: ["text", "The role id, for approle."],
-  secretId: ["secret", "The secret id, for approle."],
+export const VAULT_OPTIONS: ProviderOptions = {
+  address: { type: "text", description: "The server's URL; VAULT_AGENT_ADDR or VAULT_ADDR unless set." },
+  mount: { type: "text", description: "Where the KV engine is mounted; secret unless set." },
+  namespace: { type: "text", description: "The namespace; VAULT_NAMESPACE unless set." },
+  token: { type: "secret", description: "The token; VAULT_TOKEN or ~/.vault-token unless set." },
+  tokenFile: { type: "path", description: "A file that holds the token, such as an agent's sink." },
+  auth: { type: ["kubernetes", "jwt", "approle"], description: "How to log in, in place of a token." },
+  authMount: { type: "text", description: "Where that auth method is mounted; its name unless set." },
+  role: { type: "text", description: "The role, for kubernetes and jwt." },
+  jwtFile: {
+    type: "path",
+    description: "The file that holds the JWT; for kubernetes, the pod's service account token unless set.",
+  },
+  roleId: { type: "text", description: "The role id, for approle." },
+  secretId: { type: "secret", description: "The secret id, for approle." },
 };
 
 /** Where the server is, and how to reach it. */
@@ -71,7 +73,8 @@ function variables({ processEnv, warn }: ProviderContext): (name: string) => str
   const twoServers = differs("ADDR");
   return (name) => {
     if (differs(name))
-      warn(undefined, "suspect_value", `VAULT_${name} and BAO_${name} differ, and VAULT_${name} is used`, {
+      warn({
+        message: `VAULT_${name} and BAO_${name} differ, and VAULT_${name} is used`,
         hint: "Unset one of them",
       });
     return read(`VAULT_${name}`) ?? (twoServers ? undefined : read(`BAO_${name}`));

@@ -1,36 +1,14 @@
 #!/usr/bin/env node
-import { Command, CommanderError, Option } from "commander";
+import { CommanderError, Option, Command as Parser } from "commander";
 import { version } from "../../package.json";
 import { UnifigError } from "../problems/error.js";
 import { printable } from "../problems/problem.js";
-import { errorName } from "../problems/scrub.js";
 import { propertiesOf } from "../records.js";
-import { run } from "./commands/run.js";
+import { errorName } from "../secrets/scrub.js";
+import { COMMON_FLAGS, type Command, type Flag } from "./command.js";
+import { run } from "./commands/run/index.js";
 import type { Flags } from "./project.js";
 import { paint, print, printJson, remark } from "./terminal.js";
-
-const program = new Command("unifig")
-  .description("Find, check and hand over an application's settings.")
-  .version(version)
-  .enablePositionalOptions()
-  .exitOverride()
-  .configureOutput({
-    writeOut: print,
-    writeErr: remark,
-    outputError: (text) => remark(text.split("\n").map(printable).join("\n")),
-  })
-  .showHelpAfterError("Run with --help to see the usage.")
-  .addHelpText(
-    "after",
-    "\nStart with:\n  unifig init && unifig check\n\nExit status: 0 fine, 1 problems, 2 wrong usage.",
-  );
-
-function withCommonFlags(command: Command): Command {
-  return command
-    .option("-f, --file <path>", "the manifest (default: unifig.yml here or above)")
-    .option("-e, --env <name>", "the environment (default: UNIFIG_ENV, NODE_ENV, development)")
-    .option("-r, --require <module>", "a module that exports your own providers and types");
-}
 
 function fail(error: unknown, json: boolean | undefined): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
@@ -45,95 +23,69 @@ function fail(error: unknown, json: boolean | undefined): number {
   return 1;
 }
 
-/** `run` is on the start-up path of an application, so the other commands are in a file that it never loads. */
-async function perform(name: string, flags: Flags, operands: string[]): Promise<number> {
-  if (name === "run") return run(flags, operands);
-  return (await import("./commands/others.js")).perform(name, flags, operands);
+function addFlags(parser: Parser, all: readonly Flag[]): Parser {
+  for (const { flags, description, choices, default: fallback } of all) {
+    const option = new Option(flags, description).default(fallback);
+    parser.addOption(choices ? option.choices(choices) : option);
+  }
+  return parser;
 }
 
-function command(usage: string, summary: string, example: string): Command {
-  return withCommonFlags(program.command(usage).description(summary))
-    .addHelpText("after", `\nExample:\n  unifig ${example}`)
-    .action(async function (this: Command) {
-      const flags: Flags = { ...program.opts(), ...this.opts() };
-      process.exitCode = await perform(this.name(), flags, this.args).catch((error) =>
-        fail(error, flags.json),
-      );
+function addCommand(program: Parser, command: Command<never>): void {
+  const parser = program
+    .command(command.usage)
+    .description(command.summary)
+    .passThroughOptions(command.passThrough === true);
+  addFlags(parser, [...COMMON_FLAGS, ...(command.flags ?? [])])
+    .addHelpText("after", `\nExample:\n  unifig ${command.example}`)
+    .action(async () => {
+      const flags: Flags = { ...program.opts(), ...parser.opts() };
+      // The parser has checked the flags against the command's own list.
+      process.exitCode = await command
+        .run(flags as never, parser.args)
+        .catch((error) => fail(error, flags.json));
     });
 }
 
-const json = ["--json", "print the report as JSON"] as const;
-const out = ["-o, --out <path>", "write to a file instead"] as const;
-const format = (...choices: string[]): Option =>
-  new Option("--format <format>", "the form of the output").choices(choices);
+/** `run` is on the start-up path of an application, so the other commands are in a file that it never loads. */
+async function commandsFor(args: readonly string[]): Promise<readonly Command<never>[]> {
+  const isFlagValue = (index: number): boolean =>
+    /^(?:-[fer]|--(?:file|env|require))$/.test(args[index - 1] ?? "");
+  const first = args.find(
+    (arg, index) => !isFlagValue(index) && !/^(?:-[fer]|--(?:file|env|require))/.test(arg),
+  );
+  return first === "run" ? [run] : (await import("./commands/index.js")).COMMANDS;
+}
 
-withCommonFlags(program);
+async function main(args: readonly string[]): Promise<void> {
+  const program = new Parser("unifig")
+    .description("Find, check and hand over an application's settings.")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({
+      writeOut: print,
+      writeErr: remark,
+      // What follows the = of an unknown flag may be a secret.
+      outputError: (text) =>
+        remark(
+          text
+            .replace(/(unknown option '[^=\n]*)=[\s\S]*'/, "$1'")
+            .split("\n")
+            .map(printable)
+            .join("\n"),
+        ),
+    })
+    .showHelpAfterError("Run with --help to see the usage.")
+    .addHelpText(
+      "after",
+      "\nStart with:\n  unifig init && unifig check\n\nExit status: 0 fine, 1 problems, 2 wrong usage.",
+    );
+  addFlags(program, COMMON_FLAGS);
+  for (const command of await commandsFor(args)) addCommand(program, command);
+  await program.parseAsync(args, { from: "user" });
+}
 
-command("init", "write a first manifest from .env files and the source", "init").option(
-  "--force",
-  "overwrite an existing manifest",
-);
-command("check", "resolve every variable and report what is wrong", "check --env production --strict")
-  .option("--strict", "also fail on warnings, and on undeclared or repeated keys in dotenv files")
-  .option("--from-json <file>", "take the process environment from a JSON object (- for standard input)")
-  .option(...json);
-command("explain [name]", "show where each value comes from, with secrets masked", "explain DB_HOST").option(
-  ...json,
-);
-command("get <name>", "print one real value", "get DATABASE_URL").option(
-  "--json",
-  "print the typed value as JSON",
-);
-command(
-  "run <command...>",
-  "start a program with the values in its environment",
-  "run --env production -- node server.js",
-)
-  .option("--redact", "mask secrets in the program's output, which then goes to pipes")
-  .passThroughOptions();
-command("export", "print the real values in another format", "export --format dotenv --out .env.deploy")
-  .addOption(format("json", "yaml", "dotenv", "docker", "shell", "github", "k8s").default("json"))
-  .option("--name <name>", "the name of the ConfigMap and the Secret", "unifig")
-  .option("--namespace <name>", "their namespace")
-  .option(...out);
-command("generate", "write a typed module that needs no YAML at run time", "generate --out src/unifig.gen.ts")
-  .option("-o, --out <path>", "a .ts file, or .mjs for JavaScript with declarations (default: unifig.gen.ts)")
-  .option("--check", "write nothing, and fail if the module is stale");
-command("lint", "check every environment, with no credentials or network", "lint --strict")
-  .option("--strict", "also fail on warnings")
-  .option(...json);
-command("diff <a> <b>", "show how two environments differ", "diff staging production").option(...json);
-command("audit [paths...]", "compare the manifest with what the source code reads", "audit src").option(
-  ...json,
-);
-command("scan [paths...]", "look for this environment's secret values in files", "scan --env production dist")
-  .option("--staged", "look in what is staged for the next commit")
-  .option(...json);
-command(
-  "docs",
-  "describe the variables, as a table or a .env.example",
-  "docs --format env --out .env.example",
-)
-  .addOption(format("markdown", "env").default("markdown"))
-  .option("--force", "overwrite a file that holds something else")
-  .option(...out);
-command(
-  "policy",
-  "print the least cloud access that an environment needs",
-  "policy --env production --cloud aws",
-)
-  .addOption(
-    new Option("--cloud <cloud>", "only this cloud, when the environment uses both").choices([
-      "aws",
-      "gcp",
-      "vault",
-    ]),
-  )
-  .option("--by-prefix", "AWS: grant every key under the prefix option, which is shorter")
-  .option("--member <member>", "GCP: who gets the role, such as serviceAccount:EMAIL")
-  .addOption(new Option("--kv <version>", "Vault: the version of the KV engine").choices(["1", "2"]))
-  .option("--json", "the output is always JSON; this makes problems JSON too");
-
-program.parseAsync().catch((error) => {
+main(process.argv.slice(2)).catch((error) => {
   process.exitCode = fail(error, false);
 });

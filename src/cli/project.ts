@@ -8,10 +8,10 @@ import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.
 import type { Read } from "../manifest/read.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Lines, type ProblemCode, problem, type Report } from "../problems/problem.js";
-import { errorName } from "../problems/scrub.js";
-import type { ReadText } from "../provider.js";
-import { runAsync } from "../resolve/task.js";
+import { runAsync } from "../resolve/coroutine.js";
+import { errorName } from "../secrets/scrub.js";
 import { shownPath } from "../text/paths.js";
+import type { ReadText } from "../text/read.js";
 import { cachedReader } from "../text/read.js";
 import { printProblems, progress } from "./terminal.js";
 
@@ -62,12 +62,16 @@ export function findProject(file: string | undefined, portable = false): Project
   );
 }
 
+/** A real import(): the CommonJS build turns one that is written plainly into require, which cannot load ESM. */
+const importModule = (specifier: string): Promise<LoadOptions<object>> =>
+  new Function("id", "return import(id)")(specifier);
+
 async function importExtras(name: string): Promise<LoadOptions<object>> {
   const isPath = existsSync(name) || name.startsWith(".");
   if (isPath && !existsSync(name)) throw failure("file_not_found", `${name} does not exist`);
   let module: LoadOptions<object> & { default?: LoadOptions<object> };
   try {
-    module = await import(isPath ? pathToFileURL(resolve(name)).href : name);
+    module = await importModule(isPath ? pathToFileURL(resolve(name)).href : name);
   } catch (error) {
     throw failure(
       "file_unreadable",

@@ -1,6 +1,6 @@
-import type { Scalar } from "../manifest/manifest.js";
 import type { CustomType } from "../types/custom.js";
 import type { TypeName as BuiltIn, SPELLINGS } from "../types/names.js";
+import type { Scalar } from "../yaml/tree.js";
 import type { ConfigFrom } from "./infer.js";
 import { type Loader, loaderFor } from "./loader.js";
 import { originOf } from "./origin.js";

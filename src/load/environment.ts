@@ -1,4 +1,5 @@
 import { allLayers, type Manifest } from "../manifest/manifest.js";
+import { isWorker } from "../node-optional.js";
 import { type Problem, problem, type Report } from "../problems/problem.js";
 import type { Entry } from "../resolve/session.js";
 
@@ -31,9 +32,7 @@ const HOSTS: Readonly<Record<string, string>> = {
 function hostOf(processEnv: Environment): string | undefined {
   const marker = Object.keys(HOSTS).find((name) => processEnv[name]);
   if (marker) return HOSTS[marker];
-  const isWorker =
-    typeof process === "undefined" || "WebSocketPair" in globalThis || "EdgeRuntime" in globalThis;
-  return isWorker ? "a Worker" : undefined;
+  return isWorker() ? "a Worker" : undefined;
 }
 
 function tellsEnvironmentsApart(manifest: Manifest): boolean {

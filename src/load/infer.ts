@@ -1,8 +1,8 @@
 import type { SECRET_WORDS } from "../secrets/names.js";
+import type { Json } from "../text/json.js";
 import type { Time } from "../types/calendar.js";
 import type { Parsed } from "../types/custom.js";
 import type { Dsn } from "../types/dsn.js";
-import type { Json } from "../types/json.js";
 import type { SPELLINGS, TypeName } from "../types/names.js";
 
 // This file does to a manifest's type what manifest/flatten.ts and cli/generate/types.ts do to its data.

@@ -1,11 +1,13 @@
-import { existsSync, readFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { builtIn } from "../node.js";
 import { problem, type Report } from "../problems/problem.js";
 import { propertiesOf } from "../records.js";
-import { tryJson } from "../types/json.js";
+import { tryJson } from "../text/json.js";
 import { bindAt, type Generated, type Home } from "./bind.js";
 import type { Loader } from "./loader.js";
+
+const { existsSync, readFileSync } = builtIn("fs");
+const { basename, dirname, join, resolve } = builtIn("path");
+const { fileURLToPath } = builtIn("url");
 
 /**
  * The file that called `callee`. One generated source is compiled to ESM or to CommonJS, so it can use neither

@@ -1,15 +1,18 @@
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { builtInProviders } from "../../providers/index.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { planFor } from "../manifest/plan.js";
 import { type Input, readManifest } from "../manifest/read.js";
+import { builtIn } from "../node.js";
 import type { Problem } from "../problems/problem.js";
 import type { Provider } from "../provider.js";
-import { sourceFor } from "../resolve/sources.js";
+import { instanceFor } from "../resolve/instances.js";
+import { providerPool } from "../resolve/pool.js";
 import { readText } from "../text/read.js";
 import { TYPES } from "../types/table.js";
 import type { Origin } from "./pipeline.js";
+
+const { resolve } = builtIn("path");
+const { fileURLToPath } = builtIn("url");
 
 /** A factory for each built-in provider. Making one is cheap: an SDK loads only when a look-up reaches it. */
 export const BUILT_IN: Origin["providers"] = builtInProviders(readText);
@@ -20,7 +23,7 @@ function checkOptions(
   custom: Readonly<Record<string, Provider>>,
   problems: Problem[],
 ): void {
-  const providers = { custom, builtIn: BUILT_IN, made: new Map() };
+  const providers = providerPool(BUILT_IN, custom);
   const bare = { ...manifest, variables: [] };
   const plans = Object.entries(manifest.envs ?? {}).map(
     ([env, { options }]) => options && planFor(bare, env, []),
@@ -29,7 +32,7 @@ function checkOptions(
     { env: "development", options: manifest.options },
     ...plans.flatMap((plan) => plan ?? []),
   ]) {
-    for (const name of Object.keys(options)) sourceFor(name, options, env, providers, problems);
+    for (const name of Object.keys(options)) instanceFor(name, options, env, providers, problems);
   }
 }
 

@@ -5,10 +5,11 @@ import { type Plan, planFor, unknownType } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
 import { own, propertiesOf } from "../records.js";
+import { Aborted, type Coroutine } from "../resolve/coroutine.js";
+import { instancesFor } from "../resolve/instances.js";
+import { type Factories, type ProviderPool, providerPool } from "../resolve/pool.js";
 import { type Resolved, resolve } from "../resolve/resolve.js";
-import type { Session } from "../resolve/session.js";
-import { bindSources, type Providers, type Source } from "../resolve/sources.js";
-import { Aborted, type Task } from "../resolve/task.js";
+import type { ProviderInstance, Session } from "../resolve/session.js";
 import type { Typing } from "../types/convert.js";
 import { customType } from "../types/custom.js";
 import type { Type } from "../types/type.js";
@@ -21,7 +22,7 @@ import { validate } from "./validate.js";
 
 /** Where a load's manifest comes from, and the built-in providers and types that go with it. */
 export interface Origin {
-  readonly providers: Providers["builtIn"];
+  readonly providers: Factories;
   readonly types: Readonly<Record<string, Type>>;
   /** The manifest's name in messages, until it has been read. */
   readonly label: string;
@@ -40,8 +41,8 @@ export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<S
   readonly cwd?: string;
   /** The manifest of a watcher's first load: a refresh asks again for what `run` or `register` took from it. */
   readonly refreshes?: Manifest;
-  /** Providers to keep for later loads; without it, those that this load makes are closed at its end. */
-  readonly made?: Providers["made"];
+  /** Providers to keep for later loads; without it, those that this load uses are closed at its end. */
+  readonly pool?: ProviderPool;
 }
 
 /** How a load went, with as much as it got to know. */
@@ -117,7 +118,7 @@ function ownEnvironment(
     : { processEnv, supplied: supplied.names };
 }
 
-function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: Outcome<C>): Task<void> {
+function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Outcome<C>): Coroutine<void> {
   const { options, sync, onWait } = run;
   const { problems } = outcome;
   const processEnv = options.processEnv ?? host()?.env ?? {};
@@ -139,10 +140,13 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
   if (!plan) return;
   const session: Session = {
     plan,
-    sources: bindSources(plan, providers, problems),
+    instances: instancesFor(plan, pool, problems),
+    pool,
     typingOf: typingsFor(plan, origin, options, problems),
     overrides: overridesFor(plan, options, problems),
-    skips: run.skips ?? ((source: Source) => options.offline === true && source.provider.remote === true),
+    skips:
+      run.skips ??
+      ((instance: ProviderInstance) => options.offline === true && instance.provider.remote === true),
     report: outcome,
     dir: read.dir,
     onTrace: options.onTrace,
@@ -168,15 +172,11 @@ function* steps<C>(origin: Origin, run: Run<C>, providers: Providers, outcome: O
 }
 
 /** The one path behind every way of loading; it gathers problems and never throws them. */
-export function* pipeline<C>(origin: Origin, run: Run<C>): Task<Outcome<C>> {
+export function* pipeline<C>(origin: Origin, run: Run<C>): Coroutine<Outcome<C>> {
   const outcome: Outcome<C> = { title: origin.label, problems: [], warnings: [], entries: [] };
-  const providers = {
-    custom: run.options.providers ?? {},
-    builtIn: origin.providers,
-    made: run.made ?? new Map(),
-  };
+  const pool = run.pool ?? providerPool(origin.providers, run.options.providers);
   try {
-    yield* steps(origin, run, providers, outcome);
+    yield* steps(origin, run, pool, outcome);
   } catch (error) {
     if (!(error instanceof Aborted)) throw error;
     const late = propertiesOf(run.options.signal?.reason).name === "TimeoutError";
@@ -185,13 +185,7 @@ export function* pipeline<C>(origin: Origin, run: Run<C>): Task<Outcome<C>> {
       problem(late ? "provider_timeout" : "provider_failed", "Loading was given up", { hint }),
     );
   } finally {
-    if (!run.made) closeAll(providers.made);
+    if (!run.pool) pool.close();
   }
   return { ...outcome, problems: distinct(outcome.problems), warnings: distinct(outcome.warnings) };
-}
-
-/** Lets go of the clients that built-in providers made. */
-export function closeAll(made: Providers["made"]): void {
-  for (const { provider } of made.values()) provider.close?.();
-  made.clear();
 }

@@ -1,10 +1,10 @@
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { scrubber, thrownMessage } from "../problems/scrub.js";
 import { propertiesOf } from "../records.js";
-import { textsOf } from "../resolve/derive.js";
+import { type Coroutine, wait } from "../resolve/coroutine.js";
+import { textsOf } from "../resolve/evaluate.js";
 import type { Resolved } from "../resolve/resolve.js";
-import { type Task, wait } from "../resolve/task.js";
+import { scrubber, thrownMessage } from "../secrets/scrub.js";
 import { isThenable } from "../types/type.js";
 
 /** Runs the caller's rules across variables; their messages may quote values, and are scrubbed. */
@@ -12,7 +12,7 @@ export function* validate(
   rules: () => unknown,
   entries: readonly Resolved[],
   sync: boolean,
-): Task<Problem[]> {
+): Coroutine<Problem[]> {
   // A rule that reads what going offline skipped cannot be judged.
   const owed = (thrown: unknown) =>
     thrown instanceof UnifigError && entries.some((entry) => entry.owed && entry.owed === thrown.problems[0]);

@@ -3,13 +3,13 @@ import { LIMITS } from "../limits.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { errorName } from "../problems/scrub.js";
+import { runAsync } from "../resolve/coroutine.js";
+import { providerPool } from "../resolve/pool.js";
 import type { Resolved } from "../resolve/resolve.js";
-import type { Providers } from "../resolve/sources.js";
-import { runAsync } from "../resolve/task.js";
+import { errorName } from "../secrets/scrub.js";
 import { warn } from "./deliver.js";
 import type { WatchOptions } from "./options.js";
-import { closeAll, type Origin, pipeline, workingDirectory } from "./pipeline.js";
+import { type Origin, pipeline, workingDirectory } from "./pipeline.js";
 
 /** What a refresh changed. */
 export interface Change<C = Config> {
@@ -56,7 +56,7 @@ export async function watch<C>(
 ): Promise<Watcher<C>> {
   const { interval = DEFAULT_INTERVAL, signal } = options;
   if (!(interval > 0)) throw new RangeError("interval must be a number of milliseconds above zero");
-  const made: Providers["made"] = new Map();
+  const pool = providerPool(origin.providers, options.providers);
   const cwd = workingDirectory();
   const stop = new AbortController();
   const listeners = {
@@ -71,13 +71,13 @@ export async function watch<C>(
   let refreshes: Manifest | undefined;
 
   const load = () =>
-    runAsync(pipeline(origin, { env, options, sync: false, made, cwd, refreshes }), stop.signal);
+    runAsync(pipeline(origin, { env, options, sync: false, pool, cwd, refreshes }), stop.signal);
 
   function close(): void {
     clearTimeout(timer);
     signal?.removeEventListener("abort", close);
     stop.abort();
-    closeAll(made);
+    pool.close();
   }
 
   /** Passes on only the warnings that the load before did not have. */

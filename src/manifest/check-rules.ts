@@ -2,7 +2,8 @@ import { own } from "../records.js";
 import { comparable, literal } from "../types/rules.js";
 import { TYPES } from "../types/table.js";
 import type { Type } from "../types/type.js";
-import { allSettings, type Scalar, type Settings, type Variable } from "./manifest.js";
+import type { Scalar } from "../yaml/tree.js";
+import { allSettings, type Settings, type Variable } from "./manifest.js";
 
 /** The built-in type of that name, if there is one. */
 export function builtIn(type: Variable["type"]): Type | undefined {

@@ -1,10 +1,10 @@
 import { problem } from "../problems/problem.js";
 import { nearest } from "../problems/suggest.js";
+import type { Node } from "../yaml/tree.js";
 import { type Declaration, type Header, header, readVariables } from "./grammar.js";
 import { mergeLayers, mergeRecords, mergeSettings } from "./merge.js";
 import { isVariableKey } from "./names.js";
 import { membersOf, type Place, reject } from "./shapes.js";
-import type { Node } from "./tree.js";
 
 /** One file, or several merged, before anything is checked across variables. */
 export interface Draft {

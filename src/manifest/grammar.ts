@@ -1,4 +1,5 @@
 import type { Location } from "../problems/problem.js";
+import type { Member } from "../yaml/tree.js";
 import { adviseOnHeader, adviseOnSetting } from "./advice.js";
 import type { Layer, Settings } from "./manifest.js";
 import { mergeLayers, mergeSettings } from "./merge.js";
@@ -22,7 +23,6 @@ import {
   text,
   word,
 } from "./shapes.js";
-import type { Member } from "./tree.js";
 
 /** A variable or a namespace as it is written. */
 export interface Declaration extends Settings, Fixed {

@@ -1,11 +1,10 @@
 import type { Location } from "../problems/problem.js";
 import type { CustomType } from "../types/custom.js";
+import type { Rules } from "../types/rules.js";
+import type { Scalar } from "../yaml/tree.js";
 
 // A checked manifest is plain data, and generated modules store it. Its shape is therefore a format:
 // add to it freely, but any other change needs a new `format` and a migration in `bind`.
-
-/** A single value as the manifest gives it. */
-export type Scalar = string | number | boolean;
 
 /** A function of the other values, which only `defineConfig` can give. */
 export type Computed = (values: object) => unknown;
@@ -34,23 +33,15 @@ export interface Condition {
 }
 
 /** The settings of a variable that an environment may override. */
-export interface Settings {
+export interface Settings extends Rules {
   readonly value?: Given;
   readonly default?: Given;
   readonly optional?: boolean;
-  readonly allowEmpty?: boolean;
+
   readonly requiredIf?: readonly Condition[] | Computed;
   readonly only?: readonly string[];
   readonly providers?: readonly string[];
   readonly keys?: Readonly<Record<string, readonly Key[]>>;
-  readonly choices?: readonly Scalar[];
-  readonly pattern?: { readonly source: string; readonly flags?: string };
-  readonly min?: Scalar;
-  readonly max?: Scalar;
-  readonly separator?: string;
-  readonly base64?: boolean;
-  readonly trim?: boolean;
-  readonly secret?: boolean;
   readonly description?: string;
   readonly example?: string;
   readonly deprecated?: string | boolean;

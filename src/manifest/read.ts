@@ -1,15 +1,17 @@
-import { realpathSync } from "node:fs";
-import { dirname } from "node:path";
 import { LIMITS } from "../limits.js";
+import { builtIn } from "../node.js";
 import { type Location, problem, type Report } from "../problems/problem.js";
 import { absolutePath, portablePath } from "../text/paths.js";
 import { readText } from "../text/read.js";
+import { parseYaml, unspent } from "../yaml/parse.js";
+import { type Node, tooDeep, treeOf } from "../yaml/tree.js";
 import { checkDraft, type Known, tooManyVariables } from "./check.js";
 import { type Draft, mergeDrafts, readDraft } from "./draft.js";
 import type { Manifest } from "./manifest.js";
 import type { Mention } from "./shapes.js";
-import { type Node, tooDeep, treeOf } from "./tree.js";
-import { parseYaml, unspent } from "./yaml.js";
+
+const { realpathSync } = builtIn("fs");
+const { dirname } = builtIn("path");
 
 /** A manifest in one of the three forms that it can be given in; `portable` names files from its own folder. */
 export type Input =
@@ -54,7 +56,7 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
     const home = "path" in input && input.portable && dirname(absolutePath(cwd, input.path));
     const file = home ? portablePath(home, absolute) : result.file;
     if (result.state === "read") {
-      if (result.doubt) warnings.push(problem(result.doubt.code, result.doubt.message, result.doubt));
+      if (result.warning) warnings.push(problem(result.warning.code, result.warning.message, result.warning));
       const tree = parse(result.text, file);
       return tree && { tree, file, dir: dirname(absolute), identity: () => realpathSync(absolute) };
     }

@@ -1,19 +1,19 @@
-import type { OptionKind, OptionTable } from "../provider.js";
+import type { OptionType, ProviderOptions } from "../provider.js";
 import { declaration, header, VARIABLES_SCHEMA } from "./grammar.js";
 import { orNull, type Schema, text } from "./shapes.js";
 
 // Any option may be a reference, whose value is known only when it is loaded.
 const REFERENCE = { type: "string", pattern: "\\$\\{" };
 
-function optionSchema(kind: OptionKind): Schema {
+function optionSchema(kind: OptionType): Schema {
   if (kind === "flag") return { anyOf: [{ type: "boolean" }, REFERENCE] };
   if (kind === "duration") return { anyOf: [{ type: "string", pattern: "^\\d.*[a-z]$" }, REFERENCE] };
   if (kind === "paths") return { anyOf: [text.schema(), { type: "array", items: text.schema() }] };
   return typeof kind === "string" ? text.schema() : { anyOf: [{ enum: kind }, REFERENCE] };
 }
 
-function tableSchema(table: OptionTable): Schema {
-  const properties = Object.entries(table).map(([name, [kind, description]]) => [
+function tableSchema(table: ProviderOptions): Schema {
+  const properties = Object.entries(table).map(([name, { type: kind, description }]) => [
     name,
     { description, ...orNull(optionSchema(kind)) },
   ]);
@@ -25,7 +25,7 @@ function tableSchema(table: OptionTable): Schema {
 }
 
 /** The manifest's JSON Schema, from the shapes that read it and each built-in provider's options. */
-export function manifestSchema(providers: Readonly<Record<string, OptionTable>>): Schema {
+export function manifestSchema(providers: Readonly<Record<string, ProviderOptions>>): Schema {
   const kinds = Object.keys(providers);
   const ref = (kind: string): Schema => ({ $ref: `#/definitions/${kind}Options` });
   const ofKind = (kind: string): Schema => ({

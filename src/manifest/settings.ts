@@ -2,6 +2,7 @@ import { problem } from "../problems/problem.js";
 import { own } from "../records.js";
 import { type CustomType, isCustomType } from "../types/custom.js";
 import { isBuiltInName, SPELLINGS, TYPE_NAMES } from "../types/names.js";
+import { type Node, toData } from "../yaml/tree.js";
 import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
 import {
   type Fields,
@@ -17,7 +18,6 @@ import {
   text,
   word,
 } from "./shapes.js";
-import { type Node, toData } from "./tree.js";
 
 /** The settings that are the same in every environment. */
 export interface Fixed {

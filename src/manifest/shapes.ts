@@ -2,9 +2,8 @@ import { type Lines, type Location, problem, type Report } from "../problems/pro
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
 import { parseBoolean } from "../types/words.js";
+import type { Member, Node, Scalar } from "../yaml/tree.js";
 import type { Advice } from "./advice.js";
-import type { Scalar } from "./manifest.js";
-import type { Member, Node } from "./tree.js";
 
 /** A name that can be checked only once every file has been read. */
 export interface Mention {
@@ -131,7 +130,7 @@ export function oneOrMore<T>(shape: Shape<T>, least = 1): Shape<readonly T[]> {
   };
 }
 
-function doubtIfHashed({ hashed, at }: Node & { kind: "null" }, { label, variable, report }: Place): void {
+function warnIfHashed({ hashed, at }: Node & { kind: "null" }, { label, variable, report }: Place): void {
   if (!hashed) return;
   const about = { variable, location: at, hint: "Put the value in quotes, or a space after the #" };
   report.warnings.push(problem("suspect_value", `${label} is emptied by a #, which starts a comment`, about));
@@ -140,7 +139,7 @@ function doubtIfHashed({ hashed, at }: Node & { kind: "null" }, { label, variabl
 /** The members of a mapping; null counts as an empty one. */
 export function membersOf(node: Node, place: Place): Iterable<[string, Member]> {
   if (node.kind === "map") return node.members;
-  if (node.kind === "null") doubtIfHashed(node, place);
+  if (node.kind === "null") warnIfHashed(node, place);
   else mismatch(place, node, "a mapping");
   return [];
 }
@@ -187,7 +186,7 @@ export function fields<T>(
         const ban = own(banned, key);
         if (!shape && !ban) unknownKey(key, member, Object.keys(rows), place, advise(key));
         if (member.node.kind === "null") {
-          doubtIfHashed(member.node, inside(place, key));
+          warnIfHashed(member.node, inside(place, key));
           continue;
         }
         if (ban) reject(inside(place, key), member.at, ban);

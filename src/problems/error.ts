@@ -15,7 +15,7 @@ export class UnifigError extends Error {
   }
 
   static {
-    // Minifying renames the class, and Node prints that name.
+    // A bundler may rename the class, and Node prints that name.
     Object.defineProperty(UnifigError, "name", { value: "UnifigError" });
   }
 

@@ -1,9 +1,10 @@
+import { type Fault, fault } from "../problems/fault.js";
 import type { Location } from "../problems/problem.js";
-import { type Answer, type Fault, fault } from "../provider.js";
+import type { Answer } from "../provider.js";
+import { members } from "../text/json.js";
 import { textOfBytes } from "../types/convert.js";
-import { members } from "../types/json.js";
 import type { Type } from "../types/type.js";
-import { asFault } from "./ask.js";
+import { asFault } from "./call-provider.js";
 import type { LookupKey } from "./keys.js";
 
 /** What an answer means for one variable. */
@@ -71,7 +72,7 @@ export function answerReader(): (answer: Answer, key: LookupKey, wrappedFor: Typ
     const single = sole !== undefined || fields.has("value");
     const whole =
       wrappedFor?.fields === "all" ? sole !== "value" : wrappedFor?.fields === "several" && !single;
-    if (field === undefined && whole) return { outcome: "found", raw: value, location };
+    if (field === undefined && whole) return { outcome: "found", raw: value, location, secret };
     const name = field ?? sole ?? "value";
     const raw = pick(fields, name);
     if (raw === undefined && field === undefined && fields.size > 0) {

@@ -3,38 +3,44 @@ import type { Given } from "../manifest/manifest.js";
 import { ENV_NAME, expand, type Reference, referencesIn } from "../manifest/template.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
-import type { OptionKind, OptionTable, Provider } from "../provider.js";
+import type { OptionType, Provider, ProviderOptions } from "../provider.js";
 import { own } from "../records.js";
 import { parseDuration } from "../types/numbers.js";
 import { parseBoolean } from "../types/words.js";
 
-const COMMON: OptionTable = {
-  kind: ["text", "Makes this name a separately configured provider of that kind."],
-  prefix: ["text", "Put before a variable's name to make its key."],
-  onError: [["fail", "continue"], "With continue, a failure is a warning and the chain moves on."],
+const COMMON: ProviderOptions = {
+  kind: { type: "text", description: "Makes this name a separately configured provider of that kind." },
+  prefix: { type: "text", description: "Put before a variable's name to make its key." },
+  onError: {
+    type: ["fail", "continue"],
+    description: "With continue, a failure is a warning and the chain moves on.",
+  },
 };
 
 const TIMEOUT = "10s";
 
-const REMOTE: OptionTable = {
-  timeout: ["duration", `The deadline for the whole read, retries included; ${TIMEOUT} unless set.`],
-  secretsOnly: ["flag", "Pass over variables that are not secret by setting or by name."],
-  bundle: ["text", "One JSON secret whose fields are the variables."],
+const REMOTE: ProviderOptions = {
+  timeout: {
+    type: "duration",
+    description: `The deadline for the whole read, retries included; ${TIMEOUT} unless set.`,
+  },
+  secretsOnly: { type: "flag", description: "Skip variables that are not secret by setting or by name." },
+  bundle: { type: "text", description: "One JSON secret whose fields are the variables." },
 };
 
 /** Every option that a provider takes. */
-export function optionTable(provider: Provider): OptionTable {
+export function optionTable(provider: Provider): ProviderOptions {
   return { ...COMMON, ...(provider.remote && REMOTE), ...provider.traits?.options };
 }
 
 /** A provider's options, ready for use. */
-export interface Setup {
+export interface ResolvedOptions {
   readonly options: Readonly<Record<string, unknown>>;
   /** The same for messages, with references to variables left as they were written. */
   readonly shown: Readonly<Record<string, unknown>>;
 }
 
-function readOption(kind: OptionKind, data: unknown, dir: string | undefined): unknown {
+function readOption(kind: OptionType, data: unknown, dir: string | undefined): unknown {
   if (kind === "paths") {
     const paths = [data].flat().map((path) => readOption("path", path, dir));
     return paths.includes(undefined) ? undefined : paths;
@@ -50,7 +56,7 @@ function readOption(kind: OptionKind, data: unknown, dir: string | undefined): u
   return typeof kind === "string" || kind.includes(text) ? text : undefined;
 }
 
-function expected(kind: OptionKind): string {
+function expected(kind: OptionType): string {
   if (kind === "flag") return "true or false";
   if (kind === "duration") return "a time above zero and under 24 days, with its unit, such as 10s";
   if (kind === "paths") return "a path or a list of paths";
@@ -58,8 +64,8 @@ function expected(kind: OptionKind): string {
 }
 
 /** Expands and checks one provider's options. Without `textOf`, those that name a variable are only shown. */
-export function setUp(
-  source: {
+export function resolveOptions(
+  instance: {
     readonly name: string;
     readonly provider: Provider;
     readonly given: Readonly<Record<string, Given>>;
@@ -67,8 +73,8 @@ export function setUp(
   env: string,
   problems: Problem[],
   textOf?: (reference: Reference) => string | undefined,
-): Setup {
-  const { name, provider, given } = source;
+): ResolvedOptions {
+  const { name, provider, given } = instance;
   const table = optionTable(provider);
   const options = new Map<string, unknown>();
   const shown = new Map<string, unknown>();
@@ -78,8 +84,8 @@ export function setUp(
   }
   for (const [option, { data, at, dir }] of Object.entries(given)) {
     const about = { provider: name, location: at };
-    const kind = own(table, option)?.[0];
-    if (!kind && provider.traits) {
+    const kind = own(table, option)?.type;
+    if (!kind && provider.traits?.options) {
       const hint = suggest(option, Object.keys(table));
       problems.push(
         problem("invalid_manifest", `options.${name} has an unknown key, ${option}`, { ...about, hint }),

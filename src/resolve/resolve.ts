@@ -1,18 +1,19 @@
 import type { Condition } from "../manifest/manifest.js";
 import type { Planned } from "../manifest/plan.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { declaredSecret } from "../secrets/names.js";
+
 import { comparable, literal } from "../types/rules.js";
 import { Refusal } from "../types/type.js";
 import { answerReader } from "./answers.js";
-import { type Deriver, deriver, Unavailable } from "./derive.js";
-import { findingsFor } from "./findings.js";
-import { schedule } from "./schedule.js";
+import type { Coroutine } from "./coroutine.js";
+import { createEvaluator, type Evaluator, Unavailable } from "./evaluate.js";
+import { jobFor } from "./job.js";
+import type { ResolveContext } from "./lookup.js";
+import { missingProblem } from "./messages.js";
+import { problemCollector } from "./problem-collector.js";
+import { schedule } from "./scheduler.js";
 import type { Entry, Session } from "./session.js";
-import type { Task } from "./task.js";
-import { jobFor, type Shared } from "./walk.js";
 import { valueWarnings } from "./warnings.js";
-import { missingProblem } from "./wording.js";
 
 /** An entry once every variable is known; one that is `owed` was required but skipped, and throws when read. */
 export interface Resolved extends Entry {
@@ -39,7 +40,7 @@ function holds(
 function isRequired(
   variable: Planned,
   entries: ReadonlyMap<string, Entry>,
-  derive: Deriver,
+  evaluator: Evaluator,
   session: Session,
 ): boolean {
   const { active, requiredIf, optional, name, at } = variable;
@@ -47,7 +48,7 @@ function isRequired(
   if (typeof requiredIf === "object") return requiredIf.every((each) => holds(each, entries, session));
   try {
     // Every variable is resolved by now, so the function runs to its end in one step.
-    const step = derive.evaluate(requiredIf).next();
+    const step = evaluator.evaluate(requiredIf).next();
     return step.done === true && Boolean(step.value.result);
   } catch (error) {
     if (error instanceof Refusal) {
@@ -63,38 +64,31 @@ function isRequired(
 }
 
 /** Takes every variable along its chain, and reports what is missing or wrong in the manifest's order. */
-export function* resolve(session: Session): Task<Resolved[]> {
+export function* resolve(session: Session): Coroutine<Resolved[]> {
   const { plan, report } = session;
   const entries = new Map<string, Entry>();
 
-  const shared: Shared = {
+  const context: ResolveContext = {
     session,
-    derive: deriver(entries, session),
-    findings: findingsFor(session),
+    evaluator: createEvaluator(entries, session),
+    collector: problemCollector(session),
     readAnswer: answerReader(),
   };
 
-  const jobs = plan.variables.map((variable) => jobFor(variable, session.typingOf(variable), shared));
-  yield* schedule(jobs, entries, session, (variable, cycle) => {
-    const about = {
-      variable: variable.name,
-      location: variable.at,
-      hint: "Give one of them a value of its own",
-    };
-    report.problems.push(
-      problem("invalid_reference", `References go round in a cycle: ${cycle.join(" -> ")}`, about),
-    );
-    return { variable, state: "failed", secret: declaredSecret(variable), attempts: [] };
-  });
+  yield* schedule(
+    plan.variables.map((variable) => jobFor(variable, context)),
+    entries,
+    session,
+  );
 
   const ordered = plan.variables.flatMap(({ name }) => entries.get(name) ?? []);
   const lacking = ordered.filter(({ state }) => state === "unset" || state === "offline");
   const required = new Set(
     lacking
-      .filter(({ variable }) => isRequired(variable, entries, shared.derive, session))
+      .filter(({ variable }) => isRequired(variable, entries, context.evaluator, session))
       .map(({ variable }) => variable.name),
   );
-  const problems = shared.findings.close(required);
+  const problems = context.collector.close(required);
   return ordered.map((entry) => {
     const { name } = entry.variable;
     const found = required.has(name) ? missingProblem(entry) : problems.get(name);

@@ -1,7 +1,26 @@
+import type { Given } from "../manifest/manifest.js";
 import type { Plan, Planned } from "../manifest/plan.js";
 import type { Location, Report } from "../problems/problem.js";
+import type { Provider } from "../provider.js";
 import type { Converted, Typing } from "../types/convert.js";
-import type { Source } from "./sources.js";
+import type { ResolvedOptions } from "./options.js";
+import type { ProviderPool } from "./pool.js";
+
+/** A name in a chain, with the provider and the options that it stands for. */
+export interface ProviderInstance {
+  readonly name: string;
+  readonly kind: string;
+  readonly provider: Provider;
+  /** Whether the provider is Unifig's own of that kind, rather than the caller's. */
+  readonly builtIn: boolean;
+  /** Whether it is `local`, whose values are the manifest's own: found by name, and holding references. */
+  readonly isLocal: boolean;
+  readonly given: Readonly<Record<string, Given>>;
+  /** The options that are known before any variable is. */
+  readonly fixed: ResolvedOptions;
+  /** The variables that its options name. */
+  readonly needs: readonly string[];
+}
 
 /** One look-up and what came of it, without any value. */
 export interface Attempt {
@@ -28,7 +47,8 @@ export interface Entry {
 /** Everything that resolving needs from outside. */
 export interface Session {
   readonly plan: Plan;
-  readonly sources: ReadonlyMap<string, Source>;
+  readonly instances: ReadonlyMap<string, ProviderInstance>;
+  readonly pool: ProviderPool;
   typingOf(variable: Planned): Typing;
   readonly overrides: ReadonlyMap<string, unknown>;
   readonly report: Report;
@@ -41,8 +61,8 @@ export interface Session {
   readonly cwd: string;
   /** An object like the config, for functions in the manifest. */
   liveView(variables: readonly Planned[], read: (name: string) => Entry | undefined): object;
-  /** Whether to pass over a provider as if offline. */
-  skips(source: Source): boolean;
+  /** Whether to skip a provider as if offline. */
+  skips(instance: ProviderInstance): boolean;
   onTrace?(trace: Attempt & { readonly variable: string }): void;
   /** Hears which provider is being waited for, and `undefined` once it has answered. */
   onWait?(provider: string | undefined): void;

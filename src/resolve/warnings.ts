@@ -2,8 +2,8 @@ import { type Lines, type Problem, problem } from "../problems/problem.js";
 import { declaredSecret } from "../secrets/names.js";
 import type { Converted } from "../types/convert.js";
 import { isQuoted, SERVICE_LINK, unresolvedBy } from "./damage.js";
+import { oneLine } from "./messages.js";
 import type { Attempt, Entry } from "./session.js";
-import { oneLine } from "./wording.js";
 
 type Warning = readonly [message: string, hint: Lines];
 

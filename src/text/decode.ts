@@ -1,9 +1,9 @@
-import { type Fault, fault } from "../provider.js";
+import { type Fault, fault } from "../problems/fault.js";
 
-/** A file's text, and a doubt when its encoding had to be guessed. */
+/** A file's text, and a warning when its encoding had to be guessed. */
 export interface Decoded {
   readonly text: string;
-  readonly doubt?: Fault;
+  readonly warning?: Fault;
 }
 
 // Bytes 0x80 to 0x9f. Node 20's TextDecoder reads them as Latin-1, which loses the euro sign.
@@ -105,11 +105,11 @@ function decodeUnusual(bytes: Buffer, lenient: string, file: string, encoding?: 
   if (text !== undefined) return { text };
   if (UTF8_CHARACTER.test(view))
     throw refuse("mixes encodings, UTF-8 and a code page, or is in an East Asian code page");
-  const doubt = fault(
+  const warning = fault(
     "encoding_guessed",
     `${file} is not UTF-8, so it was read as Windows-1252`,
     SAVE,
     firstBadByte,
   );
-  return { text: windows1252(view), doubt };
+  return { text: windows1252(view), warning };
 }

@@ -1,5 +1,7 @@
-import { homedir } from "node:os";
-import { join, relative, resolve, sep } from "node:path";
+import { builtIn } from "../node.js";
+
+const { homedir } = builtIn("os");
+const { join, relative, resolve, sep } = builtIn("path");
 
 /** The absolute form of a path that is relative to `dir` or starts with `~`. */
 export function absolutePath(dir: string, path: string): string {

@@ -1,9 +1,22 @@
-import { closeSync, lstatSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { LIMITS } from "../limits.js";
-import { type Fault, type FileText, fault, type ReadText } from "../provider.js";
+import { builtIn } from "../node.js";
+import { type Fault, fault } from "../problems/fault.js";
 import { propertiesOf } from "../records.js";
 import { decode } from "./decode.js";
 import { absolutePath, shownPath } from "./paths.js";
+
+const { closeSync, lstatSync, openSync, readdirSync, readSync, statSync } = builtIn("fs");
+
+/** What came of reading a text file; `file` is its path as messages show it. */
+export type FileText = { readonly file: string } & (
+  | { readonly state: "directory" }
+  | { readonly state: "missing" /** Whether a link to nothing stands there. */; readonly dangling?: boolean }
+  | { readonly state: "failed"; readonly fault: Fault }
+  | { readonly state: "read"; readonly text: string; readonly warning?: Fault }
+);
+
+/** Reads and decodes the file at `path`, which is relative to `dir`. */
+export type ReadText = (path: string, from: { dir: string; cwd: string; encoding?: string }) => FileText;
 
 /** Reads to the end or just past the limit: a pipe or a device reports no size, and may never end. */
 function readBounded(path: string, size: number): Buffer {

@@ -1,4 +1,4 @@
-import { members } from "./json.js";
+import { members } from "../text/json.js";
 import { Refusal, type Type } from "./type.js";
 
 /** Undoes percent-encoding. */

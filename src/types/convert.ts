@@ -1,6 +1,6 @@
-import type { Variable } from "../manifest/manifest.js";
+import { printsBack } from "../text/numbers.js";
 import { joinList, list } from "./collections.js";
-import { printsBack } from "./numbers.js";
+import type { Convertible } from "./rules.js";
 import { checkBounds, checkShape } from "./rules.js";
 import { isThenable, Refusal, type Type, type TypeContext } from "./type.js";
 
@@ -72,21 +72,27 @@ export function toText(value: unknown, { type, items }: Typing, fromCode = false
 }
 
 /** The value of one text, or a promise of it; `rules` holds it to the pattern and the choices. */
-function parse(text: string, type: Type, context: TypeContext, rules?: Variable): unknown {
+function parse(text: string, type: Type, context: TypeContext, rules?: Convertible): unknown {
   const value = type.parse(text, context);
   if (isThenable(value)) return value.then((awaited) => accept(awaited, text, type, context, rules));
   return accept(value, text, type, context, rules);
 }
 
-function accept(value: unknown, text: string, type: Type, { dir }: TypeContext, rules?: Variable): unknown {
+function accept(
+  value: unknown,
+  text: string,
+  type: Type,
+  { dir }: TypeContext,
+  rules?: Convertible,
+): unknown {
   if (value === undefined) throw new Refusal(`expected ${type.expected}`);
   return rules?.pattern || rules?.choices ? checkShape(value, text, type, rules, dir) : value;
 }
 
-const tidy = (text: string, type: Type, { trim }: Variable): string =>
+const tidy = (text: string, type: Type, { trim }: Convertible): string =>
   type.verbatim && !trim ? text : text.trim();
 
-function parseCollection(text: string, variable: Variable, { type, items }: Typing, dir: string): unknown {
+function parseCollection(text: string, variable: Convertible, { type, items }: Typing, dir: string): unknown {
   return parse(text, type, {
     dir,
     separator: variable.separator,
@@ -103,7 +109,7 @@ function finish(
   value: unknown,
   raw: string,
   typed: string,
-  variable: Variable,
+  variable: Convertible,
   { type, items }: Typing,
 ): Converted {
   if (variable.min !== undefined || variable.max !== undefined) checkBounds(value, type, variable);
@@ -116,7 +122,7 @@ function finish(
 /** Gives a text its variable's type and holds it to the rules; throws or rejects with a {@link Refusal}. */
 export function convert(
   raw: string,
-  variable: Variable,
+  variable: Convertible,
   typing: Typing,
   dir: string,
 ): Converted | PromiseLike<Converted> {

@@ -1,5 +1,6 @@
-import { scrubber, thrownMessage } from "../problems/scrub.js";
-import { parseJson, tryJson } from "./json.js";
+import { scrubber, thrownMessage } from "../secrets/scrub.js";
+import { tryJson } from "../text/json.js";
+import { parseJson } from "./json.js";
 import { isThenable, Refusal, type Type } from "./type.js";
 
 interface Issue {

@@ -1,8 +1,29 @@
-import type { Scalar, Settings, Variable } from "../manifest/manifest.js";
 import { propertiesOf } from "../records.js";
 import { declaredSecret } from "../secrets/names.js";
+import type { Scalar } from "../yaml/tree.js";
 import { Refusal, type Type } from "./type.js";
 import { enumeration } from "./words.js";
+
+/** The settings that say how a text is read, and what it must be. */
+export interface Rules {
+  readonly allowEmpty?: boolean;
+  readonly choices?: readonly Scalar[];
+  readonly pattern?: { readonly source: string; readonly flags?: string };
+  readonly min?: Scalar;
+  readonly max?: Scalar;
+  readonly separator?: string;
+  readonly base64?: boolean;
+  readonly trim?: boolean;
+  readonly secret?: boolean;
+}
+
+/** A variable, as far as converting its text goes. */
+export interface Convertible extends Rules {
+  readonly name: string;
+  readonly type: unknown;
+  /** Whether the type was read off its values. */
+  readonly inferred?: boolean;
+}
 
 /** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
 export function literal(type: Type, word: Scalar, dir = "."): unknown {
@@ -22,7 +43,13 @@ export function comparable(value: unknown): number | bigint | string {
 }
 
 /** Holds one value to `pattern` and `choices`; for an enum, gives the choice as it was declared. */
-export function checkShape(value: unknown, text: string, type: Type, rules: Variable, dir: string): unknown {
+export function checkShape(
+  value: unknown,
+  text: string,
+  type: Type,
+  rules: Convertible,
+  dir: string,
+): unknown {
   const { pattern, choices } = rules;
   if (pattern && !new RegExp(pattern.source, pattern.flags).test(text)) {
     throw new Refusal(`expected text that matches /${pattern.source}/${pattern.flags ?? ""}`);
@@ -39,7 +66,7 @@ export function checkShape(value: unknown, text: string, type: Type, rules: Vari
 }
 
 /** Holds a value, its length or its number of items to `min` and `max`. */
-export function checkBounds(value: unknown, type: Type, { min, max }: Settings): void {
+export function checkBounds(value: unknown, type: Type, { min, max }: Rules): void {
   const counted = type.bounds !== "value";
   const size = counted
     ? (typeof value === "string" ? [...value] : Object.keys(propertiesOf(value))).length

@@ -1,7 +1,7 @@
 import { LIMITS } from "../limits.js";
-import { toData } from "../manifest/tree.js";
-import { parseYaml, unspent } from "../manifest/yaml.js";
 import type { Problem } from "../problems/problem.js";
+import { parseYaml, unspent } from "../yaml/parse.js";
+import { toData } from "../yaml/tree.js";
 import { checkDigits, deepFreeze } from "./json.js";
 import { Refusal, type Type } from "./type.js";
 

@@ -5,7 +5,8 @@ import { problem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
 import { append } from "../../records.js";
-import { type Flags, openProject, readProject } from "../project.js";
+import { type Command, JSON_FLAG } from "../command.js";
+import { openProject, readProject } from "../project.js";
 import { AMBIENT, type EnvRead, envReads, type SourceFile, sourceFiles } from "../source/reads.js";
 import { conclude } from "../terminal.js";
 
@@ -45,40 +46,52 @@ const envNames = (variable: Variable): string[] => [
 ];
 
 /** `unifig audit` */
-export async function run(flags: Flags, paths: string[]): Promise<number> {
-  const { manifest, dir } = readProject(await openProject(flags));
-  const files = sourceFiles(paths.length > 0 ? paths : [dir]);
-  const reads = new Map<string, EnvRead[]>();
-  for (const read of files.flatMap(envReads)) append(reads, read.name, read);
+export const audit: Command = {
+  usage: "audit [paths...]",
+  summary: "compare the manifest with what the source code reads",
+  example: "audit src",
+  flags: [JSON_FLAG],
 
-  const declared = new Set(manifest.variables.flatMap(envNames));
-  const problems = [...reads].flatMap(([name, [first, ...others]]) => {
-    if (declared.has(name) || AMBIENT.test(name)) return [];
-    const near = nearest(name, declared);
-    const lines = [
-      `${name} is read but not declared`,
-      ...others.map(({ location }) => `also at ${place(location)}`),
-    ];
-    return problem("undeclared", lines, {
-      variable: name,
-      location: first?.location,
-      hint: near && `Did you mean ${near}?`,
-    });
-  });
+  async run(flags, paths) {
+    const { manifest, dir } = readProject(await openProject(flags));
+    const files = sourceFiles(paths.length > 0 ? paths : [dir]);
+    const reads = new Map<string, EnvRead[]>();
+    for (const read of files.flatMap(envReads)) append(reads, read.name, read);
 
-  const used = new Set([...membersUsed(files), ...usedWithin(manifest), ...reads.keys()]);
-  const warnings = manifest.variables.flatMap((variable) => {
-    const { name, path, at } = variable;
-    const spellings = [...envNames(variable), name.toUpperCase(), ...path, predicateName(path.at(-1) ?? "")];
-    if (spellings.some((each) => used.has(each)) || AMBIENT.test(name)) return [];
-    return problem("unused", `${name} is declared, but no code here reads it`, {
-      variable: name,
-      location: at,
+    const declared = new Set(manifest.variables.flatMap(envNames));
+    const problems = [...reads].flatMap(([name, [first, ...others]]) => {
+      if (declared.has(name) || AMBIENT.test(name)) return [];
+      const near = nearest(name, declared);
+      const lines = [
+        `${name} is read but not declared`,
+        ...others.map(({ location }) => `also at ${place(location)}`),
+      ];
+      return problem("undeclared", lines, {
+        variable: name,
+        location: first?.location,
+        hint: near && `Did you mean ${near}?`,
+      });
     });
-  });
-  return conclude(
-    { title: manifest.file, problems, warnings },
-    flags,
-    `${count(files.length, "source file")}, nothing undeclared`,
-  );
-}
+
+    const used = new Set([...membersUsed(files), ...usedWithin(manifest), ...reads.keys()]);
+    const warnings = manifest.variables.flatMap((variable) => {
+      const { name, path, at } = variable;
+      const spellings = [
+        ...envNames(variable),
+        name.toUpperCase(),
+        ...path,
+        predicateName(path.at(-1) ?? ""),
+      ];
+      if (spellings.some((each) => used.has(each)) || AMBIENT.test(name)) return [];
+      return problem("unused", `${name} is declared, but no code here reads it`, {
+        variable: name,
+        location: at,
+      });
+    });
+    return conclude(
+      { title: manifest.file, problems, warnings },
+      flags,
+      `${count(files.length, "source file")}, nothing undeclared`,
+    );
+  },
+};

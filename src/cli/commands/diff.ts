@@ -4,8 +4,9 @@ import { mapStrings } from "../../manifest/template.js";
 import { UnifigError } from "../../problems/error.js";
 import { type Problem, printable } from "../../problems/problem.js";
 import { declaredSecret } from "../../secrets/names.js";
-import { type Flags, openProject, readProject } from "../project.js";
-import { requirement, shownGiven } from "../survey.js";
+import { type Command, JSON_FLAG } from "../command.js";
+import { requirement, shownGiven } from "../describe.js";
+import { openProject, readProject } from "../project.js";
 import { table } from "../table.js";
 import { print, printJson } from "../terminal.js";
 
@@ -58,37 +59,44 @@ function factsOf(plan: Plan, secrets: ReadonlySet<string>): Fact[] {
 }
 
 /** `unifig diff` */
-export async function run(flags: Flags, envs: string[]): Promise<number> {
-  const { manifest } = readProject(await openProject(flags));
-  const problems: Problem[] = [];
-  const plans = envs.flatMap((env) => planFor(manifest, env, problems) ?? []);
-  if (problems.length > 0) throw new UnifigError(problems, manifest.file);
+export const diff: Command = {
+  usage: "diff <a> <b>",
+  summary: "show how two environments differ",
+  example: "diff staging production",
+  flags: [JSON_FLAG],
 
-  const secrets = new Set(
-    plans.flatMap(({ variables }) => variables.filter(declaredSecret).map(({ name }) => name)),
-  );
-  const [a = new Map<string, Fact>(), b = a] = plans.map(
-    (plan) => new Map(factsOf(plan, secrets).map((each) => [`${each.name} ${each.setting}`, each])),
-  );
-  const order = new Map(manifest.variables.map(({ name }, index) => [name, index + 1]));
-  const differences = [...new Map([...a, ...b])]
-    .filter(([id]) => JSON.stringify(a.get(id)?.real) !== JSON.stringify(b.get(id)?.real))
-    .map(([id, { name, setting }]) => ({
-      name,
-      setting,
-      a: a.get(id)?.shown ?? null,
-      b: b.get(id)?.shown ?? null,
-    }))
-    .sort((x, y) => (order.get(x.name) ?? 0) - (order.get(y.name) ?? 0));
+  async run(flags, envs) {
+    const { manifest } = readProject(await openProject(flags));
+    const problems: Problem[] = [];
+    const plans = envs.flatMap((env) => planFor(manifest, env, problems) ?? []);
+    if (problems.length > 0) throw new UnifigError(problems, manifest.file);
 
-  if (flags.json) printJson(differences);
-  else if (differences.length === 0) print(printable(`${envs.join(" and ")} do not differ`));
-  else
-    print(
-      table(
-        ["NAME", "SETTING", ...envs],
-        differences.map((each) => [each.name, each.setting, each.a ?? "-", each.b ?? "-"]),
-      ),
+    const secrets = new Set(
+      plans.flatMap(({ variables }) => variables.filter(declaredSecret).map(({ name }) => name)),
     );
-  return 0;
-}
+    const [a = new Map<string, Fact>(), b = a] = plans.map(
+      (plan) => new Map(factsOf(plan, secrets).map((each) => [`${each.name} ${each.setting}`, each])),
+    );
+    const order = new Map(manifest.variables.map(({ name }, index) => [name, index + 1]));
+    const differences = [...new Map([...a, ...b])]
+      .filter(([id]) => JSON.stringify(a.get(id)?.real) !== JSON.stringify(b.get(id)?.real))
+      .map(([id, { name, setting }]) => ({
+        name,
+        setting,
+        a: a.get(id)?.shown ?? null,
+        b: b.get(id)?.shown ?? null,
+      }))
+      .sort((x, y) => (order.get(x.name) ?? 0) - (order.get(y.name) ?? 0));
+
+    if (flags.json) printJson(differences);
+    else if (differences.length === 0) print(printable(`${envs.join(" and ")} do not differ`));
+    else
+      print(
+        table(
+          ["NAME", "SETTING", ...envs],
+          differences.map((each) => [each.name, each.setting, each.a ?? "-", each.b ?? "-"]),
+        ),
+      );
+    return 0;
+  },
+};

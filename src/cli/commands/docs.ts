@@ -6,9 +6,10 @@ import { type Problem, printable } from "../../problems/problem.js";
 import { keysOf, type LookupKey } from "../../resolve/keys.js";
 import { maskCredentials } from "../../secrets/credentials.js";
 import { declaredSecret } from "../../secrets/names.js";
-import { type Bound, bindEveryEnvironment } from "../lint/bind.js";
-import { type Flags, failure, openProject, readProject } from "../project.js";
-import { environmentsOf, requirement, shownGiven } from "../survey.js";
+import { type Command, OUT_FLAG } from "../command.js";
+import { environmentsOf, requirement, shownGiven } from "../describe.js";
+import { type PlannedEnvironment, planEveryEnvironment } from "../environments.js";
+import { failure, openProject, readProject } from "../project.js";
 import { print } from "../terminal.js";
 import { contentOf, writeAtomically } from "../write.js";
 
@@ -74,13 +75,15 @@ function envExample(variables: readonly Variable[], keys: ReadonlyMap<string, Lo
 }
 
 /** The first key that dotenv is asked for, by variable; with no dotenv in any chain, that of the process environment. */
-function dotenvKeys(all: readonly Bound[]): Map<string, LookupKey> {
+function dotenvKeys(all: readonly PlannedEnvironment[]): Map<string, LookupKey> {
   const keysAt = (kind: string): Map<string, LookupKey> => {
     const keys = new Map<string, LookupKey>();
-    for (const { plan, sources } of all) {
+    for (const { plan, instances } of all) {
       for (const variable of plan.variables.filter(({ active, name }) => active && !keys.has(name))) {
-        const source = variable.chain.map((name) => sources.get(name)).find((each) => each?.kind === kind);
-        const [key] = source ? keysOf(variable, source, source.fixed) : [];
+        const instance = variable.chain
+          .map((name) => instances.get(name))
+          .find((each) => each?.kind === kind);
+        const [key] = instance ? keysOf(variable, instance, instance.fixed) : [];
         if (key) keys.set(variable.name, key);
       }
     }
@@ -100,35 +103,49 @@ function isReplaceable(path: string): boolean {
 }
 
 /** `unifig docs` */
-export async function run(
-  flags: Flags & { format: "markdown" | "env"; out?: string; force?: boolean },
-): Promise<number> {
-  const project = await openProject(flags);
-  const { manifest } = readProject(project);
-  const problems: Problem[] = [];
-  const planned =
-    flags.env === undefined
-      ? undefined
-      : planFor(manifest, flags.env, problems)?.variables.filter(({ active }) => active);
-  if (problems.length > 0) throw new UnifigError(problems, manifest.file);
-  const variables = planned ?? manifest.variables;
-  // A dotenv file is mostly for the default environment, so its keys come first.
-  const first = manifest.defaultEnv || "development";
-  const envs = flags.env
-    ? [flags.env]
-    : environmentsOf(manifest).sort((a, b) => Number(b === first) - Number(a === first));
-  const text =
-    flags.format === "env"
-      ? envExample(variables, dotenvKeys(bindEveryEnvironment(manifest, project, envs).all))
-      : markdown(variables);
-  if (flags.out && !flags.force && !isReplaceable(flags.out)) {
-    throw failure(
-      "file_unreadable",
-      `${flags.out} holds something that this command did not write`,
-      "Pass --force to overwrite it",
-    );
-  }
-  if (flags.out) writeAtomically(flags.out, text);
-  else print(text);
-  return 0;
-}
+export const docs: Command<{ format: "markdown" | "env"; out?: string; force?: boolean }> = {
+  usage: "docs",
+  summary: "describe the variables, as a table or a .env.example",
+  example: "docs --format env --out .env.example",
+  flags: [
+    {
+      flags: "--format <format>",
+      description: "the form of the output",
+      choices: ["markdown", "env"],
+      default: "markdown",
+    },
+    { flags: "--force", description: "overwrite a file that holds something else" },
+    OUT_FLAG,
+  ],
+
+  async run(flags) {
+    const project = await openProject(flags);
+    const { manifest } = readProject(project);
+    const problems: Problem[] = [];
+    const planned =
+      flags.env === undefined
+        ? undefined
+        : planFor(manifest, flags.env, problems)?.variables.filter(({ active }) => active);
+    if (problems.length > 0) throw new UnifigError(problems, manifest.file);
+    const variables = planned ?? manifest.variables;
+    // A dotenv file is mostly for the default environment, so its keys come first.
+    const first = manifest.defaultEnv || "development";
+    const envs = flags.env
+      ? [flags.env]
+      : environmentsOf(manifest).sort((a, b) => Number(b === first) - Number(a === first));
+    const text =
+      flags.format === "env"
+        ? envExample(variables, dotenvKeys(planEveryEnvironment(manifest, project, envs).all))
+        : markdown(variables);
+    if (flags.out && !flags.force && !isReplaceable(flags.out)) {
+      throw failure(
+        "file_unreadable",
+        `${flags.out} holds something that this command did not write`,
+        "Pass --force to overwrite it",
+      );
+    }
+    if (flags.out) writeAtomically(flags.out, text);
+    else print(text);
+    return 0;
+  },
+};

@@ -4,13 +4,14 @@ import { explainEntry } from "../../config/views.js";
 import { UnifigError } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { place } from "../../problems/render.js";
+import { attemptLines, describe } from "../../resolve/messages.js";
 import { holdsSecret } from "../../resolve/sensitive.js";
 import type { Entry } from "../../resolve/session.js";
-import { attemptLines, describe } from "../../resolve/wording.js";
 import { maskCredentials } from "../../secrets/credentials.js";
 import { MASK } from "../../secrets/mask.js";
-import { attempt, type Flags, openProject } from "../project.js";
-import { requirement } from "../survey.js";
+import { type Command, JSON_FLAG } from "../command.js";
+import { requirement } from "../describe.js";
+import { attempt, openProject } from "../project.js";
 import { table } from "../table.js";
 import { paint, print, printJson, printProblems } from "../terminal.js";
 
@@ -53,21 +54,31 @@ function chainOf(entry: Entry): string {
 }
 
 /** `unifig explain` */
-export async function run(flags: Flags, [name]: string[]): Promise<number> {
-  const { entries, session, title, problems, warnings } = await attempt(await openProject(flags), flags.env);
-  if (!session) throw new UnifigError(problems, title);
-  const one = name === undefined ? undefined : byName(entries)(name);
-  if (flags.json) printJson(jsonSafe(one ? explainEntry(one) : entries.map(explainEntry)));
-  else if (one) print(chainOf(one));
-  else {
-    const rows = entries.map((entry) => [
-      entry.variable.name,
-      valueCell(entry),
-      explainEntry(entry).type,
-      sourceCell(entry),
-    ]);
-    print(table(["NAME", "VALUE", "TYPE", "SOURCE"], rows));
-  }
-  printProblems(title, problems, warnings);
-  return problems.length === 0 ? 0 : 1;
-}
+export const explain: Command = {
+  usage: "explain [name]",
+  summary: "show where each value comes from, with secrets masked",
+  example: "explain DB_HOST",
+  flags: [JSON_FLAG],
+
+  async run(flags, [name]) {
+    const { entries, session, title, problems, warnings } = await attempt(
+      await openProject(flags),
+      flags.env,
+    );
+    if (!session) throw new UnifigError(problems, title);
+    const one = name === undefined ? undefined : byName(entries)(name);
+    if (flags.json) printJson(jsonSafe(one ? explainEntry(one) : entries.map(explainEntry)));
+    else if (one) print(chainOf(one));
+    else {
+      const rows = entries.map((entry) => [
+        entry.variable.name,
+        valueCell(entry),
+        explainEntry(entry).type,
+        sourceCell(entry),
+      ]);
+      print(table(["NAME", "VALUE", "TYPE", "SOURCE"], rows));
+    }
+    printProblems(title, problems, warnings);
+    return problems.length === 0 ? 0 : 1;
+  },
+};

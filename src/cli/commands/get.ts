@@ -1,15 +1,23 @@
 import { byName } from "../../config/object.js";
-import { exportedValue } from "../export/formats.js";
-import { type Flags, failure, loadProject } from "../project.js";
+import type { Command } from "../command.js";
+import { failure, loadProject } from "../project.js";
 import { print, printJson } from "../terminal.js";
+import { exportedValue } from "./export/formats.js";
 
 /** `unifig get` */
-export async function run(flags: Flags, [name = ""]: string[]): Promise<number> {
-  const entry = byName((await loadProject(flags)).entries)(name);
-  const { converted, variable } = entry;
-  if (flags.json) printJson(exportedValue(entry) ?? null);
-  else if (converted) print(`${converted.text}\n`);
-  // An empty line would let a script go on with nothing.
-  else throw failure("missing_required", `${variable.name} has no value`, undefined, variable.name);
-  return 0;
-}
+export const get: Command = {
+  usage: "get <name>",
+  summary: "print one real value",
+  example: "get DATABASE_URL",
+  flags: [{ flags: "--json", description: "print the typed value as JSON" }],
+
+  async run(flags, [name = ""]) {
+    const entry = byName((await loadProject(flags)).entries)(name);
+    const { converted, variable } = entry;
+    if (flags.json) printJson(exportedValue(entry) ?? null);
+    else if (converted) print(`${converted.text}\n`);
+    // An empty line would let a script go on with nothing.
+    else throw failure("missing_required", `${variable.name} has no value`, undefined, variable.name);
+    return 0;
+  },
+};

@@ -2,7 +2,7 @@ import type { Location } from "../../problems/problem.js";
 import { decode } from "../../text/decode.js";
 import { locator } from "../../text/locate.js";
 import { shownPath } from "../../text/paths.js";
-import { HEADER } from "../generate/module.js";
+import { HEADER } from "../commands/generate/module.js";
 import { bytesOf, filesUnder } from "./files.js";
 import { JAVASCRIPT, JS_ENV, LANGUAGES, type Language } from "./languages.js";
 

@@ -1,0 +1,50 @@
+// bundled.ts for an entry point that holds every provider, where webpack would warn of each SDK that is not
+// installed. A bundler reads the comment only beside a literal name, hence the second list.
+import { sdkFault } from "../shared/failures.js";
+
+export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/client-secrets-manager")> {
+  try {
+    return await import(/* webpackIgnore: true */ "@aws-sdk/client-secrets-manager");
+  } catch (error) {
+    throw sdkFault(error, "@aws-sdk/client-secrets-manager");
+  }
+}
+
+export async function ssmSdk(): Promise<typeof import("@aws-sdk/client-ssm")> {
+  try {
+    return await import(/* webpackIgnore: true */ "@aws-sdk/client-ssm");
+  } catch (error) {
+    throw sdkFault(error, "@aws-sdk/client-ssm");
+  }
+}
+
+export { awsCredentialsSdk } from "./bundled.js";
+
+export async function gcpSdk(): Promise<typeof import("@google-cloud/secret-manager")> {
+  try {
+    return await import(/* webpackIgnore: true */ "@google-cloud/secret-manager");
+  } catch (error) {
+    throw sdkFault(error, "@google-cloud/secret-manager");
+  }
+}
+
+export async function googleAuthSdk(): Promise<typeof import("google-auth-library")> {
+  try {
+    return await import(/* webpackIgnore: true */ "google-auth-library");
+  } catch (error) {
+    throw sdkFault(error, "google-auth-library");
+  }
+}
+
+export async function azureSdk(): Promise<
+  typeof import("@azure/keyvault-secrets") & typeof import("@azure/identity")
+> {
+  try {
+    return {
+      ...(await import(/* webpackIgnore: true */ "@azure/keyvault-secrets")),
+      ...(await import(/* webpackIgnore: true */ "@azure/identity")),
+    };
+  } catch (error) {
+    throw sdkFault(error, "@azure/keyvault-secrets", "@azure/identity");
+  }
+}

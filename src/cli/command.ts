@@ -1,0 +1,37 @@
+import type { Flags } from "./project.js";
+
+/** One flag of a command. */
+export interface Flag {
+  /** Such as `-o, --out <path>`. */
+  readonly flags: string;
+  readonly description: string;
+  readonly choices?: readonly string[];
+  readonly default?: string;
+}
+
+/** A command: its flags, its help and its logic. `F` has each flag's value under its name in camel case. */
+export interface Command<F = object> {
+  /** Its name and operands, such as `explain [name]`. */
+  readonly usage: string;
+  readonly summary: string;
+  /** What follows `unifig` in its help. */
+  readonly example: string;
+  readonly flags?: readonly Flag[];
+  /** Whether all that follows its first operand belongs to another program. */
+  readonly passThrough?: boolean;
+  /** Does the job, and returns the exit status. */
+  run(flags: Flags & F, operands: string[]): Promise<number>;
+}
+
+/** The flags that every command accepts. */
+export const COMMON_FLAGS: readonly Flag[] = [
+  { flags: "-f, --file <path>", description: "the manifest (default: unifig.yml here or above)" },
+  { flags: "-e, --env <name>", description: "the environment (default: UNIFIG_ENV, NODE_ENV, development)" },
+  { flags: "-r, --require <module>", description: "a module that exports your own providers and types" },
+];
+
+/** The flag of every command that prints a report. */
+export const JSON_FLAG: Flag = { flags: "--json", description: "print the report as JSON" };
+
+/** The flag of every command that prints a file. */
+export const OUT_FLAG: Flag = { flags: "-o, --out <path>", description: "write to a file instead" };

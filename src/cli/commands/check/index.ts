@@ -1,0 +1,75 @@
+import { readFileSync } from "node:fs";
+import type { Outcome } from "../../../load/pipeline.js";
+import { type Problem, problem } from "../../../problems/problem.js";
+import { count } from "../../../problems/render.js";
+import { propertiesOf } from "../../../records.js";
+import { decode } from "../../../text/decode.js";
+import { members } from "../../../text/json.js";
+import { type Command, JSON_FLAG } from "../../command.js";
+import { attempt, failure, openProject } from "../../project.js";
+import { conclude } from "../../terminal.js";
+import { strayKeys } from "./stray-keys.js";
+
+function environmentFrom(path: string): Record<string, string | undefined> {
+  const name = path === "-" ? "Standard input" : path;
+  let text: string;
+  try {
+    text = decode(readFileSync(path === "-" ? 0 : path), name).text.trim();
+  } catch (error) {
+    const { code } = propertiesOf(error);
+    throw failure(
+      code === "ENOENT" ? "file_not_found" : "file_unreadable",
+      `${name} cannot be read as text (${code})`,
+    );
+  }
+  const fields = text.startsWith("{") ? members(text) : undefined;
+  if (!fields) throw failure("file_unreadable", `${name} is not a JSON object of names and values`);
+  return Object.fromEntries([...fields].map(([key, value]) => [key, value ?? undefined]));
+}
+
+/** The warning for values that a platform's environment lacks, and that dotenv files here made up for. */
+function onlyOnThisMachine({ entries, session }: Outcome<object>): Problem[] {
+  const names = entries.flatMap(({ variable, attempts, state }) =>
+    state === "set" && session?.instances.get(attempts.at(-1)?.provider ?? "")?.kind === "dotenv"
+      ? variable.name
+      : [],
+  );
+  if (names.length === 0) return [];
+  const message = `Dotenv files on this machine supply what the JSON lacks: ${names.join(", ")}`;
+  const hint = "Unless those files are deployed too, set these on the platform";
+  return [problem("suspect_value", message, { variable: names.length === 1 ? names[0] : undefined, hint })];
+}
+
+/** `unifig check` */
+export const check: Command<{ strict?: boolean; fromJson?: string }> = {
+  usage: "check",
+  summary: "resolve every variable and report what is wrong",
+  example: "check --env production --strict",
+  flags: [
+    {
+      flags: "--strict",
+      description: "also fail on warnings, and on undeclared or repeated keys in dotenv files",
+    },
+    {
+      flags: "--from-json <file>",
+      description: "read the process environment from a JSON object (- for standard input)",
+    },
+    JSON_FLAG,
+  ],
+
+  async run(flags) {
+    const project = await openProject(flags);
+    const processEnv = flags.fromJson === undefined ? undefined : environmentFrom(flags.fromJson);
+    const outcome = await attempt(
+      { ...project, options: { ...project.options, processEnv } },
+      flags.env ?? process.env.UNIFIG_ENV,
+    );
+    const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome, project.read) : [])];
+    const warnings = [...outcome.warnings, ...(processEnv ? onlyOnThisMachine(outcome) : [])];
+    return conclude(
+      { ...outcome, problems, warnings },
+      flags,
+      `${count(outcome.entries.length, "variable")}, no problems`,
+    );
+  },
+};

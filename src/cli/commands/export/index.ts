@@ -1,0 +1,86 @@
+import { appendFileSync, fstatSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { UnifigError } from "../../../problems/error.js";
+import { problem } from "../../../problems/problem.js";
+import { propertiesOf } from "../../../records.js";
+import { type Command, OUT_FLAG } from "../../command.js";
+import { failure, loadProject } from "../../project.js";
+import { print, remark, wrongUsage } from "../../terminal.js";
+import { writeAtomically } from "../../write.js";
+import { exportedFrom, FORMATS, type Format } from "./formats.js";
+import { githubMasks } from "./github.js";
+
+function isStandardOutput(path: string): boolean {
+  const [file, output] = [statSync(path, { throwIfNoEntry: false }), fstatSync(1)];
+  return file?.ino === output.ino && file.dev === output.dev;
+}
+
+/** `unifig export` */
+export const exportCommand: Command<{
+  format: keyof typeof FORMATS;
+  out?: string;
+  name: string;
+  namespace?: string;
+}> = {
+  usage: "export",
+  summary: "print the real values in another format",
+  example: "export --format dotenv --out .env.deploy",
+  flags: [
+    {
+      flags: "--format <format>",
+      description: "the form of the output",
+      choices: Object.keys(FORMATS),
+      default: "json",
+    },
+    { flags: "--name <name>", description: "the name of the ConfigMap and the Secret", default: "unifig" },
+    { flags: "--namespace <name>", description: "their namespace" },
+    OUT_FLAG,
+  ],
+
+  async run(flags) {
+    const { name, namespace } = flags;
+    const isLabel = (text: string): boolean => /^[a-z\d](?:[a-z\d-]*[a-z\d])?$/.test(text);
+    if (name.length > 253 || !name.split(".").every(isLabel))
+      return wrongUsage(
+        "--name accepts up to 253 lower-case letters, digits, . and -, with a letter or digit on each side of a . and at each end",
+      );
+    if (namespace !== undefined && (namespace.length > 63 || !isLabel(namespace)))
+      return wrongUsage(
+        "--namespace accepts up to 63 lower-case letters, digits and -, with a letter or digit at each end",
+      );
+    const { entries, title, manifest } = await loadProject(flags);
+    if (flags.out && manifest && resolve(flags.out) === resolve(manifest.file))
+      return wrongUsage("--out names the manifest itself");
+    const format: Format = FORMATS[flags.format];
+    const all = exportedFrom(entries);
+    const problems = all.flatMap((each) => {
+      const reason = format.refuses?.(each);
+      const about = { variable: each.name, hint: "Export as json, or use unifig run" };
+      return reason
+        ? problem("invalid_value", `${each.name} cannot be exported as ${flags.format}: it ${reason}`, about)
+        : [];
+    });
+    const tooLarge = format.refusesAll?.(all);
+    if (tooLarge)
+      problems.push(problem("limit_exceeded", tooLarge, { hint: "Mount the largest values as files" }));
+    if (problems.length > 0) throw new UnifigError(problems, title);
+
+    const text = format.write(all, { name, namespace }).replace(/(?<=[^\n])$/, "\n");
+    const githubEnv = flags.format === "github" ? process.env.GITHUB_ENV : undefined;
+    // The runner reads commands from either stream, and a mask must not end up in the file.
+    if (flags.format === "github")
+      (githubEnv && isStandardOutput(githubEnv) ? remark : print)(githubMasks(entries));
+    if (githubEnv && (flags.out ?? githubEnv) === githubEnv) {
+      try {
+        appendFileSync(githubEnv, text, { mode: 0o600 });
+      } catch (error) {
+        throw failure(
+          "file_unreadable",
+          `The file that GITHUB_ENV names cannot be written (${propertiesOf(error).code})`,
+        );
+      }
+    } else if (flags.out) writeAtomically(flags.out, text, 0o600);
+    else print(text);
+    return 0;
+  },
+};

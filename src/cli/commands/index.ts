@@ -1,0 +1,31 @@
+import type { Command } from "../command.js";
+import { audit } from "./audit.js";
+import { check } from "./check/index.js";
+import { diff } from "./diff.js";
+import { docs } from "./docs.js";
+import { explain } from "./explain.js";
+import { exportCommand } from "./export/index.js";
+import { generate } from "./generate/index.js";
+import { get } from "./get.js";
+import { init } from "./init/index.js";
+import { lint } from "./lint/index.js";
+import { policy } from "./policy/index.js";
+import { run } from "./run/index.js";
+import { scan } from "./scan/index.js";
+
+/** Every command, in the order of the help. */
+export const COMMANDS: readonly Command<never>[] = [
+  init,
+  check,
+  explain,
+  get,
+  run,
+  exportCommand,
+  generate,
+  lint,
+  diff,
+  audit,
+  scan,
+  docs,
+  policy,
+];

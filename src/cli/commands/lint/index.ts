@@ -1,0 +1,69 @@
+import { hiddenTypes } from "../../../load/call.js";
+import { distinct, type Problem, printable, type Report } from "../../../problems/problem.js";
+import { count } from "../../../problems/render.js";
+import { append } from "../../../records.js";
+import { type Command, JSON_FLAG } from "../../command.js";
+import { planEveryEnvironment } from "../../environments.js";
+import { openProject } from "../../project.js";
+import { conclude } from "../../terminal.js";
+import { valueProblems } from "./values.js";
+import { literalSecrets, misspeltEnvironments, reservedKeys, unused } from "./warnings.js";
+
+/** Each problem once, with a line that says which environments have it, unless all do. */
+function acrossEnvironments(found: ReadonlyMap<string, readonly Problem[]>): Problem[] {
+  const envsOf = new Map<string, string[]>();
+  for (const [env, problems] of found)
+    for (const each of distinct(problems)) append(envsOf, JSON.stringify(each), env);
+  return distinct([...found.values()].flat()).map((each) => {
+    const envs = envsOf.get(JSON.stringify(each)) ?? [];
+    return envs.length === found.size
+      ? each
+      : { ...each, message: `${each.message}\nin ${printable(envs.join(", "))}` };
+  });
+}
+
+/** `unifig lint` */
+export const lint: Command<{ strict?: boolean }> = {
+  usage: "lint",
+  summary: "check every environment, with no credentials or network",
+  example: "lint --strict",
+  flags: [{ flags: "--strict", description: "also fail on warnings" }, JSON_FLAG],
+
+  async run(flags) {
+    const project = await openProject(flags);
+    const title = project.origin.label;
+    const report: Report = { problems: [], warnings: [] };
+    const read = project.origin.read(project.options, process.cwd(), report);
+    if (!read || report.problems.length > 0)
+      return conclude({ ...report, title, problems: distinct(report.problems) }, flags, "");
+
+    const { manifest, dir } = read;
+    const { all, problems: unbound } = planEveryEnvironment(
+      manifest,
+      project,
+      flags.env ? [flags.env] : undefined,
+    );
+    const problems = new Map<string, Problem[]>();
+    for (const bound of all)
+      problems.set(
+        bound.plan.env,
+        await valueProblems(manifest, dir, project, flags.env ?? bound.plan.env, bound),
+      );
+    const secrets = acrossEnvironments(
+      new Map(all.map((bound) => [bound.plan.env, [...literalSecrets(bound), ...reservedKeys(bound)]])),
+    );
+    const warnings = [
+      ...report.warnings,
+      ...hiddenTypes(project.options),
+      ...secrets,
+      ...misspeltEnvironments(manifest),
+      ...(flags.env || unbound.length > 0 ? [] : unused(manifest, all)),
+    ];
+    const found = all.length > 0 ? acrossEnvironments(problems) : unbound;
+    return conclude(
+      { title, problems: found, warnings },
+      flags,
+      `${count(all.length, "environment")}, no problems`,
+    );
+  },
+};

@@ -1,0 +1,31 @@
+import { secretName } from "../../../../providers/gcp/transport.js";
+import { shellQuoted } from "../export/formats.js";
+import { type Asked, sorted } from "./keys.js";
+
+function gcloudCommand(resource: string, role: string, member: string | undefined): string {
+  const [, project, location, id = ""] =
+    /^projects\/([^/]+)\/(?:locations\/([^/]+)\/)?secrets\/(.+)/.exec(resource) ?? [];
+  const words = [
+    id.startsWith("-") ? resource : id,
+    `--project=${project}`,
+    ...(location ? [`--location=${location}`] : []),
+    `--role=${role}`,
+  ];
+  const quoted = (word: string): string => (/^[\w=/.:@-]+$/.test(word) ? word : shellQuoted(word));
+  return `gcloud secrets add-iam-policy-binding ${words.map(quoted).join(" ")} --member=${member ? quoted(member) : '"${MEMBER:?}"'}`;
+}
+
+/** The bindings for the keys at `gcp`, if there are any, with the gcloud commands that apply them. */
+export function gcpBindings(asked: readonly Asked[], { member }: { member?: string }): object | undefined {
+  const resources = asked
+    .filter(({ kind }) => kind === "gcp")
+    .map(({ key, options: { project = process.env.GOOGLE_CLOUD_PROJECT ?? "PROJECT", location } }) =>
+      secretName(key, project, location),
+    );
+  const roles = ["roles/secretmanager.secretAccessor"];
+  const bindings = sorted(resources).flatMap((resource) =>
+    roles.map((role) => ({ resource, role, ...(member && { members: [member] }) })),
+  );
+  const commands = bindings.map(({ resource, role }) => gcloudCommand(resource, role, member));
+  return bindings.length > 0 ? { bindings, commands } : undefined;
+}

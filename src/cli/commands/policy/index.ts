@@ -1,0 +1,57 @@
+import { UnifigError } from "../../../problems/error.js";
+import type { Command } from "../../command.js";
+import { attempt, type Flags, openProject } from "../../project.js";
+import { printJson, remark, wrongUsage } from "../../terminal.js";
+import { awsPolicy } from "./aws.js";
+import { gcpBindings } from "./gcp.js";
+import { askable } from "./keys.js";
+import { vaultPolicy } from "./vault.js";
+
+interface PolicyFlags extends Flags {
+  readonly cloud?: "aws" | "gcp" | "vault";
+  readonly byPrefix?: boolean;
+  readonly member?: string;
+  readonly kv?: string;
+}
+
+/** `unifig policy` */
+export const policy: Command<PolicyFlags> = {
+  usage: "policy",
+  summary: "print the least access that an environment needs",
+  example: "policy --env production --cloud aws",
+  flags: [
+    {
+      flags: "--cloud <cloud>",
+      description: "only this store, when the environment uses several",
+      choices: ["aws", "gcp", "vault"],
+    },
+    { flags: "--by-prefix", description: "AWS: grant every key under the prefix option, which is shorter" },
+    { flags: "--member <member>", description: "GCP: who gets the role, such as serviceAccount:EMAIL" },
+    { flags: "--kv <version>", description: "Vault: the version of the KV engine", choices: ["1", "2"] },
+    { flags: "--json", description: "the output is always JSON; this makes problems JSON too" },
+  ],
+
+  async run(flags) {
+    if (flags.member !== undefined && !/^\w+:\S+$/.test(flags.member))
+      return wrongUsage("--member must have its kind, as in serviceAccount:EMAIL");
+    // The local providers are read only for the variables that options name; what else they lack is no matter.
+    const outcome = await attempt(
+      await openProject(flags),
+      flags.env,
+      ({ provider }) => provider.remote === true,
+    );
+    if (!outcome.session) throw new UnifigError(outcome.problems, outcome.title);
+    const asked = askable(outcome, outcome.session);
+    const wants = (cloud: string): boolean => (flags.cloud ?? cloud) === cloud;
+    const aws = wants("aws") ? awsPolicy(asked, flags) : undefined;
+    const gcp = wants("gcp") ? gcpBindings(asked, flags) : undefined;
+    const vault = wants("vault") ? vaultPolicy(asked, flags) : undefined;
+    // Scripts hand the output for one cloud straight to its tools, so Vault's never wraps it.
+    if (vault && !aws !== !gcp)
+      remark("This environment also reads Vault; --cloud vault prints that policy.");
+    if (!aws && !gcp && !vault)
+      remark(`This environment asks ${flags.cloud ?? "aws, ssm, gcp and vault"} for nothing.`);
+    printJson(aws && gcp ? { aws, gcp, vault } : (aws ?? gcp ?? vault ?? {}));
+    return 0;
+  },
+};

@@ -1,0 +1,45 @@
+import type { Outcome } from "../../../load/pipeline.js";
+import { templatesIn } from "../../../manifest/template.js";
+import { isBlank } from "../../../resolve/answers.js";
+import { keysOf, reservedBy, skippedAsNotSecret } from "../../../resolve/keys.js";
+import type { Session } from "../../../resolve/session.js";
+import { optionsAfterLoad } from "../../describe.js";
+import { failure } from "../../project.js";
+
+/** A key that a provider can be asked for. */
+export interface Asked {
+  readonly kind: string;
+  readonly key: string;
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+/** Texts in order, each once. */
+export const sorted = (texts: readonly string[]): string[] => [...new Set(texts)].sort();
+
+/** Every key that a load of this environment could ask a store for. */
+export function askable(outcome: Outcome<object>, session: Session): Asked[] {
+  return session.plan.variables.flatMap((variable) => {
+    if (!variable.active) return [];
+    const chain = variable.chain.flatMap((name) => session.instances.get(name) ?? []);
+    // Nothing behind a value in the manifest is ever reached.
+    const data = variable.value?.data;
+    const sure =
+      !isBlank(data, variable.allowEmpty) && !templatesIn(data).some((text) => text.includes(":-"));
+    const end = sure ? chain.findIndex(({ isLocal }) => isLocal) : -1;
+    return (end < 0 ? chain : chain.slice(0, end)).flatMap((instance) => {
+      if (!instance.provider.remote || instance.needs.includes(variable.name)) return [];
+      const configured = optionsAfterLoad(outcome, instance);
+      if (!configured) {
+        const hint = `Set ${instance.needs.join(" and ")} as in that environment`;
+        throw failure(
+          "invalid_reference",
+          `options.${instance.name} names a variable that has no value here`,
+          hint,
+        );
+      }
+      if (skippedAsNotSecret(variable, instance, configured)) return [];
+      const keys = keysOf(variable, instance, configured).filter((key) => !reservedBy(instance, key));
+      return keys.map(({ key }) => ({ kind: instance.kind, key, options: configured.options }));
+    });
+  });
+}

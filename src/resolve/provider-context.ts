@@ -1,0 +1,61 @@
+import type { Planned } from "../manifest/plan.js";
+import { problem } from "../problems/problem.js";
+import type { ProviderContext } from "../provider.js";
+import { declaredSecret, soundsSecret } from "../secrets/names.js";
+import { keysOf } from "./keys.js";
+import type { Query } from "./needs.js";
+import type { Session } from "./session.js";
+
+const secretKeys = new WeakMap<Session, Set<string>>();
+
+/** The names of the secrets, and their keys at every provider that is not remote. */
+function secretKeysOf(session: Session): Set<string> {
+  const known = secretKeys.get(session);
+  if (known) return known;
+  const nearby = [...session.instances.values()].filter(({ provider }) => !provider.remote);
+  const keys = (variable: Planned) =>
+    nearby.flatMap((instance) => keysOf(variable, instance, instance.fixed).map(({ key }) => key));
+  const found = new Set(
+    session.plan.variables.filter(declaredSecret).flatMap((variable) => [variable.name, ...keys(variable)]),
+  );
+  secretKeys.set(session, found);
+  return found;
+}
+
+/** The context of one call to a provider, and a way to abort its signal. `askers` has the variable behind each key. */
+export function contextFor(
+  { instance, configured }: Omit<Query, "requests">,
+  askers: ReadonlyMap<string, Planned>,
+  session: Session,
+): { context: ProviderContext; abort(reason?: unknown): void } {
+  // Made on first use: most loads never need one, and Node loads the class lazily.
+  let controller: AbortController | undefined;
+  const control = (): AbortController => {
+    controller ??= new AbortController();
+    return controller;
+  };
+  const context: ProviderContext = {
+    env: session.plan.env,
+    options: configured.options,
+    processEnv: session.processEnv,
+    dir: session.dir,
+    cwd: session.cwd,
+    get signal() {
+      return control().signal;
+    },
+    warn({ key, code = "suspect_value", message, hint, location }) {
+      const variable = key === undefined ? undefined : askers.get(key)?.name;
+      const headline = variable ? `${variable} ${message}` : message;
+      session.report.warnings.push(
+        problem(code, headline, { hint, location, variable, provider: instance.name }),
+      );
+    },
+    isSecret: (key) =>
+      secretKeysOf(session).has(key) || soundsSecret(key) || session.supplied?.get(key) === true,
+    manifestValue(key) {
+      const given = askers.get(key)?.value;
+      return given && { value: given.data, location: given.at };
+    },
+  };
+  return { context, abort: (reason) => control().abort(reason) };
+}

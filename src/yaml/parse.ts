@@ -1,0 +1,144 @@
+import { isAlias, isMap, isSeq, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { LIMITS } from "../limits.js";
+import { type Location, type Problem, problem } from "../problems/problem.js";
+import { locator } from "../text/locate.js";
+import { printsBack } from "../text/numbers.js";
+import { parseSyntax, type Source, type Spent, syntaxProblem } from "./syntax.js";
+import { type Member, type Node, tooDeep } from "./tree.js";
+
+/** An anchored node, and what each alias of it costs. */
+interface Anchor {
+  readonly node: Node;
+  readonly nodes: number;
+  readonly text: number;
+  readonly height: number;
+}
+
+class Stop {
+  constructor(readonly problem: Problem) {}
+}
+
+/** A fresh count against the limits. */
+export const unspent = (): Spent => ({ characters: 0, tokens: 0, aliasNodes: 0, aliasText: 0 });
+
+/** A bare word is a number or a boolean only where that loses nothing of what was typed. */
+function scalarNode(scalar: Scalar.Parsed, at: Location, whole: string): Node {
+  const text = scalar.source;
+  if (scalar.type !== "PLAIN" || scalar.tag) return { kind: "scalar", value: text, at };
+  if (/^(?:~|null|Null|NULL|)$/.test(text))
+    return {
+      kind: "null",
+      at,
+      hashed: /^[ \t]*#\w/.test(whole.slice(scalar.range[0], scalar.range[0] + 80)),
+    };
+  const value =
+    text === "true" || text === "false" ? text === "true" : printsBack(text) ? Number(text) : text;
+  return { kind: "scalar", value, bare: true, at };
+}
+
+function build(root: ParsedNode | null, source: Source): Node {
+  const { file, spent, locate } = source;
+  const anchors = new Map<string, Anchor>();
+  const seen = { nodes: 0, text: 0, depth: 0 };
+  const stop = (yaml: ParsedNode, cause: string, hint?: string): never => {
+    throw new Stop(syntaxProblem(source, yaml.range[0], cause, hint));
+  };
+
+  function alias(yaml: ParsedNode, name: string, depth: number): Node {
+    const anchor =
+      anchors.get(name) ?? stop(yaml, "a value starts with *, but names no anchor that ends above it");
+    seen.nodes += anchor.nodes;
+    seen.text += anchor.text;
+    seen.depth = Math.max(seen.depth, depth + anchor.height);
+    spent.aliasNodes += anchor.nodes;
+    spent.aliasText += anchor.text;
+    const location = locate(yaml.range[0]);
+    if (seen.depth > LIMITS.nesting) throw new Stop(tooDeep(file, location));
+    if (spent.aliasNodes <= LIMITS.aliasNodes && spent.aliasText <= LIMITS.aliasText) return anchor.node;
+    const limit = `${LIMITS.aliasNodes} values or ${LIMITS.aliasText / 2 ** 20} MiB`;
+    throw new Stop(
+      problem("limit_exceeded", `The aliases in ${file} expand past the limit of ${limit}`, { location }),
+    );
+  }
+
+  function mapping(yaml: YAMLMap.Parsed, depth: number): Map<string, Member> {
+    const members = new Map<string, Member>();
+    const written = new Map<string, Location>();
+    for (const { key, value } of yaml.items) {
+      const keyNode = visit(key, depth);
+      if (keyNode.kind === "list" || keyNode.kind === "map")
+        stop(key, "a list or a mapping is used as a key");
+      const name = keyNode.kind === "scalar" ? String(keyNode.value) : "source" in key ? key.source : "";
+      const at = keyNode.at ?? locate(key.range[0]);
+      const node: Node = value ? visit(value, depth) : { kind: "null", at };
+      if (name === "<<" && keyNode.kind === "scalar" && keyNode.bare) {
+        for (const merged of node.kind === "list" ? node.items : [node]) {
+          if (merged.kind !== "map")
+            return stop(key, "<< merges mappings only", "Give it an alias of a mapping");
+          for (const [inner, member] of merged.members) if (!members.has(inner)) members.set(inner, member);
+        }
+        continue;
+      }
+      const first = written.get(name);
+      // Deeper down, a key may be part of a value.
+      const which = depth === 1 && /^[\w.-]+$/.test(name) ? `the key ${name}` : "a key";
+      if (first) stop(key, `${which} is repeated`, `It is also on line ${first.line}; keep one`);
+      written.set(name, at);
+      members.set(name, { at, node });
+    }
+    return members;
+  }
+
+  function visit(yaml: ParsedNode, depth: number): Node {
+    if (isAlias(yaml)) return alias(yaml, yaml.source, depth);
+    if (yaml.tag && !/^tag:yaml.org,2002:(?:str|map|seq)$/.test(yaml.tag)) {
+      stop(yaml, "a value starts with !, which marks a tag");
+    }
+    const at = locate(yaml.range[0]);
+    if (depth > LIMITS.nesting) throw new Stop(tooDeep(file, at));
+    const { nodes, text, depth: deepest } = seen;
+    seen.nodes++;
+    seen.depth = depth;
+    let node: Node;
+    if (isMap(yaml)) node = { kind: "map", members: mapping(yaml, depth + 1), at };
+    else if (isSeq(yaml))
+      node = { kind: "list", items: yaml.items.map((item) => visit(item, depth + 1)), at };
+    else {
+      node = scalarNode(yaml, at, source.text);
+      seen.text += yaml.source.length;
+    }
+    if (yaml.anchor) {
+      anchors.set(yaml.anchor, {
+        node,
+        nodes: seen.nodes - nodes,
+        text: seen.text - text,
+        height: seen.depth - depth,
+      });
+    }
+    seen.depth = Math.max(seen.depth, deepest);
+    return node;
+  }
+
+  return root ? visit(root, 0) : { kind: "null", at: locate(0) };
+}
+
+/** Reads YAML into a tree with positions, aliases and merges applied; on failure adds one problem. */
+export function parseYaml(
+  raw: string,
+  file: string,
+  problems: Problem[],
+  spent = unspent(),
+): Node | undefined {
+  // Joining two files leaves the second one's byte-order mark at the start of a line.
+  const text = raw.replace(/\r\n?/g, "\n").replace(/^\ufeff/gm, "");
+  const source = { text, file, spent, locate: locator(text, file) };
+  const parsed = parseSyntax(source);
+  try {
+    if ("code" in parsed) throw new Stop(parsed);
+    return build(parsed.root, source);
+  } catch (error) {
+    if (!(error instanceof Stop)) throw error;
+    problems.push(error.problem);
+    return undefined;
+  }
+}

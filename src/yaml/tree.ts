@@ -1,0 +1,65 @@
+import { LIMITS } from "../limits.js";
+import { type Location, type Problem, problem } from "../problems/problem.js";
+
+/** A single value as a document has it. */
+export type Scalar = string | number | boolean;
+
+/** A key of a mapping: where it stands, and what it holds. */
+export interface Member {
+  readonly at?: Location;
+  readonly node: Node;
+}
+
+/** A manifest before its checks, whether it came as YAML or as an object. */
+export type Node = {
+  readonly at?: Location;
+} & ( // `hashed`: a # with no space after it, as in `#ff0000`, stands where the value would.
+  | { readonly kind: "null"; readonly hashed?: boolean }
+  | { readonly kind: "scalar"; readonly value: Scalar; readonly bare?: boolean }
+  | { readonly kind: "list"; readonly items: readonly Node[] }
+  | { readonly kind: "map"; readonly members: ReadonlyMap<string, Member> }
+  | { readonly kind: "code"; readonly value: unknown }
+);
+
+/** A node as plain data; `readBare` may give unquoted words another reading. */
+export function toData(node: Node, readBare?: (word: Scalar) => Scalar): unknown {
+  switch (node.kind) {
+    case "null":
+      return null;
+    case "list":
+      return node.items.map((item) => toData(item, readBare));
+    case "map":
+      return Object.fromEntries(
+        [...node.members].map(([key, member]) => [key, toData(member.node, readBare)]),
+      );
+    default:
+      return node.kind === "scalar" && node.bare && readBare ? readBare(node.value) : node.value;
+  }
+}
+
+/** The problem of a manifest that nests too deeply. */
+export function tooDeep(file: string, location?: Location): Problem {
+  return problem("limit_exceeded", `${file} nests deeper than the limit of ${LIMITS.nesting} levels`, {
+    location,
+  });
+}
+
+/** A manifest written in code as a tree; `undefined` when it nests too deeply or holds itself. */
+export function treeOf(value: unknown, depth = 0): Node | undefined {
+  if (value === null || value === undefined) return { kind: "null" };
+  if (typeof value === "string" || typeof value === "number" || typeof value === "boolean") {
+    return { kind: "scalar", value };
+  }
+  // Counting prototypes also knows the plain objects of another realm, such as Jest's.
+  const plain = typeof value === "object" && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value);
+  if (!Array.isArray(value) && (!plain || "~standard" in value)) return { kind: "code", value };
+  if (depth >= LIMITS.nesting) return undefined;
+  const members = new Map<string, Member>();
+  for (const [key, inner] of Object.entries(value)) {
+    const node = treeOf(inner, depth + 1);
+    if (!node) return undefined;
+    members.set(key, { node });
+  }
+  if (!Array.isArray(value)) return { kind: "map", members };
+  return { kind: "list", items: [...members.values()].map(({ node }) => node) };
+}
