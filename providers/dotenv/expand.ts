@@ -53,10 +53,15 @@ function cycleFault(ring: readonly Definition[]): Fault {
   return fault("invalid_reference", message, undefined, ring[start]?.assignment?.location);
 }
 
-/** Expands references as a shell would, except that an unset name is an error rather than empty text. */
+/** Expands references as a shell would. An unset name is an error, or under `passthrough` empty text with a warning. */
 export function expander(
   files: readonly DotenvFile[],
-  { processEnv, isSecret, warn }: Pick<ProviderContext, "processEnv" | "isSecret" | "warn">,
+  {
+    options,
+    processEnv,
+    isSecret,
+    warn,
+  }: Pick<ProviderContext, "options" | "processEnv" | "isSecret" | "warn">,
 ): (key: string, file: DotenvFile) => Expanded | { error: Error } {
   const done = new Map<unknown, Expanded>();
   let total = 0;
@@ -74,6 +79,12 @@ export function expander(
     if (trail.length > LIMITS.nesting) throw tooLarge(`${LIMITS.nesting} levels`);
     const loop = trail.findIndex((each) => each.key === key && each.assignment === assignment);
     if (loop >= 0) throw cycleFault(trail.slice(loop));
+
+    function tolerate(complaint: string, instead: string): string {
+      if (!options.passthrough) throw refuse(complaint, KEEP);
+      warn({ key, message: complaint, hint: KEEP, location });
+      return instead;
+    }
 
     let secret = false;
     let size = 0;
@@ -97,7 +108,7 @@ export function expander(
       if (isSet) return found ?? "";
       if (operator.endsWith("-")) return fill(word);
       if (operator.endsWith("?")) throw refuse(`needs ${name}, which is not set`, written);
-      throw refuse("has a $ that names nothing that is set", KEEP);
+      return tolerate("has a $ that names nothing that is set", "");
     }
 
     function fill(word: Word): string {
@@ -124,8 +135,7 @@ export function expander(
     }
 
     const word = parseReferences(text);
-    if (!word) throw refuse("has a ${ that starts no reference", KEEP);
-    const value = fill(word);
+    const value = word ? fill(word) : tolerate("has a ${ that starts no reference", text);
     done.set(assignment ?? key, { value, secret });
     return { value, secret };
   }

@@ -87,6 +87,10 @@ export function dotenv(read: ReadText = readText): Provider {
           type: "flag",
           description: "Expand $NAME and ${NAME} from the process environment and these files.",
         },
+        passthrough: {
+          type: "flag",
+          description: "Whether run and register also hand on undeclared keys and blank values.",
+        },
       },
       place: (options, env) => cascade(options, env).join(", ").replaceAll("?", ""),
     },

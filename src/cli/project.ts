@@ -44,8 +44,7 @@ export function findUp(dir: string, names: readonly string[]): string | undefine
 }
 
 /** The project of the manifest that `file` names, or else of the nearest one. */
-export function findProject(file: string | undefined, portable = false): Project {
-  const read = cachedReader();
+export function findProject(file: string | undefined, portable = false, read = cachedReader()): Project {
   const cwd = process.cwd();
   const path = file ?? findUp(cwd, ["unifig.yml", "unifig.yaml"]);
   if (path !== undefined) {
@@ -105,23 +104,27 @@ export function readProject({ origin, options }: Project): Read {
 export function attempt(
   { origin, options }: Pick<Project, "origin" | "options">,
   env: string | undefined,
-  skips?: Run<object>["skips"],
+  more: Partial<Run<object>> = {},
 ): Promise<Outcome<object>> {
-  return runAsync(pipeline(origin, { env, options, sync: false, onWait: progress(), skips }));
+  return runAsync(
+    pipeline(origin, { env, options, sync: false, onWait: progress(), ...more }),
+    options.signal,
+  );
 }
 
 /** A load that succeeded. */
-export type Loaded = Required<Outcome<object>>;
+export type Loaded = Required<Outcome<object>> & Pick<Project, "read">;
 
 /** Prints the warnings of a load and throws its problems. */
-export function settle(outcome: Outcome<object>): Loaded {
+export function settle(outcome: Outcome<object>, { read }: Project): Loaded {
   const { config, manifest, session, title, problems, warnings } = outcome;
   printProblems(title, [], warnings);
   if (!config || !manifest || !session) throw new UnifigError(problems, title);
-  return { ...outcome, config, manifest, session };
+  return { ...outcome, config, manifest, session, read };
 }
 
 /** Loads the environment that the flags select, or throws its problems. */
 export async function loadProject(flags: Flags): Promise<Loaded> {
-  return settle(await attempt(await openProject(flags), flags.env));
+  const project = await openProject(flags);
+  return settle(await attempt(project, flags.env), project);
 }

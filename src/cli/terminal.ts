@@ -26,8 +26,23 @@ function write(stream: NodeJS.WriteStream, text: string): void {
 /** Writes a result, as whole lines. */
 export const print = (text: string): void => write(process.stdout, text);
 
+let collected: string[] | undefined;
+
 /** Writes a remark that is not the result. */
-export const remark = (text: string): void => write(process.stderr, text);
+export function remark(text: string): void {
+  if (collected) collected.push(text.endsWith("\n") ? text : `${text}\n`);
+  else write(process.stderr, text);
+}
+
+/** Runs `work` with its remarks added to `lines` rather than written. */
+export async function collectingRemarks<T>(lines: string[], work: () => Promise<T>): Promise<T> {
+  collected = lines;
+  try {
+    return await work();
+  } finally {
+    collected = undefined;
+  }
+}
 
 /** Reports a mistake in how the command was called, and gives the exit status for it. */
 export function wrongUsage(message: string): number {

@@ -39,6 +39,8 @@ export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<S
   readonly options: LoadOptions<C>;
   /** The working directory of an earlier load, which later ones must not stray from. */
   readonly cwd?: string;
+  /** Changes the plan before anything is looked up. */
+  adjust?(plan: Plan): Plan;
   /** The manifest of a watcher's first load: a refresh asks again for what `run` or `register` took from it. */
   readonly refreshes?: Manifest;
   /** Providers to keep for later loads; without it, those that this load uses are closed at its end. */
@@ -136,8 +138,9 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
   // 2. Plan.
   const env = named ?? defaultEnv(read.manifest, processEnv, outcome);
   outcome.title = env ? `${read.manifest.file} (${env})` : read.manifest.file;
-  const plan = env && planFor(read.manifest, env, problems);
-  if (!plan) return;
+  const planned = env && planFor(read.manifest, env, problems);
+  if (!planned) return;
+  const plan = run.adjust?.(planned) ?? planned;
   const session: Session = {
     plan,
     instances: instancesFor(plan, pool, problems),

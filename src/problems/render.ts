@@ -1,3 +1,4 @@
+import { append } from "../records.js";
 import { type Location, type Problem, printable } from "./problem.js";
 
 const LOCATION_COLUMN = 62;
@@ -19,9 +20,44 @@ export function renderProblem({ message, location, hint }: Problem): string {
   return [first, ...details].join("\n  ");
 }
 
+/** From this many on, missing variables with the same story are told once, and a report ends with its count. */
+const MANY = 6;
+
+function wrapped(names: readonly string[]): string[] {
+  return names.join(", ").match(/\S.{0,75}(?=\s|$)|\S+/g) ?? [];
+}
+
+/** What a missing variable's problem says of its look-ups, with NAME for its name. */
+function storyOf({ code, message, variable }: Problem): string | undefined {
+  if (code !== "missing_required" || !variable) return undefined;
+  const name = new RegExp(`${variable.replaceAll(".", "\\.")}(?= is | was | has )`, "g");
+  return message.replace(name, "NAME");
+}
+
+function renderGroup(story: string, group: readonly Problem[]): string {
+  const [headline = "", ...tried] = story.split("\n");
+  const plural = headline
+    .replace("NAME is", `${count(group.length, "variable")} are`)
+    .replace(" has ", " have ");
+  return [plural, ...wrapped(group.map(({ variable = "" }) => variable)), "For each NAME:", ...tried].join(
+    "\n  ",
+  );
+}
+
 /** Every problem under one title, such as `unifig.yml (production)`. */
 export function renderProblems(problems: readonly Problem[], title: string, noun = "problem"): string {
-  return [`${printable(title)}: ${count(problems.length, noun)}`, ...problems.map(renderProblem)].join(
-    "\n\n",
-  );
+  const groups = new Map<unknown, Problem[]>();
+  for (const each of problems) append(groups, storyOf(each) ?? each, each);
+  const blocks = problems.flatMap((each) => {
+    const story = storyOf(each);
+    const group = groups.get(story) ?? [];
+    if (!story || group.length < MANY) return renderProblem(each);
+    return group[0] === each ? renderGroup(story, group) : [];
+  });
+  const total = count(problems.length, noun);
+  const next = problems.some(storyOf)
+    ? "Set the missing ones, or mark them optional; unifig explain NAME shows one in full"
+    : "Fix the first, and run again";
+  const ending = problems.length >= MANY && noun === "problem" ? [`${total}. ${next}.`] : [];
+  return [`${printable(title)}: ${total}`, ...blocks, ...ending].join("\n\n");
 }

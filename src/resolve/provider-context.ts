@@ -45,7 +45,7 @@ export function contextFor(
     },
     warn({ key, code = "suspect_value", message, hint, location }) {
       const variable = key === undefined ? undefined : askers.get(key)?.name;
-      const headline = variable ? `${variable} ${message}` : message;
+      const headline = key === undefined ? message : `${variable ?? key} ${message}`;
       session.report.warnings.push(
         problem(code, headline, { hint, location, variable, provider: instance.name }),
       );

@@ -4,6 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import { parse } from "yaml";
 import { freePort } from "../support/net.js";
 import { CLI, ROOT, sandbox, start } from "../support/sandbox.js";
+import { numbered } from "../support/stores.js";
 
 async function initialised(files) {
   const box = sandbox(files);
@@ -60,8 +61,8 @@ NO=x`,
       VITE_ANON_KEY: { secret: false },
       GET: { as: "get2" },
       NO: null,
-      SIZE: { type: "number", default: 20 },
-      MOCK: { type: "boolean", optional: true },
+      SIZE: { type: "number", optional: true, example: 20 },
+      MOCK: { type: "boolean", optional: true, example: false },
       JWT_SECRET: { optional: true, secret: true },
       CACHE_URL: { type: "url", optional: true, secret: true },
       TRACE: { optional: true },
@@ -88,16 +89,120 @@ NO=x`,
       "web/gen.ts": "process.env.IGNORED",
       "node_modules/x/a.ts": "process.env.IGNORED",
     });
-    const required = Object.fromEntries(
-      ["A", "C", "D", "VITE_E", "F", "G", "I", "J", "L", "M"].map((name) => [name, null]),
-    );
+    const optional = { optional: true };
     expect(variables).toEqual({
-      ...required,
-      B: { default: "b" },
-      H: { default: "h" },
-      K: { type: "number", default: 5 },
-      N: { optional: true },
+      ...Object.fromEntries("A C D VITE_E F G I J L M N".split(" ").map((name) => [name, optional])),
+      B: { ...optional, example: "b" },
+      H: { ...optional, example: "h" },
+      K: { ...optional, type: "number", example: 5 },
     });
+  });
+
+  test("keeps sections, whole comments and commented-out keys of the example file", async () => {
+    const { box, variables } = await initialised({
+      ".env.example": `########
+# Mail #
+########
+# Set MODE=smtp to send mail,
+# or leave it out.
+MODE=off
+# The relay's port
+# RELAY_PORT=25
+
+# Host Ports
+WEB=1
+ADMIN=2
+
+# The password for staging
+# is hunter2!x, ask ops
+DB_PASSWORD=`,
+    });
+    expect(variables).toMatchObject({
+      MODE: { optional: true, description: "Set MODE=smtp to send mail, or leave it out." },
+      RELAY_PORT: { type: "port", optional: true, description: "The relay's port" },
+    });
+    expect([variables.WEB.description, variables.DB_PASSWORD.description]).toEqual([undefined, undefined]);
+    expect(box.read("unifig.yml")).toMatch(/\n# Mail\n\nMODE:[\s\S]*\n# Host Ports\n\nWEB:/);
+  });
+
+  test("guesses nothing that would refuse tomorrow's value", async () => {
+    const { variables } = await initialised({
+      ".env":
+        "CORS_ORIGINS=https://a.example\nMAIL_FROM=a@example.com\nNEXT_PRIVATE_SMTP_HOST=h\nJWT_EXPIRES_IN=3600\nLIMIT=1\nPADDED=' https://h '",
+      ".env.production": "LIMIT=unlimited",
+    });
+    expect(Object.values(variables)).toEqual(new Array(6).fill(null));
+  });
+
+  const FILES = {
+    ".env": "NODE_ENV=production\nA=base\nB=base\nOFF=on\nBLANK=\nREF=${A}-${UNSET}\nodd.key=1",
+    ".env.local": "A=local\nB=local\nOFF=",
+    ".env.development": "B=development",
+  };
+  const PLAIN = { A: "base", B: "base", OFF: "on", REF: "${A}-${UNSET}" };
+
+  test.each([
+    ["dotenv", { "app.js": 'require("dotenv").config(); process.env.DB_PORT || 5432' }, PLAIN],
+    [
+      "a path",
+      { "app.js": 'require("dotenv").config({ path: [".env.development", ".env"] })' },
+      { ...PLAIN, B: "development" },
+    ],
+    [
+      "dotenv-expand",
+      { "app.js": 'import "dotenv/config"; import "dotenv-expand/config"' },
+      { ...PLAIN, REF: "base-" },
+    ],
+    [
+      "Next.js",
+      { "package.json": '{"dependencies": {"next": "16"}}' },
+      { A: "local", B: "local", OFF: "", REF: "local-" },
+    ],
+    [
+      "Vite",
+      { "package.json": '{"devDependencies": {"vite": "8"}}' },
+      { A: "local", B: "development", OFF: "", REF: "local-" },
+    ],
+    [
+      "dotenv-flow",
+      { "app.js": 'import "dotenv-flow/config"' },
+      { ...PLAIN, A: "local", B: "development", OFF: "" },
+    ],
+  ])("under %s, check passes and run hands on just what that loader did", async (_, project, expected) => {
+    const { box } = await initialised({ ...FILES, ...project });
+    expect((await box.cli("check")).status).toBe(0);
+    box.write({ ".env": `${FILES[".env"]}\nLATER=added` });
+    const show = [process.execPath, "-p", "JSON.stringify(process.env)"];
+    const [before, after] = [
+      await box.run(show[0], show.slice(1)),
+      await box.cli(["run", "--", ...show]),
+    ].map(({ stdout }) => JSON.parse(stdout));
+    expect(after).toEqual({
+      ...before,
+      ...expected,
+      NODE_ENV: "production",
+      BLANK: "",
+      "odd.key": "1",
+      LATER: "added",
+      UNIFIG_SUPPLIED: expect.any(String),
+    });
+  });
+
+  test("in a package names the root's files, and with --extend builds on them", async () => {
+    const box = sandbox({
+      "unifig.yml": "config:\nDB:",
+      ".env": "DB=root\nSIBLING=1",
+      "apps/api/.env": "PORT=81",
+      "apps/api/a.js": "process.env.DB",
+    });
+    const cli = (args) => box.cli(args, { cwd: box.path("apps/api") });
+    expect((await cli("init")).stderr).toMatch(/\.\.\/\.\.\/unifig.yml or \.\.\/\.\.\/\.env.*--extend/);
+    await cli("init --extend --force");
+    expect([
+      (await cli("check --strict")).status,
+      (await cli("get DB")).stdout,
+      (await cli("get PORT")).stdout,
+    ]).toEqual([0, "root\n", "81\n"]);
   });
 
   test("never overwrites without --force", async () => {
@@ -131,13 +236,48 @@ test("audit gives the file and line of what is undeclared, and warns of what is 
   ]);
 });
 
+test("audit counts any mention, reads schemas and more languages, and says what it could not follow", async () => {
+  const box = sandbox({
+    "unifig.yml": "config:\nBY_HELPER:\nIN_CONFIG:\nIDLE:",
+    ".env.example": "IDLE=",
+    "deploy.yml": "value: ${IN_CONFIG}",
+    "a.ts": 'env("BY_HELPER");\nstart(process.env);',
+    "envalid.ts": "cleanEnv(process.env, { ENVALID: str({ choices: { NESTED: 1 } }) })",
+    "t3.ts": "createEnv({ server: { T3: z.string() }, runtimeEnv: process.env })",
+    "zod.ts": 'const schema = z.object({ "ZOD": z.string() }); schema.parse(process.env)',
+    "a.php": "env('PHP', 1); // env('COMMENTED')",
+    "a.sh": "OWN=1\nSH_B=${SH_B:-x}\necho \"$OWN ${SH_A}\" '$QUOTED' $HOME # $COMMENTED",
+    Dockerfile: "ARG INPUT\nARG FIXED=1\nENV SET=$FIXED\nCMD serve $DOCKER $SET",
+    "compose.yml": "services:\n  a:\n    environment:\n      - X=${COMPOSE:-1}$$ESCAPED\n      - BARE\n",
+  });
+  const { problems, warnings } = JSON.parse((await box.cli("audit --json")).stdout);
+  expect(problems.map(({ variable }) => variable).sort()).toEqual(
+    "BARE COMPOSE DOCKER ENVALID INPUT PHP SH_A SH_B T3 ZOD".split(" "),
+  );
+  expect(warnings).toMatchObject([
+    { variable: "IDLE" },
+    { message: expect.stringMatching(/could not follow$/), location: { file: "a.ts", line: 2 } },
+  ]);
+  expect((await box.cli("audit a.ts")).stdout).not.toContain("nothing undeclared");
+});
+
+test("a long report groups what is missing, and explain can filter", async () => {
+  const box = sandbox(`config:\n${numbered(200).body}\nDB_HOST: h\nDB_PORT: { optional: true }`);
+  const { stderr } = await box.cli("check");
+  expect([stderr.split("\n").length < 35, stderr.match(/\bS\d+/g).length]).toEqual([true, 200]);
+  expect(stderr).toMatch(/200 variables are required[\s\S]*\n200 problems\. Set the missing/);
+  const names = async (args) =>
+    JSON.parse((await box.cli(`explain --json ${args}`)).stdout).map(({ name }) => name);
+  expect([await names("--set"), await names("db_*")]).toEqual([["DB_HOST"], ["DB_HOST", "DB_PORT"]]);
+});
+
 test("the Express example goes from a .env to typed config with no editing", async () => {
   const box = sandbox().link("express");
   cpSync(join(ROOT, "examples/express"), box.dir, { recursive: true });
   for (const command of ["init", "check --strict", "generate --out unifig.gen.mjs"])
     expect((await box.cli(command)).status).toBe(0);
   const config = await (await import(box.path("unifig.gen.mjs"))).load("development", box.options());
-  expect([config.port, config.showBanner, config.pageSize]).toEqual([3000, true, 20]);
+  expect([config.port, config.showBanner, config.pageSize]).toEqual([3000, true, undefined]);
 
   const PORT = String(await freePort());
   const { child, output, done } = start(process.execPath, [CLI, "run", "--", process.execPath, "server.js"], {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { CLI, lacks, sandbox, start } from "../support/sandbox.js";
+import { storeFor } from "../support/stores.js";
 import { onTerminal } from "../support/terminal.js";
 
 const PROJECT = {
@@ -72,5 +73,68 @@ test.skipIf(lacks("script"))("the child has the terminal, and Ctrl-C reaches it 
   expect(await done).toMatchObject({
     status: 7,
     stdout: expect.stringMatching(/ready .*true.*heard SIGINT\r\n$/s),
+  });
+});
+
+test.each([
+  ["", "unset unset\n", /^unifig: [^\n]*: BLANK, EXTRA; [^\n]*passthrough[^\n]*\n$/],
+  ["passthrough: false", "unset unset\n", /^$/],
+  ["passthrough: true", " extra\n", /^$/],
+])("with { %s }, undeclared and blank keys give %j", async (option, stdout, stderr) => {
+  const box = sandbox({
+    "unifig.yml": `config: { options: { dotenv: { ${option} } } }\nBLANK: { optional: true }`,
+    ".env": "BLANK=\nEXTRA=extra\nHOME=ignored",
+    "a.cjs": 'console.log(process.env.BLANK ?? "unset", process.env.EXTRA ?? "unset")',
+  }).link();
+  const expected = { status: 0, stdout, stderr: expect.stringMatching(stderr) };
+  expect([
+    await box.cli(["run", process.execPath, "a.cjs"]),
+    await box.node(["--require", "unifig/register", "a.cjs"]),
+  ]).toEqual([expected, expected]);
+});
+
+test("--only needs, and hands over, nothing else", async () => {
+  const box = sandbox({
+    "unifig.yml":
+      "config: { options: { dotenv: { passthrough: true } } }\nURL: pg://${DB_PASSWORD}\nDB_PASSWORD:\nMISSING_KEY:\nFILE_KEY:\nSHELL_KEY:",
+    ".env": "DB_PASSWORD=pw\nFILE_KEY=x\nEXTRA=x",
+  });
+  const script = 'echo "$URL $DB_PASSWORD [$FILE_KEY$SHELL_KEY$EXTRA]"';
+  expect(await box.cli(["run", "--only", "url", "sh", "-c", script], { env: { SHELL_KEY: "x" } })).toEqual({
+    status: 0,
+    stdout: "pg://pw pw []\n",
+    stderr: "",
+  });
+  expect([
+    (await box.cli("run --only MISSING_KEY true")).status,
+    (await box.cli("run --only ULR true")).stderr,
+  ]).toEqual([1, expect.stringContaining("Did you mean URL?")]);
+});
+
+test("--watch restarts for a change in a file or a store, and not for an invalid one", async () => {
+  const store = await storeFor("vault", { KEY: "one" });
+  const box = sandbox({
+    "unifig.yml": store.manifest("KEY:\nPORT: { type: port, providers: dotenv }"),
+    ".env": "PORT=1",
+    "app.cjs": "console.log(process.env.PORT, process.env.KEY); setTimeout(() => {}, 60000)",
+  });
+  const { child, output, done } = start(
+    process.execPath,
+    [CLI, "run", "--watch", "--interval", "500ms", process.execPath, "app.cjs"],
+    { cwd: box.dir },
+  );
+  const soon = (stream, text) => vi.waitFor(() => expect(output[stream]).toContain(text), 20_000);
+  await soon("stdout", "1 one");
+  box.write({ ".env": "PORT=x" });
+  await soon("stderr", "keeps running");
+  box.write({ ".env": "PORT=2" });
+  await soon("stdout", "2 one");
+  store.secrets.KEY = "two";
+  await soon("stdout", "2 two");
+  child.kill();
+  expect(await done).toMatchObject({
+    status: 143,
+    stdout: "1 one\n2 one\n2 two\n",
+    stderr: expect.not.stringContaining("two"),
   });
 });

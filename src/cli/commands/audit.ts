@@ -1,14 +1,26 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { LIMITS } from "../../limits.js";
 import { allGiven, allLayers, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { predicateName } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
-import { problem } from "../../problems/problem.js";
+import { type Location, type Problem, problem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
 import { append } from "../../records.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { openProject, readProject } from "../project.js";
-import { AMBIENT, type EnvRead, envReads, type SourceFile, sourceFiles } from "../source/reads.js";
+import {
+  AMBIENT,
+  type EnvRead,
+  envReads,
+  opaqueUses,
+  projectFiles,
+  sourceFiles,
+  textOfFile,
+} from "../source/reads.js";
 import { conclude } from "../terminal.js";
+import { GENERATED_HEADER } from "../write.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
 function usedWithin(manifest: Manifest): string[] {
@@ -24,18 +36,41 @@ function usedWithin(manifest: Manifest): string[] {
   ];
 }
 
-/** Members and `get` arguments anywhere in the code; which object they belong to is not followed. */
-function membersUsed(files: readonly SourceFile[]): Set<string> {
-  const used = new Set<string>();
-  for (const { code } of files) {
-    for (const [, member, name, list] of code.matchAll(
-      /\.([A-Za-z_$][\w$]*)(?:(?<=get|has)(?:<[^>]*>)?\(\s*["'`]([\w.-]+))?|\{([^{}]*)\}\s*=(?!=)/g,
-    )) {
-      for (const word of [member, name?.toUpperCase(), ...(list?.match(/[\w$]+/g) ?? [])])
-        if (word) used.add(word);
-    }
+/** Files that list variables without using them: dotenv files, prose, lock files and media. */
+const NO_USE =
+  /(?:^|[\\/])\.?env(?:[.-](?![cm]?[jt]s$|py$|rb$|php$)[\w.-]+)?$|(?:\.env|\.mdx?|\.txt|\.rst|lock\.\w+|\.lockb?|\.png|\.jpe?g|\.gif|\.svg|\.ico|\.woff2?|\.ttf|\.pdf|\.zip|\.gz|\.mp4|\.age)$|unifig[^\\/]*\.ya?ml$/;
+
+/** Which of these words stand anywhere in these files; what object an accessor belongs to is not followed. */
+function mentioned(words: ReadonlySet<string>, paths: readonly string[]): Set<string> {
+  const found = new Set<string>();
+  const dotted = [...words].filter((word) => /\W/.test(word));
+  for (const path of paths) {
+    const text = NO_USE.test(path) || statSync(path).size > LIMITS.fileSize ? "" : textOfFile(path);
+    if (text.startsWith(GENERATED_HEADER)) continue;
+    for (const word of text.match(/\w+/g) ?? []) if (words.has(word)) found.add(word);
+    for (const word of dotted) if (text.includes(word)) found.add(word);
+    for (const [, name = ""] of text.matchAll(/\b(?:get|has)(?:<[^>\n]*>)?\(\s*["'`]([\w.-]+)/g))
+      found.add(name.toUpperCase());
   }
-  return used;
+  return found;
+}
+
+const MOST_PLACES = 10;
+
+function listed(places: readonly Location[], lead: string): string[] {
+  const rest =
+    places.length > MOST_PLACES ? [`and at ${count(places.length - MOST_PLACES, "other place")}`] : [];
+  return [...places.slice(0, MOST_PLACES).map((location) => `${lead} ${place(location)}`), ...rest];
+}
+
+function cannotFollow([location, ...others]: readonly Location[]): Problem[] {
+  const lines = [
+    "The environment is used whole, or by a computed name, which audit could not follow",
+    ...listed(others, "also at"),
+  ];
+  return location
+    ? [problem("suspect_value", lines, { location, hint: "Check by hand which variables are read there" })]
+    : [];
 }
 
 const envNames = (variable: Variable): string[] => [
@@ -54,7 +89,8 @@ export const audit: Command = {
 
   async run(flags, paths) {
     const { manifest, dir } = readProject(await openProject(flags));
-    const files = sourceFiles(paths.length > 0 ? paths : [dir]);
+    const all = projectFiles(paths.length > 0 ? paths : [dir]);
+    const files = sourceFiles(all);
     const reads = new Map<string, EnvRead[]>();
     for (const read of files.flatMap(envReads)) append(reads, read.name, read);
 
@@ -64,7 +100,10 @@ export const audit: Command = {
       const near = nearest(name, declared);
       const lines = [
         `${name} is read but not declared`,
-        ...others.map(({ location }) => `also at ${place(location)}`),
+        ...listed(
+          others.map(({ location }) => location),
+          "also at",
+        ),
       ];
       return problem("undeclared", lines, {
         variable: name,
@@ -73,25 +112,31 @@ export const audit: Command = {
       });
     });
 
-    const used = new Set([...membersUsed(files), ...usedWithin(manifest), ...reads.keys()]);
-    const warnings = manifest.variables.flatMap((variable) => {
-      const { name, path, at } = variable;
-      const spellings = [
-        ...envNames(variable),
-        name.toUpperCase(),
-        ...path,
-        predicateName(path.at(-1) ?? ""),
-      ];
-      if (spellings.some((each) => used.has(each)) || AMBIENT.test(name)) return [];
-      return problem("unused", `${name} is declared, but no code here reads it`, {
+    const spellingsOf = (variable: Variable): string[] => {
+      const accessor = variable.path.at(-1) ?? "";
+      return [...envNames(variable), variable.name.toUpperCase(), ...variable.path, predicateName(accessor)];
+    };
+    const manifests = new Set(
+      [manifest.file, ...manifest.variables.flatMap(({ at }) => at?.file ?? [])].map((file) => resolve(file)),
+    );
+    const mentions = mentioned(
+      new Set(manifest.variables.flatMap(spellingsOf)),
+      all.filter((path) => !manifests.has(path)),
+    );
+    const used = new Set([...mentions, ...usedWithin(manifest)]);
+    const opaque = files.flatMap(opaqueUses);
+    const unused = manifest.variables.flatMap((variable) => {
+      const { name, at } = variable;
+      if (spellingsOf(variable).some((each) => used.has(each)) || AMBIENT.test(name)) return [];
+      return problem("unused", `${name} is declared, but no file here mentions it`, {
         variable: name,
         location: at,
       });
     });
     return conclude(
-      { title: manifest.file, problems, warnings },
+      { title: manifest.file, problems, warnings: [...unused, ...cannotFollow(opaque)] },
       flags,
-      `${count(files.length, "source file")}, nothing undeclared`,
+      `${count(files.length, "source file")}, ${opaque.length > 0 ? `every name that could be seen is declared; could not follow ${count(opaque.length, "place")}` : "nothing undeclared"}`,
     );
   },
 };

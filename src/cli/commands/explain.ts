@@ -53,12 +53,22 @@ function chainOf(entry: Entry): string {
   ].join("\n");
 }
 
+/** Whether a name matches any of some patterns, which have `*` for any text and commas between them. */
+function matcherFor(patterns: string): (name: string) => boolean {
+  const source = patterns
+    .replace(/[^\w*,]/g, "\\$&")
+    .replace(/\*+/g, ".*")
+    .replaceAll(",", "|");
+  const pattern = new RegExp(`^(?:${source})$`, "i");
+  return (name) => pattern.test(name);
+}
+
 /** `unifig explain` */
-export const explain: Command = {
+export const explain: Command<{ set?: boolean }> = {
   usage: "explain [name]",
   summary: "show where each value comes from, with secrets masked",
-  example: "explain DB_HOST",
-  flags: [JSON_FLAG],
+  example: "explain DB_HOST\n  unifig explain --set 'DB_*'",
+  flags: [{ flags: "--set", description: "only the variables that have a value" }, JSON_FLAG],
 
   async run(flags, [name]) {
     const { entries, session, title, problems, warnings } = await attempt(
@@ -66,11 +76,15 @@ export const explain: Command = {
       flags.env,
     );
     if (!session) throw new UnifigError(problems, title);
-    const one = name === undefined ? undefined : byName(entries)(name);
-    if (flags.json) printJson(jsonSafe(one ? explainEntry(one) : entries.map(explainEntry)));
+    const one = name === undefined || /[*,]/.test(name) ? undefined : byName(entries)(name);
+    const matches = matcherFor(name ?? "*");
+    const shown = entries.filter(
+      ({ variable, converted }) => matches(variable.name) && (converted || !flags.set),
+    );
+    if (flags.json) printJson(jsonSafe(one ? explainEntry(one) : shown.map(explainEntry)));
     else if (one) print(chainOf(one));
     else {
-      const rows = entries.map((entry) => [
+      const rows = shown.map((entry) => [
         entry.variable.name,
         valueCell(entry),
         explainEntry(entry).type,

@@ -8,8 +8,8 @@ import type { Command } from "../../command.js";
 import { planEveryEnvironment } from "../../environments.js";
 import { failure, findUp, openProject, readProject } from "../../project.js";
 import { print, wrongUsage } from "../../terminal.js";
-import { contentOf, writeAtomically } from "../../write.js";
-import { HEADER, isCurrent, moduleTexts } from "./module.js";
+import { contentOf, GENERATED_HEADER, writeAtomically } from "../../write.js";
+import { isCurrent, moduleTexts } from "./module.js";
 
 /** `unifig generate` */
 export const generate: Command<{ out?: string; check?: boolean }> = {
@@ -63,7 +63,7 @@ export const generate: Command<{ out?: string; check?: boolean }> = {
           `${path} is ${content === undefined ? "missing" : "stale"}`,
           "Run the same command without --check",
         );
-      if (content && !content.includes(HEADER)) {
+      if (content && !content.includes(GENERATED_HEADER)) {
         throw failure(
           "file_unreadable",
           `${path} was not generated, so it is not overwritten`,

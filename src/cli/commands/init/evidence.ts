@@ -1,71 +1,111 @@
-import { parseDotenv } from "../../../../providers/dotenv/files.js";
-import { type Assignment, isBase64Tail } from "../../../../providers/dotenv/lines.js";
+import { readdirSync } from "node:fs";
+import { cascade, parseDotenv } from "../../../../providers/dotenv/files.js";
+import { isBase64Tail } from "../../../../providers/dotenv/lines.js";
 import { UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
 import { own } from "../../../records.js";
 import { readText } from "../../../text/read.js";
-import { AMBIENT, envReads, sourceFiles } from "../../source/reads.js";
+import { AMBIENT, envReads, type SourceFile } from "../../source/reads.js";
+import { type Commented, commentsIn } from "./comments.js";
 import type { Evidence } from "./guess.js";
+import { isTemplate, type Loader } from "./loader.js";
 
-const LOADED = [".env", ".env.development", ".env.local", ".env.development.local"];
-const TEMPLATES = [".env.example", ".env.sample", ".env.template"];
-
-/** The comment lines just above an assignment, and the one after it on its line. */
-function commentOf({ location, raw, quote }: Assignment, lines: readonly string[]): string {
-  const above: string[] = [];
-  for (let index = location.line - 2; lines[index]?.trimStart().startsWith("#"); index--)
-    above.unshift(lines[index] ?? "");
-  const line = lines[location.line - 1] ?? "";
-  // With no space on both sides, a # is more likely part of the value than the start of a comment.
-  const rest = quote
-    ? raw.includes("\n")
-      ? ""
-      : line.slice(line.indexOf(raw) + raw.length)
-    : /^\s*['"`]/.test(raw)
-      ? ""
-      : raw;
-  const after = /^[^#]*\s(#\s.*)/.exec(rest)?.[1] ?? "";
-  return (
-    [...above, after]
-      // A banner heads a section, and says nothing of its first variable.
-      .filter((text) => !/^\s*#\s*[=*#-]{2,}\s*\w.*[=*#-]{2}\s*$/.test(text))
-      .map((text) => text.replace(/^[\s#=*-]+|(?<![\s#=*-])[\s#=*-]+$/g, ""))
-      // A line that was commented out, or a note of an old password, is no description.
-      .filter(
-        (text) =>
-          text !== "" &&
-          !/\w=|\w = |(?:password|secret|token|key|old|was|previous|prod\w*|staging)\s*:\s*\S+$/i.test(text),
-      )
-      .join("\n")
-  );
+interface Opened {
+  readonly name: string;
+  readonly values: Readonly<Record<string, string>>;
+  readonly keys: readonly Commented[];
 }
 
-/** What the dotenv files and the source code under `dir` show of each variable, and which files those were. */
-export function gather(dir: string): { variables: Evidence[]; dotenvFiles: string[]; sources: number } {
+function open(name: string, dir: string, strict: boolean): Opened[] {
+  const result = readText(name, { dir, cwd: process.cwd() });
+  if (result.state === "failed" && strict)
+    throw new UnifigError([problem(result.fault.code, result.fault.message, result.fault)]);
+  if (result.state !== "read") return [];
+  const file = parseDotenv(result.text, result.file);
+  const keys = commentsIn(result.text, file).filter(
+    ({ key, sample }) => sample !== undefined || !isBase64Tail(key, own(file.values, key) ?? "x"),
+  );
+  return [{ name, values: file.values, keys }];
+}
+
+/** The templates, the one that is most like the loaded files first. */
+function templatesIn(names: readonly string[], dir: string, loaded: readonly Opened[]): Opened[] {
+  const likeness = ({ values }: Opened): number =>
+    Object.keys(values).filter((key) => loaded.some((file) => own(file.values, key) !== undefined)).length;
+  return names
+    .filter(isTemplate)
+    .flatMap((name) => open(name, dir, true))
+    .sort((a, b) => likeness(b) - likeness(a));
+}
+
+/** What the dotenv files and the source code show of each variable, in the order of the example file, and which files those were. */
+export function gather(
+  dir: string,
+  loader: Loader,
+  sources: readonly SourceFile[],
+): { variables: Evidence[]; dotenvFiles: string[] } {
+  const names = readdirSync(dir).sort();
+  const loadedNames = cascade({ files: loader.files }, "development").map((name) =>
+    name.replace(/\?$/, "").replace("${unifig.env}", "development"),
+  );
+  const loaded = loadedNames.flatMap((name) => open(name, dir, true));
+  const templates = templatesIn(names, dir, loaded);
+  const ownFiles = loaded.filter(({ name }) => !name.startsWith("../")).reverse();
+  const listing = templates[0]?.keys.some(({ headings }) => headings.length > 0)
+    ? [...templates.slice(0, 1), ...ownFiles, ...templates.slice(1)]
+    : [...ownFiles, ...templates];
+
   const found = new Map<string, Evidence>();
-  function of(name: string): Evidence {
-    const evidence = found.get(name) ?? { name, values: [], samples: [], comments: [], reads: [] };
+  function of(name: string, headings: readonly string[] = []): Evidence {
+    const evidence = found.get(name) ?? {
+      name,
+      headings,
+      values: [],
+      samples: [],
+      comments: [],
+      reads: [],
+      everywhere: false,
+    };
     found.set(name, evidence);
     return evidence;
   }
-
-  const dotenvFiles = [...LOADED, ...TEMPLATES].filter((name) => {
-    const result = readText(name, { dir, cwd: process.cwd() });
-    if (result.state === "failed")
-      throw new UnifigError([problem(result.fault.code, result.fault.message, result.fault)]);
-    if (result.state !== "read") return false;
-    const { values, assignments } = parseDotenv(result.text, result.file);
-    const lines = result.text.split(/\r\n|[\r\n]/);
-    for (const [key, assignment] of assignments) {
-      const value = own(values, key);
-      if (value === undefined || isBase64Tail(key, value)) continue;
-      of(key)[LOADED.includes(name) ? "values" : "samples"].push(value);
-      of(key).comments.push(commentOf(assignment, lines));
+  for (const file of listing) {
+    let headings: readonly string[] = [];
+    for (const { key, sample, comments, headings: above } of file.keys) {
+      if (above.length > 0) headings = above;
+      if (sample !== undefined && !isTemplate(file.name)) continue;
+      if (!found.has(key)) {
+        of(key, headings);
+        headings = [];
+      }
+      of(key).comments.push(comments);
+      of(key).samples.push(sample ?? own(file.values, key) ?? "");
     }
-    return true;
-  });
-  const sources = sourceFiles([dir]);
-  for (const read of sources.flatMap(envReads))
-    if (found.has(read.name) || !AMBIENT.test(read.name)) of(read.name).reads.push(read);
-  return { variables: [...found.values()], dotenvFiles, sources: sources.length };
+  }
+  const fromFiles = found.size;
+  for (const read of sources.flatMap(envReads)) {
+    if (found.has(read.name) || !AMBIENT.test(read.name))
+      of(read.name, fromFiles > 0 && found.size === fromFiles ? ["Read only in the source"] : []).reads.push(
+        read,
+      );
+  }
+
+  // Other environments' files, and this shell, declare nothing; but a type must not refuse their values.
+  const others = names
+    .filter((name) => name.startsWith(".env.") && !isTemplate(name) && !loadedNames.includes(name))
+    .flatMap((name) => open(name, dir, false));
+  for (const evidence of found.values()) {
+    const { name } = evidence;
+    evidence.values.push(...loaded.flatMap(({ values }) => own(values, name) ?? []));
+    evidence.samples.push(
+      ...[...others.map(({ values }) => values), process.env].flatMap((values) => own(values, name) ?? []),
+    );
+    evidence.everywhere = loaded.some(
+      (file) => !file.name.includes("development") && own(file.values, name)?.trim(),
+    );
+  }
+  return {
+    variables: [...found.values()],
+    dotenvFiles: [...new Set([...loaded, ...templates].map(({ name }) => name))],
+  };
 }

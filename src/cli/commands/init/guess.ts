@@ -1,4 +1,4 @@
-import { holdsCredentials, looksGenerated, maskCredentials } from "../../../secrets/credentials.js";
+import { holdsCredentials, looksGenerated } from "../../../secrets/credentials.js";
 import { endsSecret, namesSecret, soundsSecret } from "../../../secrets/names.js";
 import { printsBack } from "../../../text/numbers.js";
 import { literal } from "../../../types/rules.js";
@@ -8,98 +8,129 @@ import type { EnvRead } from "../../source/reads.js";
 /** Everything that was seen of one variable. */
 export interface Evidence {
   readonly name: string;
-  /** Its value in each dotenv file that is really loaded, and in each template such as .env.example. */
+  /** The headings of the sections that begin with it. */
+  readonly headings: readonly string[];
+  /** Its value in each dotenv file that is really loaded, the one that wins first. */
   readonly values: string[];
+  /** Its values anywhere else, such as in .env.example. */
   readonly samples: string[];
-  readonly comments: string[];
+  /** Its comments in each file. */
+  readonly comments: (readonly string[])[];
   readonly reads: EnvRead[];
+  /** Whether a file that every environment loads sets it. */
+  everywhere: boolean;
 }
 
 /** The settings that are written for a variable. */
 export interface Guess {
   readonly type?: string;
-  readonly default?: string;
   readonly optional?: true;
+  readonly allowEmpty?: true;
   readonly secret?: boolean;
   readonly description?: string;
+  readonly example?: string;
 }
 
+const isFilled = (text: string): boolean => text.trim() !== "";
 const isSensitive = (text: string): boolean => holdsCredentials(text) || looksGenerated(text);
+const hasWord = (name: string, words: string): boolean =>
+  new RegExp(`(?:^|_)(?:${words})(?:_|$)`, "i").test(name);
 
-/** `seen` says whether a dotenv file gave a value; a fallback of 1 alone does not rule out 0.25. */
+/** `seen` says whether a dotenv file has a value; a fallback of 1 alone does not rule out 0.25. */
 function typeOf(name: string, texts: readonly string[], seen: boolean): string | undefined {
   const all = (test: (text: string) => boolean): boolean => texts.length > 0 && texts.every(test);
   const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
-  if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && Number(text) > 0))
+  // Whatever today's value is, these may hold a list, a pattern, a name or a time with its unit tomorrow.
+  if (
+    hasWord(
+      name,
+      "ORIGINS?|CORS|PROXY|PROXIES|LIST|(?:ALLOW|WHITE|BLOCK)LIST|EXPIRES|EXPIRY|EXPIRATION|IDS|CODES|PORTS",
+    )
+  )
+    return undefined;
+  if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && /^[1-9]/.test(text)))
     return "port";
   // Only the spellings that `unifig run` hands on unchanged, so that the code reads what it read before.
   if (all((text) => text === "true" || text === "false")) return "boolean";
-  const isLabel = /(?:^|_)(?:ID|VERSION|PIN|ZIP|CODE|PHONE|NAME|USER|TAG|SHA)$/i.test(name);
-  const isWhole = seen && !/RATE|RATIO|FACTOR|THRESHOLD|PRICE/i.test(name);
+  const isLabel =
+    /(?:^|_)(?:ID|SID|VERSION|PIN|ZIP|CODE|PHONE|NUMBER|NAME|USER|USERNAME|TAG|SHA|DEBUG|LEVEL|BUCKET|DATABASE)$/i.test(
+      name,
+    );
+  const isWhole =
+    seen && !/RATE|RATIO|FACTOR|THRESHOLD|PRICE|TEMPERATURE|PERCENT|AMOUNT|WEIGHT|SCALE/i.test(name);
   if (all(printsBack)) return isLabel ? undefined : isWhole && all(fits("integer")) ? "integer" : "number";
-  if (all((text) => fits("url")(text) && !text.includes(","))) return "url";
-  if (all(fits("email"))) return "email";
+  if (/[^S]S$/i.test(name) && !all((text) => /^[[{]/.test(text))) return undefined;
+  if (all((text) => fits("url")(text) && !/[,*]/.test(text)))
+    return hasWord(name, "HOST|DOMAIN|AUDIENCE|ISSUER|SCOPE|PREFIX|ALLOWED") ? undefined : "url";
+  if (all(fits("email")))
+    return hasWord(name, "FROM|SENDER|REPLY|TO|CC|BCC|USER|USERNAME|LOGIN|RECIPIENT") ||
+      /^(?:SMTP|MAIL)|MAILER|DEFAULT_EMAIL/.test(name)
+      ? undefined
+      : "email";
   return all((text) => /^[[{]/.test(text) && fits("json")(text)) ? "json" : undefined;
 }
 
-/** Whether a name sounds secret but is not: it is shipped to browsers, or it is a setting such as TOKEN_TTL. */
-function isFalseAlarm({ name, values }: Evidence): boolean {
-  if (/^(?:NEXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP)_/.test(name))
-    return !/SECRET|PASS|PRIVATE/i.test(name) && values.every((text) => maskCredentials(text) === text);
-  return !namesSecret(name) && !values.some(isSensitive);
-}
+/** Whether a framework ships a variable of this name to browsers. */
+const isPublicName = (name: string): boolean =>
+  /^(?:NEXT_PUBLIC|NUXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP|GATSBY|VUE_APP)_/.test(name);
 
 /** Whether a variable's values must stay out of the manifest. */
-export function isSecret(evidence: Evidence): boolean {
-  const { name, values, samples, reads } = evidence;
-  const texts = [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])];
-  return soundsSecret(name) || /^(?:NEXT_PUBLIC|VITE)_/.test(name)
-    ? !isFalseAlarm(evidence)
-    : texts.some(isSensitive);
+export function isSecret({ name, values, samples, reads }: Evidence): boolean {
+  // A public key or a DSN is meant for browsers; a password under such a name is a mistake to keep visible.
+  if (isPublicName(name))
+    return (
+      (namesSecret(name) && !/KEY|TOKEN/.test(name.replace(/(?:SECRET|PRIVATE)_(?:KEY|TOKEN)/, ""))) ||
+      values.some((text) => /:\/\/[^/@]*:[^/@]+@/.test(text))
+    );
+  return (
+    namesSecret(name) ||
+    [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])].some(isSensitive)
+  );
 }
 
 /** Whether a secret's comment may be telling another value of it, as in "previous: Autumn2024!". */
-function mayTellValue(line: string): boolean {
-  const odd = line
-    .split(/\s+/)
-    .some((word) => word.length >= 6 && /[a-z]/i.test(word) && /\d|[!$%^*@+]./.test(word));
+function mayTellValue(comment: string): boolean {
+  const words = comment.split(/\s+/).filter((word) => !/^[('"`]*(?:https?:|base64|sha\d)/i.test(word));
+  const odd = words.some((word) => word.length >= 6 && /[a-z]/i.test(word) && /\d|[!$%^*@+=]./.test(word));
   return (
-    odd || /\b(?:old|was|previous(?:ly)?|(?:password|secret|token|key|it|prod\w*|staging) is)\b/i.test(line)
+    odd ||
+    /\b(?:old|was|previous(?:ly)?|(?:password|secret|token|key|it|prod\w*|staging) is \S+$)(?!\w)/im.test(
+      comment,
+    )
   );
+}
+
+/** Whether a text may go into the manifest; `secrets` are the values that it must not repeat. */
+export function isSafe(text: string, secrets: readonly string[]): boolean {
+  const notesValue =
+    /(?:password|secret|token|key|old|was|previous|prod\w*|staging)\s*:\s*(?!https?:)\S+$/im.test(text);
+  return !notesValue && !isSensitive(text) && !secrets.some((each) => text.includes(each));
 }
 
 /** Guesses a variable's settings; `secrets` are the values that no description may repeat. */
 export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
-  const { name, values, samples, comments, reads } = evidence;
+  const { name, values, samples, comments, reads, everywhere } = evidence;
   const secret = isSecret(evidence);
-  const isFilled = (text: string): boolean => text.trim() !== "";
-  const isSet = values.some(isFilled);
-  const fallbacks = new Set(reads.map(({ fallback }) => fallback));
-  const [only = ""] = fallbacks.size === 1 ? fallbacks : [];
-  const safe = (text: string): boolean => !isSensitive(text) && !secrets.some((each) => text.includes(each));
-  // A value from .env never becomes a default: production must not start on it. Nor do false and 0,
-  // which `unifig run` would hand to the code as text that is truthy.
-  const usable = !secret && isFilled(only) && !/^(?:false|0)$|\$\{/.test(only) && safe(only);
-  const fallback = usable ? only : undefined;
-  const seen = (isSet ? values : samples).filter(isFilled);
-  const type = endsSecret(name) ? undefined : typeOf(name, [...seen, only].filter(isFilled), seen.length > 0);
-
-  const guarded = reads.length > 0 && reads.every((read) => read.guarded);
+  const fallbacks = reads.flatMap(({ fallback }) => fallback ?? []).filter(isFilled);
+  const seen = [...values, ...samples].filter(isFilled);
+  const type = endsSecret(name) ? undefined : typeOf(name, [...seen, ...fallbacks], seen.length > 0);
   // A secret's fallback in the code is one for development, so a secret that .env sets stays required.
-  const optional = isSet ? guarded && !secret : values.length > 0 || reads.some((read) => read.guarded);
+  const copes = !secret && reads.length > 0 && reads.every((read) => read.guarded);
+  // The loader stops at a blank, where Unifig would go on to the next file.
+  const isSwitchedOff = values[0]?.trim() === "" && values.some(isFilled);
   const description = comments
-    .map((comment) =>
-      comment
-        .split("\n")
-        .filter((line) => safe(line) && !(secret && mayTellValue(line)))
-        .join(" "),
+    .map((each) =>
+      each.filter((comment) => isSafe(comment, secrets) && !(secret && mayTellValue(comment))).join(" "),
     )
     .find(Boolean);
   return {
-    type: secret && type !== "url" && type !== "json" ? undefined : type,
-    default: fallback,
-    optional: (optional && !fallback) || undefined,
+    type:
+      (secret && type !== "url" && type !== "json") || (isSwitchedOff && type !== "url") ? undefined : type,
+    optional: !everywhere || copes || undefined,
+    allowEmpty: isSwitchedOff || undefined,
     secret: secret || (soundsSecret(name) ? false : undefined),
-    description,
+    description: description?.replaceAll("\n", " "),
+    // One file's fallback is no default: other code may rely on the variable being unset.
+    example: secret ? undefined : fallbacks.find((text) => isSafe(text, secrets)),
   };
 }

@@ -1,61 +1,74 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { Document } from "yaml";
-import {
-  accessorName,
-  isVariableKey,
-  predicateName,
-  RESERVED,
-  VARIABLE_NAME,
-} from "../../../manifest/names.js";
+import { cascade } from "../../../../providers/dotenv/files.js";
+import { originOf } from "../../../load/origin.js";
+import { isVariableKey, VARIABLE_NAME } from "../../../manifest/names.js";
 import { printable } from "../../../problems/problem.js";
 import { count } from "../../../problems/render.js";
 import { credentialsIn } from "../../../secrets/credentials.js";
+import { isCommonplace } from "../../../secrets/parts.js";
 import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
-import { failure, findUp } from "../../project.js";
+import { attempt, failure, findUp, openProject, readProject } from "../../project.js";
+import { projectFiles, sourceFiles } from "../../source/reads.js";
 import { print, remark } from "../../terminal.js";
 import { writeAtomically } from "../../write.js";
 import { gather } from "./evidence.js";
-import { type Guess, guess, isSecret } from "./guess.js";
+import { type Evidence, guess, isSafe, isSecret } from "./guess.js";
+import { detectLoader, type Loader } from "./loader.js";
+import { type Declared, manifestText } from "./text.js";
 
 const SCHEMA = "node_modules/unifig/schema.json";
 
-/** A function that gives `as` to each name whose accessor is taken. */
-function accessorPicker(): (name: string) => string | undefined {
-  const taken = new Set(RESERVED);
-  return (name) => {
-    const wanted = accessorName(name);
-    let accessor = wanted;
-    for (let number = 2; taken.has(accessor) || taken.has(predicateName(accessor)); number++) {
-      accessor = `${wanted.replace(/^\d/, "_$&")}${number}`;
-    }
-    taken.add(accessor).add(predicateName(accessor));
-    return accessor === wanted ? undefined : accessor;
+/** The manifest and the .env of the repository around `dir`, relative to it. */
+function filesAbove(dir: string): { manifest?: string; dotenv?: string } {
+  const find = (...names: string[]): string | undefined => {
+    const path = existsSync(join(dir, ".git")) ? undefined : findUp(dirname(dir), names);
+    return path && statSync(path).isFile() ? portablePath(dir, path) : undefined;
   };
+  return { manifest: find("unifig.yml", "unifig.yaml"), dotenv: find(".env") };
 }
 
-function entry(name: string, { type, default: fallback, ...rest }: Guess, as: string | undefined): string {
-  const typed =
-    fallback !== undefined && type !== undefined && /^(?:port|integer|number|boolean)$/.test(type);
-  const value = typed && /^(?:true|false|-?[1-9][\d.]*|0)$/.test(fallback) ? JSON.parse(fallback) : fallback;
-  const settings = {
-    type,
-    default: value,
-    ...rest,
-    description: rest.description && printable(rest.description),
-    as,
-  };
-  const bare = Object.values(settings).every((each) => each === undefined);
-  return new Document(new Map([[name, bare ? null : settings]])).toString({ nullStr: "", lineWidth: 0 });
+function withSharedFile(loader: Loader, shared: string | undefined): Loader {
+  const own = loader.files ?? cascade({}, "${unifig.env}").map((name) => name.slice(0, -1));
+  return shared ? { ...loader, files: [...new Set([...own, shared])] } : loader;
+}
+
+function declarationsOf(variables: readonly Evidence[]): Declared[] {
+  const texts = variables.filter(isSecret).flatMap(({ values, samples }) => [...values, ...samples]);
+  const secrets = [...new Set(texts.flatMap((text) => [text, ...credentialsIn(text)]))].filter(
+    (text) => text.trim().length >= 4 && !isCommonplace(text),
+  );
+  return variables.map((each) => ({
+    name: each.name,
+    headings: each.headings.filter((text) => isSafe(text, secrets)),
+    guess: guess(each, secrets),
+  }));
+}
+
+/** Loads the draft, and takes back each guess that today's values fail, or that would change one on its way to a program. */
+async function takeBackWrongGuesses(text: string, declared: readonly Declared[], cwd: string): Promise<void> {
+  const { entries } = await attempt({ origin: originOf({ text }), options: { cwd } }, "development", {
+    skips: ({ provider }) => provider.remote === true,
+  });
+  const byName = new Map(entries.map((entry) => [entry.variable.name, entry]));
+  for (const each of declared) {
+    const { converted, state } = byName.get(each.name) ?? {};
+    if (state === "failed" || converted?.envText !== converted?.raw)
+      each.guess = { ...each.guess, type: undefined };
+    if (state === "unset") each.guess = { ...each.guess, optional: true };
+  }
 }
 
 /** `unifig init` */
-export const init: Command<{ force?: boolean }> = {
+export const init: Command<{ force?: boolean; extend?: boolean }> = {
   usage: "init",
   summary: "write a first manifest from .env files and the source",
   example: "init",
-  flags: [{ flags: "--force", description: "overwrite an existing manifest" }],
+  flags: [
+    { flags: "--force", description: "overwrite an existing manifest" },
+    { flags: "--extend", description: "in a monorepo's package, build on the root's manifest and .env" },
+  ],
 
   async run(flags) {
     const file =
@@ -63,29 +76,59 @@ export const init: Command<{ force?: boolean }> = {
     if (existsSync(file) && !flags.force)
       throw failure("file_unreadable", `${file} exists already`, "Pass --force to overwrite it");
     const dir = dirname(resolve(file));
-    const { variables, dotenvFiles, sources } = gather(existsSync(dir) ? dir : ".");
-    const secrets = variables
-      .filter(isSecret)
-      .flatMap(({ values, samples }) => [...values, ...samples])
-      .flatMap((text) => [text, ...credentialsIn(text)])
-      .filter((text) => text.trim().length >= 4);
+    const root = existsSync(dir) ? dir : process.cwd();
+    const above = filesAbove(dir);
+    if (flags.extend && !above.manifest && !above.dotenv)
+      throw failure("file_not_found", "There is no unifig.yml or .env above this folder to extend");
+    const include = flags.extend ? above.manifest : undefined;
+    const inherited = include
+      ? readProject(await openProject({ ...flags, file: resolve(dir, include) })).manifest.variables
+      : [];
 
-    const declarable = variables.filter(({ name }) => VARIABLE_NAME.test(name) && isVariableKey(name));
-    const pick = accessorPicker();
-    const entries = declarable.map((each) => entry(each.name, guess(each, secrets), pick(each.name)));
-    const schema = portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA));
-    const head = `# yaml-language-server: $schema=${schema.startsWith(".") ? "" : "./"}${schema}\nconfig:\n  providers: [env, dotenv, local]\n`;
-    writeAtomically(file, [head, ...entries].join("\n"));
+    const sources = sourceFiles(projectFiles([root]));
+    const loader = withSharedFile(detectLoader(root, sources), flags.extend ? above.dotenv : undefined);
+    const { variables, dotenvFiles } = gather(root, loader, sources);
+    const isDeclarable = ({ name }: Evidence): boolean => VARIABLE_NAME.test(name) && isVariableKey(name);
+    const declared = declarationsOf(
+      variables.filter((each) => isDeclarable(each) && !inherited.some(({ name }) => name === each.name)),
+    );
 
-    for (const { name } of variables.filter((each) => !declarable.includes(each))) {
-      remark(`${name} cannot be a variable's name; declare another, with this one under keys.`);
-    }
+    const schema = portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA)).replace(/^(?!\.)/, "./");
+    const files = loader.files?.map((name) => `${portablePath(dir, resolve(root, name))}?`);
+    const dotenv = { files, expand: loader.expand || undefined, passthrough: true };
+    const config = {
+      include,
+      providers: include ? undefined : ["env", "dotenv", "local"],
+      options: { dotenv },
+    };
+    const text = (): string =>
+      manifestText(
+        schema,
+        config,
+        declared,
+        inherited.flatMap(({ path }) => path.slice(0, 1)),
+      );
+    await takeBackWrongGuesses(text(), declared, dir);
+    writeAtomically(file, text());
+
+    for (const { name } of variables.filter((each) => !isDeclarable(each)))
+      remark(printable(`${name} cannot be a variable's name; declare another, with this one under keys.`));
     print(
       printable(
-        `Wrote ${file}: ${count(entries.length, "variable")} from ${[...dotenvFiles, count(sources, "source file")].join(", ")}`,
+        `Wrote ${file}: ${count(declared.length, "variable")} from ${[...dotenvFiles, count(sources.length, "source file")].join(", ")}`,
       ),
     );
-    if (entries.some((each) => /^ +(?:description|default):/m.test(each)))
+    const ignored = [
+      include ? undefined : above.manifest,
+      above.dotenv && !loader.files?.includes(above.dotenv) ? above.dotenv : undefined,
+    ].filter(Boolean);
+    if (ignored.length > 0)
+      remark(
+        printable(
+          `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force`,
+        ),
+      );
+    if (declared.some(({ guess, headings }) => guess.description ?? guess.example ?? headings[0]))
       remark("It holds comments and fallbacks from your files, so read it before you commit it.");
     remark("Next: unifig check, then unifig generate or unifig run -- COMMAND");
     return 0;

@@ -20,7 +20,7 @@ export async function valueProblems(
     const origin = { ...project.origin, read: () => ({ manifest: variant, dir }) };
     const options = { ...project.options, providers: { ...project.options.providers, [OUTSIDE]: outside } };
     // Skipped providers leave a variable unknown rather than missing.
-    return (await attempt({ origin, options }, env, ({ isLocal }) => !isLocal)).problems;
+    return (await attempt({ origin, options }, env, { skips: ({ isLocal }) => !isLocal })).problems;
   }
 
   // A value may be out of its chain's reach, and a default behind a value, so each is also tried on its own.

@@ -35,11 +35,9 @@ export const policy: Command<PolicyFlags> = {
     if (flags.member !== undefined && !/^\w+:\S+$/.test(flags.member))
       return wrongUsage("--member must have its kind, as in serviceAccount:EMAIL");
     // The local providers are read only for the variables that options name; what else they lack is no matter.
-    const outcome = await attempt(
-      await openProject(flags),
-      flags.env,
-      ({ provider }) => provider.remote === true,
-    );
+    const outcome = await attempt(await openProject(flags), flags.env, {
+      skips: ({ provider }) => provider.remote === true,
+    });
     if (!outcome.session) throw new UnifigError(outcome.problems, outcome.title);
     const asked = askable(outcome, outcome.session);
     const wants = (cloud: string): boolean => (flags.cloud ?? cloud) === cloud;

@@ -1,29 +1,36 @@
-import { sensitiveOf } from "../../../resolve/sensitive.js";
-import { patternsOf } from "../../../secrets/redact.js";
+import { parseDuration } from "../../../types/numbers.js";
 import type { Command } from "../../command.js";
-import { environmentOf } from "../../process-env.js";
-import { loadProject } from "../../project.js";
-import { redactingStreams } from "./redact.js";
+import { openProject } from "../../project.js";
+import { wrongUsage } from "../../terminal.js";
+import { prepare, type RunFlags } from "./launch.js";
+import { startProgram } from "./program.js";
 import { supervise } from "./supervise.js";
+import { runWatching } from "./watch.js";
 
 /** `unifig run` */
-export const run: Command<{ redact?: boolean }> = {
+export const run: Command<RunFlags> = {
   usage: "run <command...>",
   summary: "start a program with the values in its environment",
   example: "run --env production -- node server.js",
   flags: [
+    {
+      flags: "--only <names>",
+      description: "resolve and hand over just these variables, separated by commas",
+    },
     { flags: "--redact", description: "mask secrets in the program's output, which then goes to pipes" },
+    { flags: "--watch", description: "restart the program when a value changes" },
+    { flags: "--interval <time>", description: "how often --watch asks the stores (default: 5s)" },
   ],
   passThrough: true,
-  async run(flags, [program = "", ...args]) {
-    const loaded = await loadProject(flags);
-    // So that a child that loads the manifest itself gets the same environment.
-    const selected = flags.env && { UNIFIG_ENV: flags.env };
-    return supervise(program, args, {
-      env: { ...environmentOf(loaded), ...selected },
-      filter: flags.redact
-        ? redactingStreams(loaded.entries.flatMap((entry) => sensitiveOf(entry) ?? []).flatMap(patternsOf))
-        : undefined,
-    });
+
+  async run(flags, command) {
+    if (flags.watch) {
+      const interval = parseDuration(flags.interval ?? "5s");
+      return interval
+        ? runWatching(flags, command, interval)
+        : wrongUsage("--interval needs a time with its unit, such as 30s");
+    }
+    const launch = await prepare(await openProject(flags), flags);
+    return supervise((follow) => follow(startProgram(command, launch)));
   },
 };

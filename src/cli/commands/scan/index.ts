@@ -9,7 +9,7 @@ import { type Command, JSON_FLAG } from "../../command.js";
 import { failure, loadProject } from "../../project.js";
 import { bytesOf, filesUnder } from "../../source/files.js";
 import { print, printJson, remark } from "../../terminal.js";
-import { HEADER } from "../generate/module.js";
+import { GENERATED_HEADER } from "../../write.js";
 import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "./search.js";
 
 function git(...args: string[]): Buffer {
@@ -113,7 +113,8 @@ export const scan: Command<{ staged?: boolean }> = {
       // Another environment's value is no news where it is declared, but a build's copy of that file ships it.
       const isSource =
         manifests.has(file) ||
-        (content.toString("latin1", 0, HEADER.length) === HEADER && !BUILD_OUTPUT.test(file));
+        (content.toString("latin1", 0, GENERATED_HEADER.length) === GENERATED_HEADER &&
+          !BUILD_OUTPUT.test(file));
       for (const [variable, lines] of (isSource ? searchLoaded : searchAll)(content))
         for (const line of lines) findings.push({ variable, file, line });
     }

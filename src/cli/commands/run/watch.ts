@@ -1,0 +1,123 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { SUPPLIED } from "../../../load/supplied.js";
+import { UnifigError } from "../../../problems/error.js";
+import { printable } from "../../../problems/problem.js";
+import { providerPool } from "../../../resolve/pool.js";
+import { absolutePath } from "../../../text/paths.js";
+import { cachedReader, type ReadText } from "../../../text/read.js";
+import { findProject, openProject } from "../../project.js";
+import { collectingRemarks, remark } from "../../terminal.js";
+import { prepare, type RunFlags } from "./launch.js";
+import { type Launch, startProgram } from "./program.js";
+import { supervise } from "./supervise.js";
+
+const POLL = 250;
+/** How long a program has to end before it is killed for a restart. */
+const GRACE = 10_000;
+
+function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${stats?.mtimeMs} ${stats?.size} ${stats?.ino}`;
+}
+
+const changedNames = (before: NodeJS.ProcessEnv, after: NodeJS.ProcessEnv): string[] =>
+  Object.keys({ ...before, ...after }).filter((name) => name !== SUPPLIED && before[name] !== after[name]);
+
+/** Loads again and again, and notes which files each load rested on. */
+async function reloader(flags: RunFlags) {
+  const stamps = new Map<string, string>();
+  let cached = cachedReader();
+  const note = (path: string): void => void stamps.set(path, stamps.get(path) ?? stampOf(path));
+  const read: ReadText = (path, from) => {
+    note(absolutePath(from.dir, path));
+    return cached(path, from);
+  };
+  const project = { ...findProject(flags.file, false, read), options: (await openProject(flags)).options };
+  const pool = providerPool(project.origin.providers, project.options.providers);
+  const stop = new AbortController();
+  project.options = { ...project.options, signal: stop.signal };
+  return {
+    async load(refreshes?: Awaited<ReturnType<typeof prepare>>) {
+      cached = cachedReader();
+      for (const path of stamps.keys()) stamps.set(path, stampOf(path));
+      const next = await prepare(project, flags, {
+        pool,
+        refreshes: refreshes?.loaded.manifest,
+        ...(refreshes && { onWait: undefined }),
+      });
+      const { manifest, entries } = next.loaded;
+      const places = entries.flatMap(({ variable, attempts }) => [variable.at, attempts.at(-1)?.location]);
+      for (const file of [manifest.file, ...places.flatMap((place) => place?.file ?? [])])
+        note(resolve(file));
+      return next;
+    },
+    filesChanged: (): boolean => [...stamps].some(([path, stamp]) => stampOf(path) !== stamp),
+    close(): void {
+      stop.abort();
+      pool.close();
+    },
+  };
+}
+
+/** Runs a program, and restarts it when a value changes; files are polled, and stores asked every `interval` ms. */
+export async function runWatching(
+  flags: RunFlags,
+  command: readonly string[],
+  interval: number,
+): Promise<number> {
+  const source = await reloader(flags);
+  let said = "";
+  let over = false;
+
+  /** Says what a load has to say only if the one before did not. */
+  async function quietly<T>(work: () => Promise<T>): Promise<T> {
+    const lines: string[] = [];
+    try {
+      return await collectingRemarks(lines, work);
+    } finally {
+      if (!over && lines.join("") !== said) remark(lines.join(""));
+      said = lines.join("");
+    }
+  }
+
+  try {
+    const first = await quietly(() => source.load());
+    const keepRunning = (error: unknown): undefined => {
+      if (!(error instanceof UnifigError)) throw error;
+      remark(`${error.message}\n\nunifig: the program keeps running on the last valid values`);
+    };
+
+    /** The next valid environment that differs from `env`; nothing once the program has ended. */
+    async function nextChange({ env }: Launch): Promise<Launch | undefined> {
+      for (let due = Date.now() + interval; !over; await sleep(POLL, undefined, { ref: false })) {
+        if (Date.now() < due && !source.filesChanged()) continue;
+        // An editor may write a file in two steps.
+        await sleep(50);
+        const next = await quietly(() => source.load(first).catch(keepRunning));
+        due = Date.now() + interval;
+        if (next && changedNames(env, next.env).length > 0) return next;
+      }
+      return undefined;
+    }
+
+    return await supervise(async (follow, isEnding) => {
+      for (let launch: Launch = first; ; ) {
+        const program = startProgram(command, launch);
+        const ended = follow(program);
+        const next = await Promise.race([ended.then(() => undefined), nextChange(launch)]);
+        if (!next || isEnding()) return ended;
+        remark(printable(`unifig: restarting, as ${changedNames(launch.env, next.env).join(", ")} changed`));
+        program.kill("SIGTERM");
+        const timer = setTimeout(() => program.kill("SIGKILL"), GRACE);
+        await ended.finally(() => clearTimeout(timer));
+        if (isEnding()) return ended;
+        launch = next;
+      }
+    });
+  } finally {
+    over = true;
+    source.close();
+  }
+}
