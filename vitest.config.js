@@ -19,6 +19,7 @@ export default defineConfig({
       project("main", ["test/*.test.js", "test/{library,providers,cli,typescript}/*.test.js"], 60_000),
       project("moto", ["test/moto/*.test.js"], 60_000),
       project("package", ["test/package/*.test.js"], 300_000),
+      project("frameworks", ["test/frameworks/*.test.js"], 300_000),
     ],
   },
 });

@@ -9,23 +9,15 @@ export interface Modules {
   child_process: typeof import("node:child_process");
 }
 
+/** The process, if there is one. It is reached through globalThis, as edge bundlers object to its members by name. */
+export const hostProcess = (): NodeJS.Process | undefined => Reflect.get(globalThis, "process");
+
 /** Whether this is a Worker or an edge runtime, whose stand-ins for Node's modules lack too much. */
 export const isWorker = (): boolean =>
-  typeof process === "undefined" || "WebSocketPair" in globalThis || "EdgeRuntime" in globalThis;
+  !hostProcess() || "WebSocketPair" in globalThis || "EdgeRuntime" in globalThis;
 
-/** A Node module, or `undefined` in a Worker; it is named in a way that no bundler follows. */
-export async function optionalBuiltIn<Name extends keyof Modules>(
-  name: Name,
-): Promise<Modules[Name] | undefined> {
-  if (isWorker()) return undefined;
-  const id = `node:${name}`;
-  try {
-    // getBuiltinModule came with Node 20.16, and its type cannot follow a computed name.
-    return (
-      (process.getBuiltinModule?.(id) as Modules[Name]) ??
-      (await import(/* webpackIgnore: true */ /* @vite-ignore */ id))
-    );
-  } catch {
-    return undefined;
-  }
+/** A Node module, by a way that no bundler follows; `undefined` in a Worker, and before Node 20.16. */
+export function optionalBuiltIn<Name extends keyof Modules>(name: Name): Modules[Name] | undefined {
+  // The type of getBuiltinModule cannot follow a computed name.
+  return isWorker() ? undefined : (hostProcess()?.getBuiltinModule?.(`node:${name}`) as Modules[Name]);
 }

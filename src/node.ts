@@ -9,3 +9,6 @@ export function builtIn<Name extends keyof Modules>(name: Name): Modules[Name] {
   // The type of getBuiltinModule cannot follow a computed name.
   return (process.getBuiltinModule?.(id) as Modules[Name]) ?? Module.createRequire(process.execPath)(id);
 }
+
+/** The CommonJS modules that this process has loaded, by path. */
+export const moduleCache = (): NodeJS.Dict<NodeJS.Module> => Module.createRequire(process.execPath).cache;

@@ -37,7 +37,7 @@ function bodyOf({ status, body, header }: HttpReply): Readonly<Record<string, un
 /** A transport that needs only google-auth-library, and makes one request for each call. */
 export async function restTransport({ url, universeDomain, anonymous }: Endpoint): Promise<Transport> {
   const auth = anonymous ? undefined : await signIn(universeDomain);
-  const http = await httpClient(url);
+  const http = httpClient(url);
   let signing: Promise<Record<string, string>> | undefined;
 
   async function authorization(): Promise<Record<string, string>> {

@@ -52,14 +52,11 @@ export function fetchClient(fetcher: Fetch): HttpClient {
 }
 
 /** Node's own client where there is one: it loads far quicker than `fetch`, accepts a CA, and can abort a handshake. */
-export async function httpClient(
-  { protocol }: URL,
-  { socketPath, ...tls }: Connection = {},
-): Promise<HttpClient> {
-  const http = await optionalBuiltIn(protocol === "https:" ? "https" : "http");
+export function httpClient({ protocol }: URL, { socketPath, ...tls }: Connection = {}): HttpClient {
+  const http = optionalBuiltIn(protocol === "https:" ? "https" : "http");
   if (!http) {
     if (tls.ca || tls.cert || socketPath)
-      throw fault("provider_failed", "cannot use certificates or sockets outside Node");
+      throw fault("provider_failed", "needs Node 20.16 or later for certificates and sockets");
     return fetchClient((url, init) => fetch(url, init));
   }
   const proxy = process.env.NODE_USE_ENV_PROXY === "1" && { proxyEnv: process.env };

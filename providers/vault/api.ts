@@ -68,7 +68,7 @@ async function loginBody({ options, dir }: ProviderContext): Promise<object> {
   const jwtFile = textOption(options.jwtFile) ?? (auth === "kubernetes" ? POD_TOKEN : undefined);
   if (!jwtFile || (auth === "kubernetes" && !role)) throw lacks(jwtFile ? "role" : "jwtFile");
   // Read at each login, as the kubelet rotates it.
-  return { role, jwt: await readSetting(jwtFile, "the jwtFile option", dir) };
+  return { role, jwt: readSetting(jwtFile, "the jwtFile option", dir) };
 }
 
 /** The token that needs no login, if one is needed at all. */
@@ -83,9 +83,9 @@ async function givenToken(
   const found =
     token ??
     (tokenFile
-      ? await readSetting(tokenFile, "the tokenFile option", dir)
+      ? readSetting(tokenFile, "the tokenFile option", dir)
       : home && !optional
-        ? await readSetting(`${home}/.vault-token`, "", dir, true)
+        ? readSetting(`${home}/.vault-token`, "", dir, true)
         : undefined);
   if (found ? /^[!-~]+$/.test(found) : optional) return found;
   throw fault(

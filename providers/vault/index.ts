@@ -15,13 +15,13 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
   const servers = clientCache<Server>(({ http }) => http.close());
 
   async function open(context: ProviderContext) {
-    const settings = await settingsOf(context);
+    const settings = settingsOf(context);
     const { address, namespace, connection } = settings;
     const { auth, authMount, role, roleId } = context.options;
     const server = await servers.get(
       [address, namespace, connection, auth, authMount, role, roleId],
       async () => ({
-        http: client ? fetchClient(client) : await httpClient(address, connection),
+        http: client ? fetchClient(client) : httpClient(address, connection),
         versions: new Map(),
       }),
     );

@@ -35,24 +35,16 @@ export interface Settings {
 }
 
 /** The text of a file that `what` names; `undefined` if it is `optional` and missing. */
-export async function readSetting(
-  path: string,
-  what: string,
-  dir: string,
-  optional = false,
-): Promise<string | undefined> {
-  const [fs, os] = await Promise.all([
-    optionalBuiltIn("fs"),
-    path[0] === "~" ? optionalBuiltIn("os") : undefined,
-  ]);
+export function readSetting(path: string, what: string, dir: string, optional = false): string | undefined {
+  const [fs, os] = [optionalBuiltIn("fs"), path[0] === "~" ? optionalBuiltIn("os") : undefined];
+  if (!fs && !optional) throw fault("provider_failed", `needs Node 20.16 or later to read ${what}`);
   const absolute = /^(?:[\\/]|[a-z]:)/i.test(path)
     ? path
     : os
       ? os.homedir() + path.slice(1)
       : `${dir}/${path}`;
   try {
-    if (!fs) throw { code: "ENOENT" };
-    return fs.readFileSync(absolute, "utf8").trim();
+    return fs?.readFileSync(absolute, "utf8").trim();
   } catch (error) {
     const { code } = propertiesOf(error);
     if (optional) return undefined;
@@ -82,7 +74,7 @@ function variables({ processEnv, warn }: ProviderContext): (name: string) => str
 }
 
 /** The settings that the options and the environment add up to. */
-export async function settingsOf(context: ProviderContext): Promise<Settings> {
+export function settingsOf(context: ProviderContext): Settings {
   const { options, cwd } = context;
   const variable = variables(context);
   const token =
@@ -103,11 +95,11 @@ export async function settingsOf(context: ProviderContext): Promise<Settings> {
       "Set the address option or VAULT_ADDR to https://HOST:8200",
     );
 
-  const file = async (name: string): Promise<string | undefined> => {
+  const file = (name: string): string | undefined => {
     const path = address.protocol === "https:" && variable(name);
     return path ? readSetting(path, `VAULT_${name}`, cwd) : undefined;
   };
-  const [ca, cert, key] = await Promise.all([file("CACERT"), file("CLIENT_CERT"), file("CLIENT_KEY")]);
+  const [ca, cert, key] = ["CACERT", "CLIENT_CERT", "CLIENT_KEY"].map(file);
   if (!cert !== !key)
     throw fault(
       "provider_failed",

@@ -16,7 +16,7 @@ export interface PlannedEnvironment {
 /** Plans each environment and checks its providers and keys, without reading any provider. */
 export function planEveryEnvironment(
   manifest: Manifest,
-  { origin, options }: Project,
+  { origin, options }: { origin: Pick<Project["origin"], "providers">; options: Project["options"] },
   envs = environmentsOf(manifest),
 ): { all: PlannedEnvironment[]; problems: Problem[] } {
   const problems: Problem[] = [];

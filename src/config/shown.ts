@@ -32,6 +32,7 @@ export const maskData = (data: unknown): unknown => maskDeep(data, 0);
 export function shownValue({ converted, secret, variable }: Entry): unknown {
   if (!converted || secret) return converted && MASK;
   const { value, text } = converted;
+  if (variable.public && variable.type !== "dsn") return value;
   const masked = maskCredentials(text);
   // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
   const known = COLLECTIONS.includes(variable.type) && (masked === text || variable.items === undefined);

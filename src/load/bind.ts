@@ -25,22 +25,26 @@ export interface Generated {
 
 /** Makes the functions that a generated module exports. */
 export function bind<C>(generated: Generated): Loader<C> {
-  return bindAt(generated, (cwd) => `${cwd}/${generated.dir}`);
+  return bindAt(generated);
 }
 
-/** The same, with a way to find the manifest's folder when the caller names none. */
+/** The same; one that reads files has a way to find the manifest's folder when the caller names none. */
 export function bindAt<C>(
-  { providers, types, manifest }: Generated,
-  findDir: (cwd: string, report: Report) => string,
+  { dir, providers, types, manifest }: Generated,
+  findDir?: (cwd: string, report: Report) => string,
 ): Loader<C> {
   // The generator wrote all three from checked data; their public types are loose so that these can change.
   return loaderFor({
     providers: providers as Origin["providers"],
     types: types as Origin["types"],
     label: manifest.file,
+    readsFiles: findDir !== undefined,
     read(options, cwd, report) {
       if (manifest.format === 1) {
-        return { manifest: manifest as unknown as Manifest, dir: options.cwd ?? findDir(cwd, report) };
+        return {
+          manifest: manifest as unknown as Manifest,
+          dir: options.cwd ?? findDir?.(cwd, report) ?? `${cwd}/${dir}`,
+        };
       }
       const hint = "Upgrade unifig, or run unifig generate again";
       report.problems.push(

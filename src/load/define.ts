@@ -48,6 +48,7 @@ interface Declaration<Values> extends Settings<Values> {
   readonly type?: TypeName;
   readonly items?: TypeName;
   readonly as?: string;
+  readonly public?: boolean;
   readonly envs?: { readonly [env: string]: Short | Settings<Values> };
   readonly vars?: { readonly [name: string]: Short | Declaration<Values> };
 }

@@ -1,3 +1,4 @@
+import { hostProcess, isWorker } from "../node-optional.js";
 import { UnifigError } from "../problems/error.js";
 import type { Problem } from "../problems/problem.js";
 import { renderProblem } from "../problems/render.js";
@@ -6,9 +7,10 @@ import type { Outcome } from "./pipeline.js";
 
 /** Hands a warning to the caller, or else to the process. */
 export function warn(warning: Problem, { onWarning }: LoadOptions<never>): void {
+  const host = hostProcess();
   if (onWarning) onWarning(warning);
-  else if (typeof process === "undefined" || !process.emitWarning) console.warn(renderProblem(warning));
-  else process.emitWarning(renderProblem(warning), { type: "UnifigWarning", code: warning.code });
+  else if (isWorker() || !host?.emitWarning) console.warn(renderProblem(warning));
+  else host.emitWarning(renderProblem(warning), { type: "UnifigWarning", code: warning.code });
 }
 
 /** The config of a load, or its problems thrown; warnings come first, as they often name the cause. */

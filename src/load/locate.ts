@@ -13,7 +13,7 @@ const { fileURLToPath } = builtIn("url");
  * The file that called `callee`. One generated source is compiled to ESM or to CommonJS, so it can use neither
  * `import.meta` nor `__dirname`; bundlers would also replace those with a path on the build machine.
  */
-function callerOf(callee: (...args: never[]) => unknown): string | undefined {
+export function callerOf(callee: (...args: never[]) => unknown): string | undefined {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const holder: { stack?: unknown } = {};
   // Reflect.set does not throw under --frozen-intrinsics, where the stack stays text.

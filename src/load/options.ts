@@ -37,6 +37,8 @@ export interface LoadOptions<C = Config> {
   readonly onTrace?: (trace: Trace) => void;
   /** Skips remote providers; a required variable that needed one throws when it is read. */
   readonly offline?: boolean;
+  /** Lets a required variable be missing; it throws when it is read. For builds. */
+  readonly deferMissing?: boolean;
 }
 
 /** How to watch. */
@@ -63,5 +65,6 @@ export const OPTION_NAMES: readonly string[] = [
   "onWarning",
   "onTrace",
   "offline",
+  "deferMissing",
   "interval",
 ] satisfies (keyof WatchOptions)[];

@@ -41,6 +41,7 @@ export function originOf(input: Input, providers = BUILT_IN): Origin {
   return {
     providers,
     types: TYPES,
+    readsFiles: true,
     label: "path" in input ? input.path : "manifest",
     read({ providers = {}, types = {} }, cwd, report) {
       const known = { providers: Object.keys({ ...BUILT_IN, ...providers }), types: Object.keys(types) };

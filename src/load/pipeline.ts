@@ -2,6 +2,7 @@ import { expose } from "../config/expose.js";
 import { byName, liveView } from "../config/object.js";
 import type { Manifest, Variable } from "../manifest/manifest.js";
 import { type Plan, planFor, unknownType } from "../manifest/plan.js";
+import { hostProcess, isWorker } from "../node-optional.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
 import { own, propertiesOf } from "../records.js";
@@ -24,6 +25,8 @@ import { validate } from "./validate.js";
 export interface Origin {
   readonly providers: Factories;
   readonly types: Readonly<Record<string, Type>>;
+  /** Whether the manifest, or a built-in provider or type, comes from the file system. */
+  readonly readsFiles: boolean;
   /** The manifest's name in messages, until it has been read. */
   readonly label: string;
   read(
@@ -57,11 +60,10 @@ export interface Outcome<C> extends Report {
   entries: readonly Resolved[];
 }
 
-// A Worker has no process.
-const host = (): NodeJS.Process | undefined => (typeof process === "undefined" ? undefined : process);
-
-/** The process's working directory just now. */
-export const workingDirectory = (): string => host()?.cwd?.() ?? ".";
+/** The process's working directory just now, if a load from `origin` can need it; an edge runtime has none to ask for. */
+export function workingDirectory({ readsFiles }: Origin, { providers }: LoadOptions<never>): string {
+  return (readsFiles || providers) && !isWorker() ? (hostProcess()?.cwd() ?? ".") : ".";
+}
 
 /** Finds each variable's type; all are looked up now, so that an unknown one stops the load before any call. */
 function typingsFor(
@@ -123,8 +125,8 @@ function ownEnvironment(
 function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Outcome<C>): Coroutine<void> {
   const { options, sync, onWait } = run;
   const { problems } = outcome;
-  const processEnv = options.processEnv ?? host()?.env ?? {};
-  const cwd = options.cwd ?? run.cwd ?? workingDirectory();
+  const processEnv = options.processEnv ?? hostProcess()?.env ?? {};
+  const cwd = options.cwd ?? run.cwd ?? workingDirectory(origin, options);
   outcome.warnings.push(...checkCall(run.env, options));
   const named = namedEnv(run.env, processEnv);
   outcome.title = `${origin.label} (${named ?? "development"})`;
@@ -153,6 +155,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
     report: outcome,
     dir: read.dir,
     onTrace: options.onTrace,
+    deferMissing: options.deferMissing === true,
     onWait,
     liveView,
     sync,

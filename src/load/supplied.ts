@@ -32,8 +32,8 @@ export function manifestId(variables: readonly { readonly name: string }[]): str
 }
 
 /** The record in a process environment, if it has one. */
-export function readSupplied(processEnv: Environment): Supplied | undefined {
-  const record = own(processEnv, SUPPLIED);
+export function readSupplied(processEnv: Environment, holder = SUPPLIED): Supplied | undefined {
+  const record = own(processEnv, holder);
   if (!record) return undefined;
   const [manifest = "", plain = "", secret = "", ...env] = record.split(":");
   const [plains, secrets] = [plain, secret].map(

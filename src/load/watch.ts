@@ -57,7 +57,7 @@ export async function watch<C>(
   const { interval = DEFAULT_INTERVAL, signal } = options;
   if (!(interval > 0)) throw new RangeError("interval must be a number of milliseconds above zero");
   const pool = providerPool(origin.providers, options.providers);
-  const cwd = workingDirectory();
+  const cwd = workingDirectory(origin, options);
   const stop = new AbortController();
   const listeners = {
     change: [] as ((change: Change<C>) => void)[],

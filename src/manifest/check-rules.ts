@@ -32,6 +32,7 @@ export function* ruleFaults(variable: Variable): Generator<string> {
   if (single?.holds === "items") yield "cannot have lists or maps as items; use items: json";
   if (single === TYPES.enum && !variable.choices) yield "is an enum, so it needs choices";
   for (const settings of allSettings(variable)) {
+    if (variable.public && settings.secret) yield "cannot be both public and secret";
     if (settings.separator && !collection) yield "has a separator, so it needs type: list or type: map";
     yield* boundFaults(type, { min: settings.min ?? variable.min, max: settings.max ?? variable.max });
     if (!settings.choices) continue;

@@ -8,7 +8,7 @@ import { canEqual, ruleFaults } from "./check-rules.js";
 import type { Draft } from "./draft.js";
 import { flatten } from "./flatten.js";
 import { allGiven, allLayers, allSettings, type Given, type Manifest, type Variable } from "./manifest.js";
-import { lineage, unknownEnv, unknownType } from "./plan.js";
+import { lineage, publicFromSecret, unknownEnv, unknownType } from "./plan.js";
 import type { Mention } from "./shapes.js";
 import { parseTemplate, referencesIn, templatesIn } from "./template.js";
 
@@ -111,8 +111,11 @@ function checkReferences(
         problem("invalid_reference", `${subject} has a \${ that starts no reference`, { ...about, hint }),
       );
     }
-    for (const name of new Set(referencesIn(data)))
-      lookUp(name, subject, about, variable && declaredSecret(variable));
+    for (const name of new Set(referencesIn(data))) {
+      const other = lookUp(name, subject, about, variable && declaredSecret(variable));
+      if (variable?.public && other && declaredSecret(other))
+        problems.push(publicFromSecret(variable.name, name, at));
+    }
   }
 
   for (const variable of manifest.variables) {

@@ -10,7 +10,7 @@ import { isCollection } from "./template.js";
 /** What a namespace hands down to its variables. */
 type Inherited = Settings & Pick<Declaration, "envs">;
 
-const HANDED_DOWN = ["optional", "requiredIf", "only", "providers", "secret", "deprecated"];
+const HANDED_DOWN = ["optional", "requiredIf", "only", "providers", "secret", "public", "deprecated"];
 const OF_NAMESPACE = [...HANDED_DOWN, "description", "as", "vars", "envs", "at"];
 
 function pick(settings: object, keep: (key: string) => boolean): Settings {
@@ -47,7 +47,13 @@ function toVariable(
   path: string[],
   { as: _, vars: __, type, ...settings }: Declaration,
 ): Variable {
-  const variable = { name, path, type: type ?? "enum", ...settings };
+  const variable = {
+    name,
+    path,
+    type: type ?? "enum",
+    ...(settings.public && { secret: false }),
+    ...settings,
+  };
   return type || settings.choices ? variable : { ...variable, type: inferType(variable), inferred: true };
 }
 

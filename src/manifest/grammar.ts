@@ -135,6 +135,7 @@ const override = fields(SETTINGS, adviseOnSetting, {
   type: SAME_EVERYWHERE,
   items: SAME_EVERYWHERE,
   as: SAME_EVERYWHERE,
+  public: SAME_EVERYWHERE,
   vars: SAME_EVERYWHERE,
 });
 

@@ -54,6 +54,8 @@ export interface Variable extends Settings {
   readonly path: readonly string[];
   readonly type: string | CustomType;
   readonly items?: string | CustomType;
+  /** Whether it may reach a browser; `secret` is then false. */
+  readonly public?: boolean;
   /** Whether the type was read off its values. */
   readonly inferred?: boolean;
   readonly at?: Location;

@@ -43,6 +43,20 @@ export function unknownType(name: string, known: readonly string[], about: About
   return problem("invalid_manifest", `${about.variable} has an unknown type, ${name}`, { ...about, hint });
 }
 
+/** The problem of a public variable that a secret went into. */
+export function publicFromSecret(
+  variable: string,
+  secret: string | undefined,
+  location: Location | undefined,
+): Problem {
+  const message = `${variable} is public, but is made from ${secret ? `${secret}, which is` : "a value that is"} secret`;
+  return problem("invalid_reference", message, {
+    variable,
+    location,
+    hint: "Remove the reference, or mark what it names public: true",
+  });
+}
+
 /** An environment after those that it extends, the most distant first. */
 export function lineage(envs: Manifest["envs"], name: string): string[] {
   const line: string[] = [];

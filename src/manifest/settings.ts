@@ -24,6 +24,7 @@ export interface Fixed {
   readonly type?: string | CustomType;
   readonly items?: string | CustomType;
   readonly as?: string;
+  readonly public?: boolean;
 }
 
 const isFunction = (node: Node): node is Node & { value: Computed } =>
@@ -190,5 +191,6 @@ export const SETTINGS: Fields<Settings> = {
 export const FIXED: Fields<Fixed> = {
   type: [typeName, "Its type; without one, it is inferred from the values here."],
   items: [typeName, "The type of each item of a list or a map."],
+  public: [flag, "Whether it may reach a browser; it is then not secret, whatever its name."],
   as: [accessor, "Another name for its accessor."],
 };

@@ -1,3 +1,4 @@
+import { publicFromSecret } from "../manifest/plan.js";
 import { fault } from "../problems/fault.js";
 import type { Answer } from "../provider.js";
 import { isBlank } from "./answers.js";
@@ -5,6 +6,7 @@ import { keysOf, type LookupKey, reservedBy } from "./keys.js";
 import { type Found, type Lookup, recordAttempt, Stopped } from "./lookup.js";
 import { misfitWarning } from "./messages.js";
 import { idOf, type Need, type Query } from "./needs.js";
+import { holdsSecret } from "./sensitive.js";
 import { expandOptions, reasonToSkip } from "./skip.js";
 
 function fromOverrides(lookup: Lookup): Found | undefined {
@@ -16,6 +18,12 @@ function fromOverrides(lookup: Lookup): Found | undefined {
   }
   recordAttempt(lookup, "overrides", { shown: name }, "found", name);
   return { raw, fromCode: true };
+}
+
+function refuseIfPublic({ variable, context, at }: Lookup, secret: string | undefined): void {
+  if (!variable.public) return;
+  context.session.report.problems.push(publicFromSecret(variable.name, secret, at));
+  throw new Stopped();
 }
 
 /** What one answer yields; a manifest's own value is found only once it has been expanded. */
@@ -47,6 +55,8 @@ function fromAnswer(
     `${key.shown}${key.field ? ` field "${key.field}"` : ""}${place}`,
     location,
   );
+  // Where it is stored does not make a public value secret, but what a dotenv file expanded into it does.
+  if (reading.secret && instance.kind === "dotenv") refuseIfPublic(lookup, undefined);
   const inherited = instance.kind === "env" && session.supplied?.get(key.key);
   return { raw: reading.raw, remote, secret: remote || reading.secret || inherited };
 }
@@ -67,7 +77,9 @@ function* fromManifest(
   if (!given) return undefined;
   lookup.at = given.at;
   const data = lookup.typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
-  const { result: raw, secret, remote, misfits = [] } = yield* lookup.context.evaluator.evaluate(data);
+  const { result: raw, secret, remote, used, misfits = [] } = yield* lookup.context.evaluator.evaluate(data);
+  const secretInput = lookup.variable.public && used?.find(holdsSecret);
+  if (secretInput) refuseIfPublic(lookup, secretInput.variable.name);
   for (const each of misfits)
     lookup.context.session.report.warnings.push(misfitWarning(name, each, given.at));
   const blank = isBlank(raw, allowEmpty);

@@ -41,8 +41,8 @@ const TOO_LARGE = new Refusal(
 );
 
 /** Whether a fallback or a function may go on without this variable, rather than share its problem. */
-function mayBeAbsent({ state, variable: { active, optional, requiredIf } }: Entry): boolean {
-  return state !== "failed" && (!active || optional === true || requiredIf !== undefined);
+function mayBeAbsent({ state, lacks, variable: { active, optional, requiredIf } }: Entry): boolean {
+  return state !== "failed" && !lacks && (!active || optional === true || requiredIf !== undefined);
 }
 
 /** A variable's texts, and the decoded ones inside its value, any of which a user's message might quote. */

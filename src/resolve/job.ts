@@ -55,6 +55,10 @@ function* findAndConvert(lookup: Lookup): Generator<Need, Entry> {
     }
     state = found ? "set" : lookup.offline ? "offline" : "unset";
   } catch (error) {
+    const missing =
+      session.deferMissing && error instanceof Unavailable && error.entry?.state !== "failed" && error.entry;
+    if (missing)
+      return { variable, state: "offline", secret, attempts, lacks: missing.lacks ?? missing.variable.name };
     state = stateAfter(error, lookup, found);
   }
   return { variable, state, converted, secret, remote: found?.remote, attempts };

@@ -34,11 +34,13 @@ export function attemptLines(attempts: readonly Attempt[]): string[] {
 }
 
 /** The problem of a required variable that has no value. */
-export function missingProblem({ variable, attempts, state }: Entry): Problem {
+export function missingProblem({ variable, attempts, state, lacks }: Entry): Problem {
   const { name, requiredIf, value, at } = variable;
   const reason =
     typeof requiredIf === "object" ? ` because of ${requiredIf.map((each) => each.name).join(" and ")},` : "";
-  const headline = `${name} is required${reason} and has no value${state === "offline" ? " offline" : ""}`;
+  const headline = lacks
+    ? `${name} needs ${lacks}, which has no value`
+    : `${name} is required${reason} and has no value${state === "offline" ? " offline" : ""}`;
   const stranded = value && !variable.chain.includes("local");
   const hint = [
     ...describe(variable),

@@ -6,18 +6,25 @@ import { keysOf } from "./keys.js";
 import type { Query } from "./needs.js";
 import type { Session } from "./session.js";
 
-const secretKeys = new WeakMap<Session, Set<string>>();
+const secretKeys = new WeakMap<Session, Map<string, boolean>>();
 
-/** The names of the secrets, and their keys at every provider that is not remote. */
-function secretKeysOf(session: Session): Set<string> {
+/** Whether each secret or public variable is secret, by its name and its keys at every provider that is not remote. */
+function secretKeysOf(session: Session): Map<string, boolean> {
   const known = secretKeys.get(session);
   if (known) return known;
   const nearby = [...session.instances.values()].filter(({ provider }) => !provider.remote);
   const keys = (variable: Planned) =>
     nearby.flatMap((instance) => keysOf(variable, instance, instance.fixed).map(({ key }) => key));
-  const found = new Set(
-    session.plan.variables.filter(declaredSecret).flatMap((variable) => [variable.name, ...keys(variable)]),
-  );
+  const marked = (variables: readonly Planned[], secret: boolean) =>
+    variables.flatMap((variable) => [variable.name, ...keys(variable)].map((key) => [key, secret] as const));
+  const { variables } = session.plan;
+  const found = new Map([
+    ...marked(
+      variables.filter((each) => each.public),
+      false,
+    ),
+    ...marked(variables.filter(declaredSecret), true),
+  ]);
   secretKeys.set(session, found);
   return found;
 }
@@ -51,7 +58,7 @@ export function contextFor(
       );
     },
     isSecret: (key) =>
-      secretKeysOf(session).has(key) || soundsSecret(key) || session.supplied?.get(key) === true,
+      secretKeysOf(session).get(key) ?? (soundsSecret(key) || session.supplied?.get(key) === true),
     manifestValue(key) {
       const given = askers.get(key)?.value;
       return given && { value: given.data, location: given.at };

@@ -15,7 +15,7 @@ import { schedule } from "./scheduler.js";
 import type { Entry, Session } from "./session.js";
 import { valueWarnings } from "./warnings.js";
 
-/** An entry once every variable is known; one that is `owed` was required but skipped, and throws when read. */
+/** An entry once every variable is known; one that is `owed` has a problem that was put off until it is read. */
 export interface Resolved extends Entry {
   readonly owed?: Problem;
 }
@@ -91,8 +91,9 @@ export function* resolve(session: Session): Coroutine<Resolved[]> {
   const problems = context.collector.close(required);
   return ordered.map((entry) => {
     const { name } = entry.variable;
-    const found = required.has(name) ? missingProblem(entry) : problems.get(name);
-    if (entry.state === "offline") return { ...entry, owed: found };
+    const found = required.has(name) || entry.lacks ? missingProblem(entry) : problems.get(name);
+    if (entry.state === "offline" || (entry.state === "unset" && session.deferMissing))
+      return { ...entry, owed: found };
     if (found) report.problems.push(found);
     if (entry.converted) valueWarnings(entry, entry.converted, report.warnings);
     return entry;

@@ -4,7 +4,7 @@ import type { Entry } from "./session.js";
 
 /** An entry's value as far as secrecy goes, if it has one. */
 export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive | undefined {
-  if (!converted) return undefined;
+  if (!converted || variable.public) return undefined;
   const { text, envText, value } = converted;
   // What a custom type makes of a text may be a client with anything in it.
   const structured = ["list", "map", "json", "yaml"].some((type) => type === variable.type);
@@ -14,7 +14,7 @@ export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive |
 /** Whether an entry is a secret, or has one inside. */
 export function holdsSecret(entry: Entry): boolean {
   const { converted, secret } = entry;
-  if (!converted || secret) return secret;
+  if (!converted || secret || entry.variable.public) return secret;
   const sensitive = typeof converted.value === "object" && sensitiveOf(entry);
   return sensitive ? partsOf(sensitive).certain.length > 0 : holdsCredentials(converted.text);
 }

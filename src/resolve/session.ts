@@ -42,6 +42,8 @@ export interface Entry {
   /** Whether a remote provider supplied it, or something that it was made from. */
   readonly remote?: boolean;
   readonly attempts: readonly Attempt[];
+  /** Under `deferMissing`, the variable with no value that it would have been made from. */
+  readonly lacks?: string;
 }
 
 /** Everything that resolving needs from outside. */
@@ -52,6 +54,8 @@ export interface Session {
   typingOf(variable: Planned): Typing;
   readonly overrides: ReadonlyMap<string, unknown>;
   readonly report: Report;
+  /** Whether a required variable with no value throws when it is read, rather than failing the load. */
+  readonly deferMissing: boolean;
   /** Whether waiting is ruled out. */
   readonly sync: boolean;
   readonly processEnv: Readonly<Record<string, string | undefined>>;

@@ -58,7 +58,7 @@ NO=x`,
       CUT_PASSWORD: { secret: true },
       ADMIN_PASSWORD: { secret: true, description: "For the back office" },
       TOKEN_TTL: { type: "integer", secret: false },
-      VITE_ANON_KEY: { secret: false },
+      VITE_ANON_KEY: { public: true },
       GET: { as: "get2" },
       NO: null,
       SIZE: { type: "number", optional: true, example: 20 },
@@ -91,8 +91,9 @@ NO=x`,
     });
     const optional = { optional: true };
     expect(variables).toEqual({
-      ...Object.fromEntries("A C D VITE_E F G I J L M N".split(" ").map((name) => [name, optional])),
+      ...Object.fromEntries("A C D F G I J L M N".split(" ").map((name) => [name, optional])),
       B: { ...optional, example: "b" },
+      VITE_E: { ...optional, public: true },
       H: { ...optional, example: "h" },
       K: { ...optional, type: "number", example: 5 },
     });

@@ -20,7 +20,7 @@ const isSecret = (variable: Variable): boolean =>
 function columns(variable: Variable): [string, string, string, string] {
   const { type, items, choices, only, description, example, deprecated } = variable;
   const secret = isSecret(variable);
-  const kind = `${type}${items ? ` of ${items}` : ""}${choices && !secret ? `: ${choices.join(", ")}` : ""}${secret ? ", secret" : ""}`;
+  const kind = `${type}${items ? ` of ${items}` : ""}${choices && !secret ? `: ${choices.join(", ")}` : ""}${secret ? ", secret" : variable.public ? ", public" : ""}`;
   const needed = `${requirement(variable)}${only ? `, only in ${only.join(", ")}` : ""}`;
   const notes = [
     description,

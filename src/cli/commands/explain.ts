@@ -19,7 +19,7 @@ function valueCell(entry: Entry): string {
   const { converted, secret, state, variable } = entry;
   if (!converted)
     return state === "failed" ? "(problem)" : variable.active ? "(not set)" : "(not in this environment)";
-  if (secret) return MASK;
+  if (secret || variable.public) return secret ? MASK : converted.text;
   const structured =
     variable.type === "json" || variable.type === "map" || (variable.type === "yaml" && holdsSecret(entry));
   return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskCredentials(converted.text);

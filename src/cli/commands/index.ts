@@ -11,7 +11,7 @@ import { init } from "./init/index.js";
 import { lint } from "./lint/index.js";
 import { policy } from "./policy/index.js";
 import { run } from "./run/index.js";
-import { scan } from "./scan/index.js";
+import { scan } from "./scan.js";
 
 /** Every command, in the order of the help. */
 export const COMMANDS: readonly Command<never>[] = [

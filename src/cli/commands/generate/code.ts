@@ -1,5 +1,24 @@
 import { printable } from "../../../problems/problem.js";
 
+import { GENERATED_HEADER } from "../../write.js";
+
+/** The texts of one generated module: as TypeScript, or as JavaScript with its declarations. */
+export interface Texts {
+  readonly ts: string;
+  readonly js: string;
+  readonly declarations: string;
+}
+
+/** The lines that every generated file starts with. */
+export const PREAMBLE = [GENERATED_HEADER, "/* eslint-disable */"];
+
+/** The import of the types that a generated file names. */
+export const TYPE_IMPORT = 'import type * as unifig from "unifig/runtime";';
+
+/** A file's text from its blocks of lines. */
+export const textOf = (...blocks: (readonly string[])[]): string =>
+  `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+
 /** A value as JSON, which is safe anywhere in a script. */
 export function quote(value: unknown): string {
   return printable(JSON.stringify(value));

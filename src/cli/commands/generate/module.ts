@@ -3,13 +3,10 @@ import { BUILT_IN } from "../../../load/origin.js";
 import { builtIn } from "../../../manifest/check-rules.js";
 import { allLayers, allSettings, type Manifest } from "../../../manifest/manifest.js";
 import { planFor } from "../../../manifest/plan.js";
-import { own, propertiesOf } from "../../../records.js";
-import { tryJson } from "../../../text/json.js";
-import { GENERATED_HEADER } from "../../write.js";
-import { jsonInTemplate, quote } from "./code.js";
-import { configType, customTypeNames } from "./types.js";
+import { own } from "../../../records.js";
 
-const PREAMBLE = [GENERATED_HEADER, "/* eslint-disable */"];
+import { jsonInTemplate, PREAMBLE, quote, type Texts, TYPE_IMPORT, textOf } from "./code.js";
+import { configType, customTypeNames } from "./types.js";
 
 /** Whether any of these providers and types, or any option, needs the file system, which `unifig/runtime` lacks. */
 function needsNode(manifest: Manifest, names: readonly string[]): boolean {
@@ -80,12 +77,8 @@ function signature(name: keyof typeof FUNCTIONS, custom: boolean): string {
   return `<Types extends CustomTypes>(${parameters}) => ${result.replace("$", "Config<Types>")}`;
 }
 
-/** The three texts that a manifest gives: one TypeScript module, or JavaScript with its declarations. */
-export function moduleTexts(
-  manifest: Manifest,
-  dir: string,
-  home: Home,
-): { ts: string; js: string; declarations: string } {
+/** The module that loads a manifest. */
+export function moduleTexts(manifest: Manifest, dir: string, home: Home): Texts {
   const { variables, ...head } = manifest;
   const kinds = kindsInUse(manifest);
   const used = variables.flatMap(({ type, items }) => [type, items ?? []].flat());
@@ -118,45 +111,22 @@ export function moduleTexts(
   const names = Object.keys(FUNCTIONS) as (keyof typeof FUNCTIONS)[];
   const exported = (line: (name: keyof typeof FUNCTIONS) => string): string[] =>
     names.flatMap((name) => [`/** ${FUNCTIONS[name][2]} */`, `export ${line(name)};`]);
-  const typeImport = 'import type * as unifig from "unifig/runtime";';
-  const file = (...blocks: string[][]): string => `${blocks.map((lines) => lines.join("\n")).join("\n\n")}\n`;
   return {
-    ts: file(
-      [...PREAMBLE, typeImport, ...importLines],
+    ts: textOf(
+      [...PREAMBLE, TYPE_IMPORT, ...importLines],
       configType(manifest),
       loader(custom ? "<never>" : "<Config>"),
       exported((name) => `const ${name}: ${signature(name, custom)} = loader.${name}`),
     ),
-    js: file(
+    js: textOf(
       [...PREAMBLE, ...importLines],
       loader(""),
       exported((name) => `const ${name} = loader.${name}`),
     ),
-    declarations: file(
-      [...PREAMBLE, typeImport],
+    declarations: textOf(
+      [...PREAMBLE, TYPE_IMPORT],
       configType(manifest),
       exported((name) => `declare const ${name}: ${signature(name, custom)}`),
     ),
   };
-}
-
-/** A generated text without what a comment in the manifest can move, and without its `home`. */
-function essence(text: string): string {
-  const withoutPositions = (key: string, value: unknown): unknown => {
-    if (key === "data" || key === "document") return JSON.stringify(value);
-    const { file, line, column } = propertiesOf(value);
-    return key === "at" && line && column ? file : value;
-  };
-  return text
-    .replace(/^ {2}home: .*\n/m, "")
-    .replace(/^( {4,6}(?:"\w+": )?)(\{.*\})(?=,?$)/gm, (line, lead: string, json: string) => {
-      const data = tryJson(json.replace(/\\([\\`$])/g, "$1"));
-      return data ? lead + JSON.stringify(data, withoutPositions) : line;
-    });
-}
-
-/** Whether a stored module behaves as `fresh` would; one from before modules had a `home` still counts. */
-export function isCurrent(stored: string | undefined, fresh: string): boolean {
-  const home = /^ {2}home: .*\n/m.exec(stored ?? "")?.[0] ?? "";
-  return stored !== undefined && fresh.includes(home) && essence(stored) === essence(fresh);
 }

@@ -27,6 +27,7 @@ export interface Guess {
   readonly optional?: true;
   readonly allowEmpty?: true;
   readonly secret?: boolean;
+  readonly public?: true;
   readonly description?: string;
   readonly example?: string;
 }
@@ -128,7 +129,8 @@ export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
       (secret && type !== "url" && type !== "json") || (isSwitchedOff && type !== "url") ? undefined : type,
     optional: !everywhere || copes || undefined,
     allowEmpty: isSwitchedOff || undefined,
-    secret: secret || (soundsSecret(name) ? false : undefined),
+    secret: secret || (soundsSecret(name) && !isPublicName(name) ? false : undefined),
+    public: (isPublicName(name) && !secret) || undefined,
     description: description?.replaceAll("\n", " "),
     // One file's fallback is no default: other code may rely on the variable being unset.
     example: secret ? undefined : fallbacks.find((text) => isSafe(text, secrets)),

@@ -56,6 +56,8 @@ async function takeBackWrongGuesses(text: string, declared: readonly Declared[],
     const { converted, state } = byName.get(each.name) ?? {};
     if (state === "failed" || converted?.envText !== converted?.raw)
       each.guess = { ...each.guess, type: undefined };
+    // Such as one that a secret is expanded into.
+    if (state === "failed") each.guess = { ...each.guess, public: undefined };
     if (state === "unset") each.guess = { ...each.guess, optional: true };
   }
 }

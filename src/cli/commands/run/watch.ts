@@ -1,59 +1,43 @@
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SUPPLIED } from "../../../load/supplied.js";
 import { UnifigError } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
 import { providerPool } from "../../../resolve/pool.js";
-import { absolutePath } from "../../../text/paths.js";
-import { cachedReader, type ReadText } from "../../../text/read.js";
 import { findProject, openProject } from "../../project.js";
+import { fileTracker, POLL } from "../../reloading.js";
 import { collectingRemarks, remark } from "../../terminal.js";
 import { prepare, type RunFlags } from "./launch.js";
 import { type Launch, startProgram } from "./program.js";
 import { supervise } from "./supervise.js";
 
-const POLL = 250;
 /** How long a program has to end before it is killed for a restart. */
 const GRACE = 10_000;
-
-function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return `${stats?.mtimeMs} ${stats?.size} ${stats?.ino}`;
-}
 
 const changedNames = (before: NodeJS.ProcessEnv, after: NodeJS.ProcessEnv): string[] =>
   Object.keys({ ...before, ...after }).filter((name) => name !== SUPPLIED && before[name] !== after[name]);
 
 /** Loads again and again, and notes which files each load rested on. */
 async function reloader(flags: RunFlags) {
-  const stamps = new Map<string, string>();
-  let cached = cachedReader();
-  const note = (path: string): void => void stamps.set(path, stamps.get(path) ?? stampOf(path));
-  const read: ReadText = (path, from) => {
-    note(absolutePath(from.dir, path));
-    return cached(path, from);
+  const files = fileTracker();
+  const project = {
+    ...findProject(flags.file, false, files.read),
+    options: (await openProject(flags)).options,
   };
-  const project = { ...findProject(flags.file, false, read), options: (await openProject(flags)).options };
   const pool = providerPool(project.origin.providers, project.options.providers);
   const stop = new AbortController();
   project.options = { ...project.options, signal: stop.signal };
   return {
     async load(refreshes?: Awaited<ReturnType<typeof prepare>>) {
-      cached = cachedReader();
-      for (const path of stamps.keys()) stamps.set(path, stampOf(path));
+      files.reset();
       const next = await prepare(project, flags, {
         pool,
         refreshes: refreshes?.loaded.manifest,
         ...(refreshes && { onWait: undefined }),
       });
-      const { manifest, entries } = next.loaded;
-      const places = entries.flatMap(({ variable, attempts }) => [variable.at, attempts.at(-1)?.location]);
-      for (const file of [manifest.file, ...places.flatMap((place) => place?.file ?? [])])
-        note(resolve(file));
+      files.note(next.loaded);
       return next;
     },
-    filesChanged: (): boolean => [...stamps].some(([path, stamp]) => stampOf(path) !== stamp),
+    filesChanged: files.changed,
     close(): void {
       stop.abort();
       pool.close();

@@ -1,12 +1,12 @@
-import { allSettings, type Manifest } from "../../../manifest/manifest.js";
-import { referencesIn } from "../../../manifest/template.js";
-import { append } from "../../../records.js";
-import { sensitiveOf } from "../../../resolve/sensitive.js";
-import type { Entry } from "../../../resolve/session.js";
-import { encodingsOf } from "../../../secrets/encodings.js";
-import { matcher } from "../../../secrets/matcher.js";
-import { declaredSecret } from "../../../secrets/names.js";
-import { isTrivial, partsOf, type Sensitive } from "../../../secrets/parts.js";
+import { allSettings, type Manifest } from "../manifest/manifest.js";
+import { referencesIn } from "../manifest/template.js";
+import { append } from "../records.js";
+import { sensitiveOf } from "../resolve/sensitive.js";
+import type { Entry } from "../resolve/session.js";
+import { encodingsOf } from "../secrets/encodings.js";
+import { matcher } from "../secrets/matcher.js";
+import { declaredSecret } from "../secrets/names.js";
+import { isTrivial, partsOf, type Sensitive } from "../secrets/parts.js";
 
 /** The least length of a value that is looked for. */
 export const SHORTEST = 8;

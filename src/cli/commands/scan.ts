@@ -1,16 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { resolve } from "node:path";
-import { allGiven } from "../../../manifest/manifest.js";
-import { printable } from "../../../problems/problem.js";
-import { count } from "../../../problems/render.js";
-import { append } from "../../../records.js";
-import { shownPath } from "../../../text/paths.js";
-import { type Command, JSON_FLAG } from "../../command.js";
-import { failure, loadProject } from "../../project.js";
-import { bytesOf, filesUnder } from "../../source/files.js";
-import { print, printJson, remark } from "../../terminal.js";
-import { GENERATED_HEADER } from "../../write.js";
-import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "./search.js";
+import { allGiven } from "../../manifest/manifest.js";
+import { printable } from "../../problems/problem.js";
+import { count } from "../../problems/render.js";
+import { append } from "../../records.js";
+import { shownPath } from "../../text/paths.js";
+import { type Command, JSON_FLAG } from "../command.js";
+import { failure, loadProject } from "../project.js";
+import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "../secret-search.js";
+import { bytesOf, filesUnder } from "../source/files.js";
+import { print, printJson, remark } from "../terminal.js";
+import { GENERATED_HEADER } from "../write.js";
 
 function git(...args: string[]): Buffer {
   try {

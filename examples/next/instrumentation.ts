@@ -1,0 +1,4 @@
+import { checkAtBoot } from "unifig/next/server";
+import { load } from "./unifig.gen";
+
+export const register = () => checkAtBoot(load);

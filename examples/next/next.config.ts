@@ -1,0 +1,3 @@
+import { withUnifig } from "unifig/next";
+
+export default withUnifig({ reactStrictMode: true });

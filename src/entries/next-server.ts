@@ -1,0 +1,1 @@
+export { checkAtBoot } from "../frameworks/next/server.js";

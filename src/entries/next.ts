@@ -1,0 +1,1 @@
+export { withUnifig } from "../frameworks/next/plugin.js";

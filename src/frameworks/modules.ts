@@ -1,0 +1,38 @@
+// What a plug-in makes of the generated module.
+import { UnifigError } from "../problems/error.js";
+import { problem } from "../problems/problem.js";
+
+/** Set while a plug-in's build runs, so that code which it runs loads as a build does. */
+export const BUILDING = "UNIFIG_BUILDING";
+
+/** What a plug-in tells the server's code. */
+export interface Settings {
+  /** The environment, unless UNIFIG_ENV or the caller names one. */
+  readonly env: string;
+  /** The manifest's folder, relative to the framework's project, or absolute. */
+  readonly dir?: string;
+  /** Changes in development when a value does, so that the module is run again. */
+  readonly version?: number;
+}
+
+/** The generated module's source, with `bind` going through a wrapper of unifig/runtime/framework. */
+export function wrapServerModule(
+  source: string,
+  wrapper: "underNext" | "underVite",
+  settings: Settings,
+): string {
+  const wrapped = source.replace(
+    /^const loader = bind/m,
+    () => `const loader = ${wrapper}(bind, ${JSON.stringify(settings)})`,
+  );
+  // At the end, so that no line moves.
+  return `${wrapped}\nimport { ${wrapper} } from "unifig/runtime/framework";\n`;
+}
+
+/** The error for client code that imports what only a server may. */
+export function clientImportError(name: string, importer?: string): UnifigError {
+  const message = `${name} is for the server, but ${importer ?? "client code"} imports it`;
+  const hint =
+    "It would ship the manifest's values to browsers. Import config from unifig.public, and mark what the client needs public: true";
+  return new UnifigError([problem("invalid_reference", message, { hint })], "Unifig");
+}

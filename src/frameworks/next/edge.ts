@@ -1,0 +1,54 @@
+import { env } from "../../../providers/env.js";
+import type { Generated } from "../../load/bind.js";
+import { SUPPLIED } from "../../load/supplied.js";
+import { hostProcess } from "../../node-optional.js";
+import { fault } from "../../problems/fault.js";
+import type { Provider } from "../../provider.js";
+import type { Settings } from "../modules.js";
+import { type Bind, wrapBind } from "../wrap.js";
+import { PLACED } from "./names.js";
+
+/** A module whose variables are all read by name from the environment, where the server has put their values. */
+function fromEnvironmentOnly(generated: Generated): Generated {
+  const { variables, envs } = generated.manifest;
+  const bare = (settings: object): object => ({ ...settings, providers: ["server"], keys: undefined });
+  const each = (record: unknown, change: (value: object) => object) =>
+    record && Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value)]));
+  // A generated module's variables are a list of settings.
+  const changed = (variables as { envs?: object }[]).map((variable) => ({
+    ...bare(variable),
+    envs: each(variable.envs, bare),
+  }));
+  const manifest = {
+    ...generated.manifest,
+    options: { server: { kind: { data: "env" } } },
+    envs: each(envs, (layer) => ({ ...layer, providers: { names: [] } })),
+    providers: { names: [] },
+    variables: changed,
+  };
+  return { ...generated, manifest, providers: { env } };
+}
+
+/** The `bind` of a generated module under the Next.js plug-in, in the edge runtime. */
+export function underNext(bind: Bind, settings: Settings): Bind {
+  const processEnv = hostProcess()?.env ?? {};
+  const record = processEnv[PLACED];
+  if (!record) return wrapBind(bind, settings, () => ({}));
+  const wrapped = wrapBind(bind, settings, () => ({ processEnv: { ...processEnv, [SUPPLIED]: record } }));
+  return (generated) => wrapped(fromEnvironmentOnly(generated));
+}
+
+/** Stands in for a provider that reads files, of which the edge runtime has none. */
+export const withoutFiles = (): Provider => ({ read: (requests) => requests.map(() => undefined) });
+
+/** Stands in for a provider whose client needs Node. */
+export const withoutNode = (): Provider => ({
+  remote: true,
+  read() {
+    throw fault(
+      "missing_sdk",
+      "cannot be reached from the edge runtime",
+      "Set the variable in the environment, or call checkAtBoot in instrumentation.ts",
+    );
+  },
+});

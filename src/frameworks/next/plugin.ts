@@ -1,0 +1,148 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import type { Loaded } from "../../cli/project.js";
+import { POLL } from "../../cli/reloading.js";
+import { collectingRemarks, remark } from "../../cli/terminal.js";
+import { contentOf, writeAtomically } from "../../cli/write.js";
+import { callerOf } from "../../load/locate.js";
+import { UnifigError } from "../../problems/error.js";
+import { portablePath } from "../../text/paths.js";
+import { BUILDING } from "../modules.js";
+import {
+  FOR_BUILD,
+  type FrameworkProject,
+  openFrameworkProject,
+  type PluginOptions,
+  publicModuleFor,
+} from "../project.js";
+import { type NextConfig, withBuildSteps, withLoader } from "./config.js";
+import { ownEnvironment, placeValues } from "./environment.js";
+import type { State } from "./loader.js";
+import { PLACED, PROJECT_DIR } from "./names.js";
+import { filesToShip, scanAtExit } from "./output.js";
+import { checkAtBoot } from "./server.js";
+
+type ConfigFunction<C> = (phase: string, context: never) => C | Promise<C>;
+
+/** One run of Next on one project. */
+interface Target {
+  readonly root: string;
+  readonly env: string;
+  readonly project: FrameworkProject;
+  readonly stateFile: string;
+}
+
+const hasInstrumentation = (root: string): boolean =>
+  [".", "src"].some((folder) =>
+    ["ts", "js", "mts", "mjs"].some((ending) => existsSync(join(root, folder, `instrumentation.${ending}`))),
+  );
+
+function writeState(
+  { root, env, project, stateFile }: Target,
+  state: Omit<State, "settings">,
+  version?: number,
+): void {
+  const text = JSON.stringify({
+    settings: { env, dir: portablePath(root, dirname(project.manifest)), version },
+    ...state,
+  });
+  if (contentOf(stateFile) !== text) writeAtomically(stateFile, text);
+}
+
+async function loadAndPlace({ project, env }: Target, offline: boolean): Promise<Loaded> {
+  project.files.reset();
+  project.generate();
+  const loaded = await project.load(env, { ...FOR_BUILD, offline, processEnv: ownEnvironment() });
+  placeValues(loaded.entries, loaded.session.plan.selected);
+  return loaded;
+}
+
+async function build(target: Target, config: NextConfig): Promise<NextConfig> {
+  const { root } = target;
+  // Next reads its config again in its workers, which have nothing new to say.
+  const isFirst = !process.env[BUILDING];
+  process.env[BUILDING] = "1";
+  const remarks: string[] = [];
+  const loaded = await collectingRemarks(remarks, async () => {
+    const result = await loadAndPlace(target, true);
+    writeState(target, { code: publicModuleFor(result) });
+    if (config.output === "standalone" && !hasInstrumentation(root))
+      remark(
+        "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
+      );
+    return result;
+  }).finally(() => isFirst && remark(remarks.join("")));
+  return withBuildSteps(config, filesToShip(loaded, root), async ({ distDir }) =>
+    scanAtExit(loaded, root, resolve(root, distDir), config.output === "export"),
+  );
+}
+
+async function develop(target: Target): Promise<void> {
+  let loaded: Loaded | undefined;
+  async function refresh(): Promise<void> {
+    try {
+      loaded = await loadAndPlace(target, false);
+      writeState(target, { code: publicModuleFor(loaded) }, Date.now());
+    } catch (error) {
+      if (!(error instanceof UnifigError)) throw error;
+      remark(error.message);
+      writeState(target, { report: error.message }, Date.now());
+    }
+  }
+  await refresh();
+  setInterval(() => {
+    if (target.project.files.changed()) void refresh();
+    // Next resets process.env when it reloads its own dotenv files.
+    else if (loaded && !process.env[PLACED]) placeValues(loaded.entries, loaded.session.plan.selected);
+  }, POLL).unref();
+}
+
+/** Next may call the config's function more than once in a process, from separate copies of this module. */
+function isFirstTime(step: string): boolean {
+  const mark = Symbol.for(`unifig.next.${step}`);
+  return !(mark in globalThis) && Reflect.set(globalThis, mark, true);
+}
+
+async function configure(
+  phase: string,
+  config: NextConfig,
+  root: string,
+  options: PluginOptions,
+): Promise<NextConfig> {
+  process.env[PROJECT_DIR] = root;
+  const isServer = phase === "phase-production-server";
+  const isDevelopment = phase === "phase-development-server";
+  if (isServer ? hasInstrumentation(root) : !isDevelopment && phase !== "phase-production-build")
+    return config;
+
+  const env = ownEnvironment().UNIFIG_ENV?.trim() || (isDevelopment ? "development" : "production");
+  const project = openFrameworkProject(root, options);
+  const target = { root, env, project, stateFile: join(root, "node_modules/.cache/unifig", `${phase}.json`) };
+  if (isServer) {
+    if (isFirstTime(`start ${root}`))
+      await checkAtBoot(async () => (await project.load(env, { processEnv: ownEnvironment() })).config);
+    return config;
+  }
+  if (isDevelopment && isFirstTime(`dev ${root}`)) await develop(target);
+  return withLoader(isDevelopment ? config : await build(target, config), project, target.stateFile);
+}
+
+/** Wraps a Next.js config, as its outermost wrapper: it supplies unifig.public, and keeps the server module and secrets out of the client. */
+export function withUnifig<C extends object>(
+  config?: C | ConfigFunction<C>,
+  options: PluginOptions = {},
+): (phase: string, context: never) => Promise<C> {
+  // Next does not tell a config its folder, which `next build DIR` sets apart from the working directory.
+  const caller = callerOf(withUnifig);
+  const root = caller && basename(caller).startsWith("next.config.") ? dirname(caller) : process.cwd();
+  return async (phase, context) => {
+    const given = typeof config === "function" ? await config(phase, context) : config;
+    try {
+      // C is Next's own type of a config, of which NextConfig is a part.
+      return (await configure(phase, given ?? {}, root, options)) as C;
+    } catch (error) {
+      // Next prints the stack, which would add nothing to the report.
+      throw error instanceof UnifigError ? Object.assign(error, { stack: error.message }) : error;
+    }
+  };
+}

@@ -1,0 +1,132 @@
+// What the Next.js and Vite plug-ins share.
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { generatedFiles, publicPathFor, writeChanged } from "../cli/commands/generate/files.js";
+import { attempt, failure, findProject, findUp, type Loaded, settle } from "../cli/project.js";
+import { type FileTracker, fileTracker } from "../cli/reloading.js";
+import { loadedSecrets, searcher, writtenSecrets } from "../cli/secret-search.js";
+import { printProblems } from "../cli/terminal.js";
+import type { LoadOptions } from "../load/options.js";
+import { UnifigError } from "../problems/error.js";
+import { type Problem, problem } from "../problems/problem.js";
+import type { Resolved } from "../resolve/resolve.js";
+import { shownPath } from "../text/paths.js";
+import { publicCode } from "./public-code.js";
+
+/** The options of a plug-in; paths are relative to the framework's project. */
+export interface PluginOptions extends Pick<LoadOptions, "providers" | "types"> {
+  /** The manifest; unifig.yml there or above unless set. */
+  readonly file?: string;
+  /** The generated module; an existing unifig.gen.ts, or a new one beside the manifest, unless set. */
+  readonly out?: string;
+}
+
+/** A framework's project, with Unifig's files in it. */
+export interface FrameworkProject {
+  readonly manifest: string;
+  readonly serverModule: string;
+  readonly publicModule: string;
+  readonly files: FileTracker;
+  /** Loads one environment; throws its problems. */
+  load(env: string, options: LoadOptions<object>): Promise<Loaded>;
+  /** Brings the generated files up to date. */
+  generate(): void;
+}
+
+/** What a build loads with: it needs no secret and no store. */
+export const FOR_BUILD = { offline: true, deferMissing: true };
+
+/** Finds the manifest and the generated modules of the project in `root`. */
+export function openFrameworkProject(
+  root: string,
+  { file, out, ...extras }: PluginOptions,
+): FrameworkProject {
+  const manifest = file ? resolve(root, file) : findUp(root, ["unifig.yml", "unifig.yaml"]);
+  if (!manifest)
+    throw failure(
+      "file_not_found",
+      `There is no unifig.yml in ${root} or above`,
+      "Write one with unifig init, or name one with the file option",
+    );
+  const folders = [
+    root,
+    ...["src", "lib", "src/lib", "app", "src/app", "config", "src/config", "server", "src/server"].map(
+      (name) => join(root, name),
+    ),
+    dirname(manifest),
+  ];
+  const candidates = folders.flatMap((folder) =>
+    ["ts", "mts", "mjs"].map((ending) => join(folder, `unifig.gen.${ending}`)),
+  );
+  const serverModule = out
+    ? resolve(root, out)
+    : (candidates.find((path) => existsSync(path)) ?? join(dirname(manifest), "unifig.gen.ts"));
+  const files = fileTracker();
+  files.add(manifest);
+  const project = (portable: boolean, options: LoadOptions<object> = {}) => ({
+    ...findProject(shownPath(process.cwd(), manifest), portable, files.read),
+    options: { ...extras, ...options },
+  });
+  return {
+    manifest,
+    serverModule,
+    publicModule: publicPathFor(serverModule),
+    files,
+    generate: () => void writeChanged(generatedFiles(project(true), serverModule)),
+    async load(env, options) {
+      files.reset();
+      const outcome = await attempt(project(false, options), env);
+      files.note(outcome);
+      return settle(outcome, project(false));
+    },
+  };
+}
+
+function bakedWithoutStore({ variable, attempts }: Resolved): Problem[] {
+  const store = attempts.find(({ note }) => note.endsWith("(offline)"))?.provider;
+  const about = {
+    variable: variable.name,
+    location: variable.at,
+    hint: "Set it in the build's environment, or give it providers without the store",
+  };
+  return store
+    ? [problem("suspect_value", `${variable.name} is public, and is built in without asking ${store}`, about)]
+    : [];
+}
+
+/** The code of the public module for this load; throws if a public variable is missing. */
+export function publicModuleFor({ entries, title }: Loaded): string {
+  const shown = entries.filter(({ variable }) => variable.public);
+  const missing = shown.flatMap(({ owed }) => owed ?? []);
+  if (missing.length > 0) throw new UnifigError(missing, title);
+  printProblems(title, [], shown.flatMap(bakedWithoutStore));
+  return publicCode(shown, title);
+}
+
+/** Throws if any of a build's files for browsers holds a secret that this load, or the manifest, has. */
+export function refuseLeaks(
+  { entries, manifest, title }: Loaded,
+  files: Iterable<[name: string, content: Buffer]>,
+  onLeak?: (name: string) => void,
+): void {
+  const publicTexts = entries.flatMap(({ variable, converted }) =>
+    variable.public && converted ? converted.text : [],
+  );
+  // A key inside a plain value is no leak if it was also made public, as a Sentry DSN's is.
+  const isSought = ({ secret, converted }: Resolved): boolean =>
+    secret || !publicTexts.includes(converted?.text ?? "");
+  const search = searcher(loadedSecrets(entries.filter(isSought)), writtenSecrets(manifest));
+  const problems = [...files].flatMap(([file, content]) =>
+    [...search(content)].map(([variable, [line = 1]]) => {
+      onLeak?.(file);
+      const hint =
+        "Keep it out of client code and of the props of client components; if it is not secret, set public: true or secret: false";
+      return problem("invalid_value", `${variable} is secret, but is in the output for browsers`, {
+        variable,
+        location: { file, line, column: 1 },
+        hint,
+      });
+    }),
+  );
+  if (problems.length > 0) throw new UnifigError(problems, title);
+}
