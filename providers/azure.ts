@@ -1,7 +1,7 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
 import { azureSdk } from "#sdks";
 import { fault } from "../src/problems/fault.js";
-import type { Answer, Provider, ProviderRequest } from "../src/provider.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest } from "../src/provider.js";
 import { propertiesOf } from "../src/records.js";
 import { clientCache } from "./shared/clients.js";
 import { cut, type Failure, socketFailure, statusFailure, tokenServiceDown } from "./shared/failures.js";
@@ -92,9 +92,24 @@ function explain(error: unknown): Failure {
   );
 }
 
+function explainWrite(error: unknown): Failure {
+  const { statusCode } = propertiesOf(error);
+  if (statusCode === 409)
+    return fault("provider_failed", "has a deleted secret of that name", "Recover it, or purge it");
+  return statusCode === 403
+    ? fault("provider_denied", "denied the write", "Assign the Key Vault Secrets Officer role")
+    : explain(error);
+}
+
 /** Azure Key Vault, through your own `client` if you give one. */
 export function azure({ client: ready }: { readonly client?: AzureClient } = {}): Provider {
   const clients = clientCache<SecretClient>(() => {});
+
+  async function clientFor({ url }: ProviderContext["options"]): Promise<SecretClient> {
+    // AzureClient is the SDK's client, seen without the SDK's types.
+    return (ready as SecretClient) ?? clients.get(url, () => connect(textOption(url)));
+  }
+
   return {
     remote: true,
     traits: {
@@ -108,12 +123,21 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
       defaultKey: (key) => key.replaceAll("_", "-"),
     },
     close: clients.close,
+    async write({ key, value, previous }, context) {
+      const client = await clientFor(context.options);
+      async function set(abortSignal: AbortSignal): Promise<void> {
+        // Tags and the content type belong to a version, and would be lost.
+        const { tags, contentType } = previous
+          ? (await client.getSecret(key, { abortSignal })).properties
+          : {};
+        await client.setSecret(key, value, { tags, contentType, abortSignal });
+      }
+      await caller(context)(set, explainWrite, true);
+    },
     async read(requests, context) {
       const { options, warn } = context;
       const call = caller(context);
-      const url = textOption(options.url);
-      // AzureClient is the SDK's client, seen without the SDK's types.
-      const client = (ready as SecretClient) ?? (await clients.get(url, () => connect(url)));
+      const client = await clientFor(options);
 
       async function get({ key, version }: ProviderRequest, abortSignal: AbortSignal): Promise<Answer> {
         try {

@@ -1,8 +1,10 @@
 import type { Provider } from "../src/provider.js";
 import type { ReadText } from "../src/text/read.js";
+import { age } from "./age/index.js";
 import { aws } from "./aws/secrets-manager.js";
 import { ssm } from "./aws/ssm.js";
 import { azure } from "./azure.js";
+import { command } from "./command/index.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
@@ -21,4 +23,6 @@ export const builtInProviders = (readText: ReadText): Record<string, () => Provi
   gcp,
   azure,
   vault,
+  age,
+  command,
 });

@@ -17,7 +17,14 @@ export { redactor } from "./load/redactor.js";
 export type { Change, Watcher } from "./load/watch.js";
 export { UnifigError } from "./problems/error.js";
 export type { Location, Problem, ProblemCode } from "./problems/problem.js";
-export type { Answer, Provider, ProviderContext, ProviderRequest, ProviderTraits } from "./provider.js";
+export type {
+  Answer,
+  Provider,
+  ProviderContext,
+  ProviderRequest,
+  ProviderTraits,
+  WriteRequest,
+} from "./provider.js";
 export type { Json } from "./text/json.js";
 export type { Time } from "./types/calendar.js";
 export type { Dsn } from "./types/dsn.js";

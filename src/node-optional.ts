@@ -21,3 +21,7 @@ export function optionalBuiltIn<Name extends keyof Modules>(name: Name): Modules
   // The type of getBuiltinModule cannot follow a computed name.
   return isWorker() ? undefined : (hostProcess()?.getBuiltinModule?.(`node:${name}`) as Modules[Name]);
 }
+
+/** A real import(): the CommonJS build turns one that is written plainly into require, which cannot load all ESM. */
+export const importModule = <T>(specifier: string): Promise<T> =>
+  new Function("id", "return import(id)")(specifier);

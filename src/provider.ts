@@ -20,6 +20,14 @@ export type Answer =
     }
   | { readonly error: Error };
 
+/** One key to store a text under. */
+export interface WriteRequest {
+  readonly key: string;
+  readonly value: string;
+  /** What `read` has just returned for the key, or `null` for nothing; missing if it could not be read. */
+  readonly previous?: string | null;
+}
+
 /** Something that is probably a mistake, but does not stop the load. It must hold no value. */
 export interface ProviderWarning {
   /** The key that it is about; the message then follows the name of that key's variable. */
@@ -52,7 +60,8 @@ export interface ProviderContext {
 }
 
 /** What an option holds: `secret` is text that `lint` keeps out of the manifest, and an array lists the choices. */
-export type OptionType = "text" | "secret" | "flag" | "duration" | "path" | "paths" | readonly string[];
+export type OptionType =
+  "text" | "secret" | "flag" | "duration" | "path" | "paths" | "words" | readonly string[];
 
 /** A provider's own options. */
 export type ProviderOptions = Readonly<
@@ -77,6 +86,8 @@ export interface ProviderTraits {
   readonly versions?: KeyRule;
   /** Whether every secret is a JSON object of fields, even one that holds a single value. */
   readonly wrapped?: boolean;
+  /** Whether it may wait for a person at the terminal; it then gets a longer deadline, and no progress line. */
+  readonly interactive?: boolean;
   /** Adapts prefix + name to the store. */
   defaultKey?(key: string): string;
   /** Where the provider looks, for messages. */
@@ -93,6 +104,11 @@ export interface Provider {
     requests: readonly ProviderRequest[],
     context: ProviderContext,
   ): readonly Answer[] | Promise<readonly Answer[]>;
+  /**
+   * Stores a value, for `unifig set` and its relatives; a load never calls it. A store that can check and set
+   * returns `false`, and writes nothing, if the key no longer holds `previous`.
+   */
+  write?(request: WriteRequest, context: ProviderContext): unknown;
   /** Releases its clients once no load or watcher uses it. It is called only on a provider that has `traits`. */
   close?(): unknown;
 }

@@ -108,6 +108,9 @@ export function awsFailure(error: unknown, action: string): Failure {
       `Grant ${hint} on its key, and check that the key is enabled`,
     );
   }
+  const writes = /:(?:Put|Create)/.test(action);
+  if (isDenied(error) && writes)
+    return fault("provider_denied", "denied the write", `Grant ${action} (see unifig policy --write)`);
   if (isDenied(error)) {
     const hint = `Grant ${action} (see unifig policy). A missing key outside the grant is denied too: keep the variable from this provider with secretsOnly or its own providers`;
     return fault("provider_denied", "denied access", hint);
@@ -125,7 +128,9 @@ export function awsFailure(error: unknown, action: string): Failure {
     return fault(
       "provider_failed",
       `refused the request (${name})`,
-      "Check the keys and versions in the manifest",
+      writes
+        ? "Check the key, and that the value is neither empty nor too large for this store"
+        : "Check the keys and versions in the manifest",
     );
   const status = Number(metadataOf(error).httpStatusCode);
   return (

@@ -1,6 +1,7 @@
 import type { BatchGetSecretValueResponse, SecretValueEntry } from "@aws-sdk/client-secrets-manager";
 import { secretsManagerSdk } from "#sdks";
-import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import type { Answer, Provider, ProviderRequest, WriteRequest } from "../../src/provider.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
@@ -63,6 +64,35 @@ async function readBatch(sdk: Sdk, send: Send, SecretIdList: string[]): Promise<
   return answers;
 }
 
+/** Adds a version, or the secret if it is new; `false` if someone else has just made it. */
+async function writeOne(sdk: Sdk, send: Send, { key, value: SecretString }: WriteRequest): Promise<boolean> {
+  // The same token on every try, so that a retry adds no second version.
+  const input = { SecretString, ClientRequestToken: crypto.randomUUID() };
+  const call = { region: regionOf(key), writes: true };
+  const put = await send({
+    ...call,
+    action: "secretsmanager:PutSecretValue",
+    command: () => new sdk.PutSecretValueCommand({ SecretId: key, ...input }),
+    expects: isMissing,
+  });
+  if (put) return true;
+  if (key.startsWith("arn:"))
+    throw fault(
+      "provider_failed",
+      "has no secret with that ARN",
+      "Create it first, or use its name as the key",
+    );
+  const exists = (error: unknown): boolean => nameOf(error) === "ResourceExistsException";
+  return Boolean(
+    await send({
+      ...call,
+      action: "secretsmanager:CreateSecret",
+      command: () => new sdk.CreateSecretCommand({ Name: key, ...input }),
+      expects: exists,
+    }),
+  );
+}
+
 // A batch has no version parameter, and its results cannot be matched to a partial ARN.
 const fitsBatch = ({ key, version }: ProviderRequest): boolean =>
   version === undefined && !key.startsWith("arn:");
@@ -85,6 +115,10 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       versions: { pattern: /^.{1,256}$/, hint: "A version is an id or a stage, such as AWSPREVIOUS" },
     },
     close: clients.close,
+    async write(request, context) {
+      const sdk = await secretsManagerSdk();
+      return writeOne(sdk, sender(sdk.SecretsManagerClient, clients, ready, context), request);
+    },
     async read(requests, context) {
       const sdk = await secretsManagerSdk();
       const send = sender(sdk.SecretsManagerClient, clients, ready, context);

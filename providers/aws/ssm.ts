@@ -1,6 +1,7 @@
-import type { GetParametersResult } from "@aws-sdk/client-ssm";
+import type { DescribeParametersResult, GetParametersResult } from "@aws-sdk/client-ssm";
 import { ssmSdk } from "#sdks";
-import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
+import { fault } from "../../src/problems/fault.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest, WriteRequest } from "../../src/provider.js";
 import { append } from "../../src/records.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
@@ -63,6 +64,53 @@ function groupsOf(ids: readonly string[]): string[][] {
   return [...groups.values()].flatMap((group) => chunks(group, BATCH_SIZE));
 }
 
+/** Stores a SecureString; `false` if someone else has just made the parameter. */
+async function writeOne(
+  sdk: Sdk,
+  send: Send,
+  { key: Name, value: Value, previous }: WriteRequest,
+  { warn }: ProviderContext,
+): Promise<boolean> {
+  if (Name.includes(":") || Name.startsWith("/aws/"))
+    throw fault(
+      "invalid_manifest",
+      "cannot write to an ARN, a pinned version or a path of AWS's own",
+      "Use the parameter's plain name as the key",
+    );
+  // Overwriting would otherwise move the parameter to the default KMS key.
+  const described =
+    previous === null
+      ? {}
+      : await send<DescribeParametersResult>({
+          action: "ssm:DescribeParameters",
+          command: () =>
+            new sdk.DescribeParametersCommand({ ParameterFilters: [{ Key: "Name", Values: [Name] }] }),
+          expects: (error) => isDenied(error) || /^UnknownOperation/.test(nameOf(error)),
+        });
+  if (!described)
+    warn({
+      key: Name,
+      message: "is written under the default KMS key, as its own could not be looked up",
+      hint: "Grant ssm:DescribeParameters",
+    });
+  const { KeyId, Tier } = described?.Parameters?.[0] ?? {};
+  const put = await send({
+    action: "ssm:PutParameter",
+    writes: true,
+    command: () =>
+      new sdk.PutParameterCommand({
+        Name,
+        Value,
+        Type: "SecureString",
+        Overwrite: previous !== null,
+        KeyId,
+        Tier,
+      }),
+    expects: (error) => nameOf(error).startsWith("ParameterAlreadyExists"),
+  });
+  return put !== undefined;
+}
+
 /** AWS Systems Manager Parameter Store, through your own `client` if you pass one. */
 export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Provider {
   const clients = clientCache<SdkClient>((client) => client.destroy());
@@ -82,6 +130,10 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       versions: { pattern: /^[\w.-]{1,100}$/, hint: "A version is a number or a label" },
     },
     close: clients.close,
+    async write(request, context) {
+      const sdk = await ssmSdk();
+      return writeOne(sdk, sender(sdk.SSMClient, clients, ready, context), request, context);
+    },
     async read(requests, context) {
       const sdk = await ssmSdk();
       const send = sender(sdk.SSMClient, clients, ready, context);

@@ -1,10 +1,12 @@
 import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
-import { own } from "../../src/records.js";
+import { own, propertiesOf } from "../../src/records.js";
 import { type ReadText, readText } from "../../src/text/read.js";
+import { withLock } from "../../src/text/replace.js";
 import { expander } from "./expand.js";
 import { cascade, openFiles, parseDotenv, TEMPLATES } from "./files.js";
 import type { DotenvFile } from "./lines.js";
 import { lineWarnings, unexpanded } from "./warnings.js";
+import { fileToWrite, writeDotenv } from "./write.js";
 
 /** Whether a blank was written to switch a key off, rather than copied from an example file. */
 function isDeliberate(key: string, file: DotenvFile, read: ReadText, context: ProviderContext): boolean {
@@ -98,6 +100,15 @@ export function dotenv(read: ReadText = readText): Provider {
       const files = opened.get(context.options) ?? openFiles(read, context);
       opened.set(context.options, files);
       return answersFrom(files, requests, read, context);
+    },
+    write({ key, value, previous }, context) {
+      const file = fileToWrite(key, context);
+      return withLock(file.path, file.shown, () => {
+        const quiet = { ...context, warn() {} };
+        const [now] = previous ? answersFrom(openFiles(readText, quiet), [{ key }], readText, quiet) : [];
+        if (previous?.trim() && propertiesOf(now).value !== previous) return false;
+        return writeDotenv(key, value, file, context);
+      });
     },
   };
 }

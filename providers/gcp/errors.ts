@@ -65,3 +65,10 @@ export function gcpFailure(error: unknown): Failure {
   if (/Connection dropped|RST_STREAM|ECONNRESET|parsing error/.test(String(message))) return cut();
   return hasStatus(error, "unavailable") ? busy("unavailable", retryAfter) : cut();
 }
+
+/** The same for a write. */
+export function gcpWriteFailure(error: unknown): Failure {
+  const hint =
+    "Grant roles/secretmanager.secretVersionAdder, and secretmanager.secrets.create for a new secret (see unifig policy --write)";
+  return hasStatus(error, "denied") ? fault("provider_denied", "denied the write", hint) : gcpFailure(error);
+}

@@ -53,6 +53,12 @@ export async function clientTransport(
     project: async () => (anonymous ? undefined : client.getProjectId()),
     access: (name, signal) =>
       client.accessSecretVersion({ name }, callOptions(signal)).then(([{ payload }]) => payload, withCause),
+    addVersion: (parent, data, dataCrc32c, signal) =>
+      client
+        .addSecretVersion({ parent, payload: { data, dataCrc32c } }, callOptions(signal))
+        .catch(withCause),
+    create: (parent, secretId, secret, signal) =>
+      client.createSecret({ parent, secretId, secret }, callOptions(signal)).catch(withCause),
     close: () => client.close(),
   };
 }

@@ -5,7 +5,7 @@ import { cut } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
 import { type Caller, caller, readEach } from "../shared/retry.js";
 import { crc32c } from "./crc32c.js";
-import { gcpFailure, hasStatus, tokenFailure } from "./errors.js";
+import { gcpFailure, gcpWriteFailure, hasStatus, tokenFailure } from "./errors.js";
 import { clientTransport, type GcpClient, grpcTransport } from "./grpc.js";
 import { restTransport } from "./rest.js";
 import { endpointFor, type Payload, secretName, type Transport } from "./transport.js";
@@ -111,6 +111,33 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
       versions: { pattern: /^[\w-]{1,63}$/, hint: "A version is a number, an alias or latest" },
     },
     close: transports.close,
+    async write({ key, value }, context) {
+      const call = caller(context);
+      const { name, transport } = await router(transports, ready, call, context)(key);
+      const data = new TextEncoder().encode(value);
+      const succeeds = (
+        send: (signal: AbortSignal) => Promise<unknown>,
+        unless: "absent" | "exists",
+      ): Promise<boolean> =>
+        call(
+          (signal) =>
+            send(signal).then(
+              () => true,
+              (error) => (hasStatus(error, unless) ? false : Promise.reject(error)),
+            ),
+          gcpWriteFailure,
+          true,
+        );
+      const addVersion = (): Promise<boolean> =>
+        succeeds((signal) => transport.addVersion(name, data, crc32c(data), signal), "absent");
+      if (await addVersion()) return true;
+      const [parent = "", id = ""] = name.split("/secrets/");
+      // A regional secret has no replication policy.
+      const secret = parent.includes("/locations/") ? {} : { replication: { automatic: {} } };
+      return (
+        (await succeeds((signal) => transport.create(parent, id, secret, signal), "exists")) && addVersion()
+      );
+    },
     read(requests, context) {
       const call = caller(context);
       const route = router(transports, ready, call, context);

@@ -80,6 +80,12 @@ export async function restTransport({ url, universeDomain, anonymous }: Endpoint
       const { data = "", dataCrc32c } = propertiesOf(payload);
       return payload ? { data: String(data), dataCrc32c } : undefined;
     },
+    addVersion: (secret, data, sum, signal) =>
+      request(`${secret}:addVersion`, signal, {
+        payload: { data: Buffer.from(data).toString("base64"), dataCrc32c: String(sum) },
+      }),
+    create: (parent, secretId, secret, signal) =>
+      request(`${parent}/secrets?secretId=${secretId}`, signal, secret),
     close: http.close,
   };
 }

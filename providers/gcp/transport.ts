@@ -13,6 +13,8 @@ export interface Transport {
   /** The project of the credentials, if they have one. */
   project(): Promise<string | undefined>;
   access(name: string, signal: AbortSignal): Promise<Payload | null | undefined>;
+  addVersion(secret: string, data: Uint8Array, dataCrc32c: number, signal: AbortSignal): Promise<unknown>;
+  create(parent: string, secretId: string, secret: object, signal: AbortSignal): Promise<unknown>;
   close(): unknown;
 }
 

@@ -1,5 +1,6 @@
 // The optional packages. Each is imported by a literal name inside `try`, which bundlers take as optional.
 import { sdkFault } from "../shared/failures.js";
+import { esmOnly } from "./esm-only.js";
 
 export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/client-secrets-manager")> {
   try {
@@ -49,5 +50,13 @@ export async function azureSdk(): Promise<
     return { ...(await import("@azure/keyvault-secrets")), ...(await import("@azure/identity")) };
   } catch (error) {
     throw sdkFault(error, "@azure/keyvault-secrets", "@azure/identity");
+  }
+}
+
+export async function ageSdk(): Promise<typeof import("age-encryption")> {
+  try {
+    return await import("age-encryption");
+  } catch (error) {
+    return esmOnly(error, "age-encryption");
   }
 }

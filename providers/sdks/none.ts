@@ -7,6 +7,7 @@ const unavailable = (): Promise<never> =>
   );
 
 export {
+  unavailable as ageSdk,
   unavailable as awsCredentialsSdk,
   unavailable as azureSdk,
   unavailable as gcpSdk,

@@ -1,6 +1,7 @@
 // bundled.ts for an entry point that holds every provider, where webpack would warn of each SDK that is not
 // installed. A bundler reads the comment only beside a literal name, hence the second list.
 import { sdkFault } from "../shared/failures.js";
+import { esmOnly } from "./esm-only.js";
 
 export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/client-secrets-manager")> {
   try {
@@ -46,5 +47,13 @@ export async function azureSdk(): Promise<
     };
   } catch (error) {
     throw sdkFault(error, "@azure/keyvault-secrets", "@azure/identity");
+  }
+}
+
+export async function ageSdk(): Promise<typeof import("age-encryption")> {
+  try {
+    return await import(/* webpackIgnore: true */ "age-encryption");
+  } catch (error) {
+    return esmOnly(error, "age-encryption");
   }
 }

@@ -3,8 +3,8 @@ import { clientCache } from "../shared/clients.js";
 import { type Fetch, fetchClient, httpClient } from "../shared/http.js";
 import { textOption } from "../shared/options.js";
 import { readEach } from "../shared/retry.js";
-import { apiFor, type Server } from "./api.js";
-import { kvReader } from "./kv.js";
+import { apiFor, pathOf, type Server } from "./api.js";
+import { kvReader, refusal } from "./kv.js";
 import { settingsOf, VAULT_OPTIONS } from "./settings.js";
 
 /** The KV mount that these options name. */
@@ -42,6 +42,18 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
       versions: { pattern: /^\d+$/, hint: "A version is a number" },
     },
     close: servers.close,
+    async write({ key, value, previous }, context) {
+      const { api, read } = await open(context);
+      const { fields = null, version } = await read({ key });
+      if (previous !== undefined && fields !== previous) return false;
+      const mount = mountOf(context.options);
+      const reply = await (version === undefined
+        ? api(pathOf(mount, key), value)
+        : api(pathOf(mount, "data", key), `{"options": {"cas": ${version}}, "data": ${value}}`));
+      if (reply.status === 400 && reply.body.includes("check-and-set")) return false;
+      if (reply.status >= 300) throw refusal(reply, "create and update");
+      return true;
+    },
     async read(requests, context) {
       const { read } = await open(context);
       return readEach(requests, async (request) => {

@@ -6,6 +6,7 @@ import type { LoadOptions } from "../load/options.js";
 import { originOf } from "../load/origin.js";
 import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.js";
 import type { Read } from "../manifest/read.js";
+import { importModule } from "../node-optional.js";
 import { UnifigError } from "../problems/error.js";
 import { distinct, type Lines, type ProblemCode, problem, type Report } from "../problems/problem.js";
 import { runAsync } from "../resolve/coroutine.js";
@@ -60,10 +61,6 @@ export function findProject(file: string | undefined, portable = false, read = c
     "Write one with unifig init, or name one with --file",
   );
 }
-
-/** A real import(): the CommonJS build turns one that is written plainly into require, which cannot load ESM. */
-const importModule = (specifier: string): Promise<LoadOptions<object>> =>
-  new Function("id", "return import(id)")(specifier);
 
 async function importExtras(name: string): Promise<LoadOptions<object>> {
   const isPath = existsSync(name) || name.startsWith(".");

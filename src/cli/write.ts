@@ -1,35 +1,19 @@
-import { randomUUID } from "node:crypto";
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { propertiesOf } from "../records.js";
+import { replaceFile } from "../text/replace.js";
 import { failure } from "./project.js";
 
-/** Replaces a file in one step, so that no reader sees half of it, or a wider `mode` for a moment. */
+/** Replaces a file in one step, or writes to a device or a pipe, which renaming would replace. */
 export function writeAtomically(path: string, text: string, mode = 0o666): void {
-  let temporary: string | undefined;
   try {
-    // Renaming over a device or a pipe would replace it.
-    if (existsSync(path) && !statSync(path).isFile()) {
-      writeFileSync(path, text);
-      return;
-    }
-    const target = existsSync(path) ? realpathSync(path) : path;
-    mkdirSync(dirname(target), { recursive: true });
-    temporary = `${target}.${randomUUID()}.tmp`;
-    writeFileSync(temporary, text, { mode, flag: "wx", flush: true });
-    renameSync(temporary, target);
+    if (existsSync(path) && !statSync(path).isFile()) writeFileSync(path, text);
+    else replaceFile(path, text, { mode });
   } catch (error) {
-    if (temporary && existsSync(temporary)) rmSync(temporary);
-    throw failure("file_unreadable", `${path} cannot be written (${propertiesOf(error).code})`);
+    const { code, message } = propertiesOf(error);
+    throw failure(
+      "file_unreadable",
+      code === "file_unreadable" ? String(message) : `${path} cannot be written (${code})`,
+    );
   }
 }
 

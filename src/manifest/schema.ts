@@ -8,6 +8,7 @@ const REFERENCE = { type: "string", pattern: "\\$\\{" };
 function optionSchema(kind: OptionType): Schema {
   if (kind === "flag") return { anyOf: [{ type: "boolean" }, REFERENCE] };
   if (kind === "duration") return { anyOf: [{ type: "string", pattern: "^\\d.*[a-z]$" }, REFERENCE] };
+  if (kind === "words") return { type: "array", items: text.schema(), minItems: 1 };
   if (kind === "paths") return { anyOf: [text.schema(), { type: "array", items: text.schema() }] };
   return typeof kind === "string" ? text.schema() : { anyOf: [{ enum: kind }, REFERENCE] };
 }

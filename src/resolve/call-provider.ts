@@ -89,7 +89,7 @@ export function* callProvider(
     abort();
     return needsAsync("answers with a promise");
   }
-  session.onWait?.(name);
+  if (!provider.traits?.interactive) session.onWait?.(name);
   try {
     return yield* beforeDeadline(result, target, abort);
   } finally {

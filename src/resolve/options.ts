@@ -18,11 +18,12 @@ const COMMON: ProviderOptions = {
 };
 
 const TIMEOUT = "10s";
+const INTERACTIVE_TIMEOUT = "60s";
 
 const REMOTE: ProviderOptions = {
   timeout: {
     type: "duration",
-    description: `The deadline for the whole read, retries included; ${TIMEOUT} unless set.`,
+    description: `The deadline for the whole read, retries included; ${TIMEOUT} unless set, or ${INTERACTIVE_TIMEOUT} for command.`,
   },
   secretsOnly: { type: "flag", description: "Skip variables that are not secret by setting or by name." },
   bundle: { type: "text", description: "One JSON secret whose fields are the variables." },
@@ -45,6 +46,10 @@ function readOption(kind: OptionType, data: unknown, dir: string | undefined): u
     const paths = [data].flat().map((path) => readOption("path", path, dir));
     return paths.includes(undefined) ? undefined : paths;
   }
+  if (kind === "words")
+    return Array.isArray(data) && data.length > 0 && data.every((word) => typeof word !== "object")
+      ? data.map(String)
+      : undefined;
   if (typeof data === "object") return undefined;
   const text = String(data);
   if (kind === "flag") return parseBoolean(text);
@@ -60,6 +65,8 @@ function expected(kind: OptionType): string {
   if (kind === "flag") return "true or false";
   if (kind === "duration") return "a time above zero and under 24 days, with its unit, such as 10s";
   if (kind === "paths") return "a path or a list of paths";
+  if (kind === "words")
+    return 'a list of words, with quotes around any that holds a brace, as in [pass, show, "{key}"]';
   return typeof kind === "string" ? "a single value" : kind.join(" or ");
 }
 
@@ -79,8 +86,9 @@ export function resolveOptions(
   const options = new Map<string, unknown>();
   const shown = new Map<string, unknown>();
   if (provider.remote) {
-    options.set("timeout", parseDuration(TIMEOUT));
-    shown.set("timeout", TIMEOUT);
+    const timeout = provider.traits?.interactive ? INTERACTIVE_TIMEOUT : TIMEOUT;
+    options.set("timeout", parseDuration(timeout));
+    shown.set("timeout", timeout);
   }
   for (const [option, { data, at, dir }] of Object.entries(given)) {
     const about = { provider: name, location: at };

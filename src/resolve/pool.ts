@@ -38,7 +38,11 @@ export function providerPool(
     names: () => Object.keys({ ...factories, ...custom }),
     find(name, kind) {
       // As a kind, a built-in cloud comes first: the caller's own `aws` holds a client for some other region.
-      const factory = own(custom, name) ? undefined : own(factories, kind);
+      // `age` and `command` are names that a caller's own kinds may have had first.
+      const factory =
+        own(custom, name) || ((kind === "age" || kind === "command") && own(custom, kind))
+          ? undefined
+          : own(factories, kind);
       const id = `${kind} ${name}`;
       const provider = factory ? (made.get(id) ?? factory()) : (own(custom, name) ?? own(custom, kind));
       if (factory && provider) made.set(id, provider);

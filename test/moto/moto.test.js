@@ -1,6 +1,6 @@
 // The AWS scenarios again, against an emulator that this project did not write.
 import { spawn } from "node:child_process";
-import { cpSync } from "node:fs";
+import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { SecretsManager } from "@aws-sdk/client-secrets-manager";
 import { PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
@@ -10,9 +10,11 @@ import { ssm } from "unifig/ssm";
 import { providerContract } from "unifig/testing";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { freePort } from "../support/net.js";
+import { exec, pack } from "../support/packed.js";
 import { ROOT, sandbox, start } from "../support/sandbox.js";
 import { numbered } from "../support/stores.js";
 
+const { tarball } = pack();
 const port = await freePort();
 const options = { endpoint: `http://127.0.0.1:${port}`, region: "eu-west-1" };
 const reset = () => fetch(`${options.endpoint}/moto-api/reset`, { method: "POST" });
@@ -53,7 +55,25 @@ const check = (kind, body, more) =>
 
 describe.each(Object.entries({ aws, ssm }))("%s", (kind, factory) => {
   const create = (values) => fill(kind, values).then(() => factory());
-  for (const { name, run } of providerContract({ create, options })) test(name, run);
+  for (const { name, run } of providerContract({ create, options, writes: true })) test(name, run);
+
+  test("with the packed package, a .env is copied and production loads it", async () => {
+    await reset();
+    const production = { providers: [kind], options: { [kind]: { ...options, prefix: "/shop/" } } };
+    const box = sandbox({
+      "package.json": "{}",
+      "unifig.yml": `config: ${JSON.stringify({ envs: { development: {}, production } })}\nPORT: { type: port }\nAPI_KEY:`,
+      ".env": 'PORT=81\nAPI_KEY="one\\ntwo"\n',
+      "app.mjs":
+        'import { loadFile, toObject } from "unifig"; console.log(JSON.stringify(toObject(await loadFile("unifig.yml", "production"))));',
+    });
+    exec("npm", ["install", "--offline", "--no-audit", tarball], box.dir);
+    symlinkSync(join(ROOT, "node_modules/@aws-sdk"), box.path("node_modules/@aws-sdk"));
+    const copy = `copy --from dotenv --from-env development --to ${kind} --env production`;
+    expect((await box.run(box.path("node_modules/.bin/unifig"), copy.split(" "))).status).toBe(0);
+    box.write({ ".env": "" });
+    expect(JSON.parse((await box.node(["app.mjs"])).stdout)).toEqual({ PORT: 81, API_KEY: "one\ntwo" });
+  });
 
   test("reads many keys under a prefix, and fields of JSON", async () => {
     const { body, secrets } = numbered(25);

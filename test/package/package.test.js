@@ -1,41 +1,13 @@
-// The packed package, installed outside the checkout, as its users meet it.
-import { execFileSync } from "node:child_process";
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
-import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
+import { cpSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { build } from "esbuild";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { exec } from "../support/packed.js";
 import { ROOT, sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 import { SAME, typeErrors } from "../support/tsc.js";
-
-const TOOLS = join(ROOT, "test/package/tools");
-const tool = (name) => join(TOOLS, "node_modules/.bin", name);
-const exec = (program, args, cwd) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
-
-const scratch = mkdtempSync(join(tmpdir(), "unifig-pack-"));
-afterAll(() => rmSync(scratch, { recursive: true }));
-exec("npm", ["pack", "--pack-destination", scratch], ROOT);
-const tarball = join(scratch, readdirSync(scratch)[0]);
-
-/** An empty folder into which npm has installed the package and any `more`, and then these files. */
-function installed(files, { from = tarball, more = [] } = {}) {
-  const box = sandbox({ "package.json": '{"private": true}' });
-  exec("npm", ["install", "--prefer-offline", "--no-audit", from, ...more], box.dir);
-  return Object.assign(box.write(files), {
-    unifig: (args, options) => box.run(box.path("node_modules/.bin/unifig"), args.split(" "), options),
-  });
-}
+import { AWS_SDK, installed, LOCAL, PRINT, scratch, TOOLS, tarball, tool, versionOf } from "./support.js";
 
 const modulesIn = (box) => readdirSync(box.path("node_modules")).filter((name) => !name.startsWith("."));
-const versionOf = (name) =>
-  `${name}@${JSON.parse(readFileSync(join(ROOT, "node_modules", name, "package.json"))).version}`;
-const AWS_SDK = versionOf("@aws-sdk/client-secrets-manager");
-
-const LOCAL = { "unifig.yml": "config:\nPORT: { type: port }\nNAME: shop", ".env": "PORT=81" };
-const PRINT = "console.log(config.port + 1 + config.name)";
 
 describe("installing", () => {
   test("from the tarball brings no other package, and the licences of what is bundled", async () => {
@@ -44,6 +16,9 @@ describe("installing", () => {
     for (const name of ["yaml", "dotenv", "commander", "cross-spawn", "ignore", "string-width"]) {
       expect(box.read("node_modules/unifig/dist/THIRD-PARTY-LICENSES.txt")).toMatch(
         new RegExp(`^${name} \\d`, "m"),
+      );
+      expect(JSON.parse(box.read("node_modules/unifig/dist/sbom.cdx.json")).components).toContainEqual(
+        expect.objectContaining({ name, purl: expect.stringMatching(/^pkg:npm.*@\d/) }),
       );
     }
   });
@@ -78,7 +53,7 @@ describe("installing", () => {
     ).toMatchObject({ status: 0 });
   });
 
-  test("without an SDK, only a look-up that reaches its provider gives the install command", async () => {
+  test("without an SDK, only a look-up that reaches its provider prints the install command", async () => {
     const chain = ["aws", "ssm", "gcp", "azure"];
     const header = "config: { options: { azure: { url: 'http://127.0.0.1:1' } } }";
     const box = installed({
@@ -183,7 +158,7 @@ describe("entry points", () => {
     });
     await box.unifig("generate --out gen.mjs");
     const names =
-      "UnifigError checkFile defineConfig explain load loadFile loadFileSync loadSync load_file toEnv toObject watchFile";
+      "UnifigError checkFile defineConfig explain load loadFile loadFileSync loadSync load_file redactor toEnv toObject watchFile";
     expect((await box.node(["app.mjs"])).stdout).toBe(`true true false\n81 81\n${names}\n`);
   });
 
@@ -237,82 +212,4 @@ describe("entry points", () => {
     await box.unifig("generate --out gen.mts");
     expect(await typeErrors(box, ["app.mts"])).toBe("");
   });
-});
-
-const BUNDLERS = {
-  async esbuild(box) {
-    return (
-      await build({
-        absWorkingDir: box.dir,
-        entryPoints: ["app.js"],
-        bundle: true,
-        platform: "node",
-        outfile: "out/main.js",
-        logLevel: "silent",
-      })
-    ).warnings;
-  },
-  async webpack(box) {
-    const webpack = promisify(createRequire(`${TOOLS}/`)("webpack"));
-    const stats = await webpack({
-      context: box.dir,
-      entry: "./app.js",
-      target: "node",
-      mode: "production",
-      optimization: { minimize: false },
-      output: { path: box.path("out") },
-    });
-    return [...stats.compilation.errors, ...stats.compilation.warnings].map(({ message }) => message);
-  },
-};
-
-describe.each(Object.entries(BUNDLERS))("%s", (_, bundle) => {
-  async function bundledAndRun(box) {
-    expect(await bundle(box)).toEqual([]);
-    rmSync(box.path("node_modules"), { recursive: true });
-    return (await box.node(["out/main.js"])).stdout;
-  }
-
-  test.each(['import { loadFile } from "unifig"', 'const { loadFile } = require("unifig")'])(
-    "bundles an app with no SDK: %s",
-    async (line) => {
-      expect(
-        await bundledAndRun(
-          installed({ ...LOCAL, "app.js": `${line};\nloadFile("unifig.yml").then((config) => ${PRINT});` }),
-        ),
-      ).toBe("82shop\n");
-    },
-  );
-
-  test("bundles a generated module that uses aws, to run with no node_modules or manifest", async () => {
-    const store = await storeFor("aws", { PORT: "81" });
-    const files = {
-      "unifig.yml": store.manifest("PORT: { type: port }\nNAME: shop"),
-      "app.js": `import { load } from "./gen.mjs";\nload().then((config) => ${PRINT});`,
-    };
-    const box = installed(files, { more: [AWS_SDK] });
-    await box.unifig("generate --out gen.mjs");
-    rmSync(box.path());
-    expect(await bundledAndRun(box)).toBe("82shop\n");
-  });
-});
-
-test("a generated module with only env and local runs where there is no Node, as in a Worker", async () => {
-  const box = installed({
-    "unifig.yml":
-      "config: { providers: [env, local] }\nPORT: { type: port }\nNAME: { base64: true, value: c2hvcA== }\nURL: { type: url, value: 'http://h:${PORT}' }",
-    "app.js": `import { load } from "./gen.mjs";\nload("production", { processEnv: { PORT: "81" } }).then((config) => ${PRINT});`,
-    "worker.cjs":
-      'require("vm").runInNewContext(require("fs").readFileSync("out.js", "utf8"), { console, URL, TextDecoder, atob })',
-  });
-  await box.unifig("generate --out gen.mjs");
-  // For a browser, esbuild fails on any import of a Node module.
-  await build({
-    absWorkingDir: box.dir,
-    entryPoints: ["app.js"],
-    bundle: true,
-    platform: "browser",
-    outfile: "out.js",
-  });
-  expect(await box.node(["worker.cjs"])).toEqual({ status: 0, stdout: "82shop\n", stderr: "" });
 });

@@ -1,5 +1,7 @@
 import { symlinkSync } from "node:fs";
+import { age } from "unifig/age";
 import { aws } from "unifig/aws";
+import { command } from "unifig/command";
 import { gcp } from "unifig/gcp";
 import { dotenv, env, files, local } from "unifig/runtime/node";
 import { ssm } from "unifig/ssm";
@@ -10,18 +12,22 @@ import { memory, sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 
 /** A provider that reads with part of its context replaced, as each test's store is somewhere new. */
-const pointed = (provider, context) => ({
-  read: (requests, given) => provider.read(requests, { ...given, ...context }),
-  remote: provider.remote,
-});
+function pointed(provider, context) {
+  const within = (given) => ({ ...given, ...context, options: { ...context.options } });
+  return {
+    read: (requests, given) => provider.read(requests, within(given)),
+    write: provider.write && ((request, given) => provider.write(request, within(given))),
+    remote: provider.remote,
+  };
+}
 
 function remote(kind, factory) {
   async function create(values, fault) {
-    const store = Object.assign(await storeFor(kind, values), { fault });
+    const store = Object.assign(await storeFor(kind, { ...values }), { fault });
     const provider = store.providers[kind] ?? factory();
     return { ...provider, ...pointed(provider, { options: store.options }) };
   }
-  return { create, broken: () => create({}, "denied") };
+  return { create, broken: () => create({}, "denied"), writes: true };
 }
 
 function onDisk(factory, filesFor, options, loop) {
@@ -42,6 +48,21 @@ const dotenvFile = (values) => ({
     .join(""),
 });
 
+async function ageFile(values) {
+  const box = sandbox("config: { providers: [age] }");
+  await box.cli("keys add --env test");
+  const provider = pointed(age(), { dir: box.dir, processEnv: { HOME: box.dir } });
+  for (const [key, value] of Object.entries(values))
+    await provider.write({ key, value }, { options: {}, env: "test", cwd: box.dir });
+  return provider;
+}
+
+function program(values, absent = 3) {
+  const box = sandbox(Object.fromEntries(Object.entries(values).map(([key, value]) => [key, `${value}\n`])));
+  const run = ["sh", "-c", 'test -f "$0" && exec cat "$0"; exit 3', "{key}"];
+  return pointed(command(), { dir: box.dir, options: { run, absent } });
+}
+
 const SUBJECTS = {
   local: {
     create: (values) =>
@@ -50,7 +71,13 @@ const SUBJECTS = {
       }),
   },
   env: { create: (processEnv) => pointed(env(), { processEnv }) },
-  dotenv: onDisk(dotenv, dotenvFile, {}, ".env"),
+  dotenv: { ...onDisk(dotenv, dotenvFile, { files: [".env"] }, ".env"), writes: true },
+  age: {
+    create: ageFile,
+    broken: () => pointed(age(), { dir: sandbox({ "unifig.test.age": "junk" }).dir }),
+    writes: true,
+  },
+  command: { create: program, broken: () => program({}, 4) },
   files: onDisk(files, (values) => values, { dir: "." }, "FIRST"),
   aws: remote("aws", aws),
   ssm: remote("ssm", ssm),
@@ -85,7 +112,10 @@ test.each([
     (values) => ({ read: (requests) => requests.map(({ key }) => values[key] && { value: values[key] }) }),
   ],
   ["hides failures", memory, () => memory({})],
-])("the suite fails a provider that %s", async (_, create, broken) => {
-  const results = await Promise.allSettled(providerContract({ create, broken }).map(({ run }) => run()));
+  ["drops a write", (values) => memory(values, { write() {} }), undefined, true],
+])("the suite fails a provider that %s", async (_, create, broken, writes) => {
+  const results = await Promise.allSettled(
+    providerContract({ create, broken, writes }).map(({ run }) => run()),
+  );
   expect(results.map(({ status }) => status)).toContain("rejected");
 });

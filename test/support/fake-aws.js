@@ -64,6 +64,23 @@ const OPERATIONS = {
     ];
   },
 
+  PutSecretValue({ SecretId, SecretString }, { secrets, put }) {
+    if (!Object.hasOwn(secrets, SecretId)) return error("ResourceNotFoundException");
+    return put(SecretId, SecretString) ? [200, {}] : error(FAULTS.denied);
+  },
+
+  CreateSecret({ Name, SecretString }, { secrets, put }) {
+    if (Object.hasOwn(secrets, Name)) return error("ResourceExistsException");
+    return put(Name, SecretString) ? [200, {}] : error(FAULTS.denied);
+  },
+
+  PutParameter({ Name, Value, Overwrite }, { secrets, put }) {
+    if (Object.hasOwn(secrets, Name) && !Overwrite) return error("ParameterAlreadyExists");
+    return put(Name, Value) ? [200, { Version: 1 }] : error(FAULTS.denied);
+  },
+
+  DescribeParameters: (_, { kmsKey }) => [200, { Parameters: [{ KeyId: kmsKey }] }],
+
   GetParameters({ Names, WithDecryption }, { secrets }) {
     if (Names.some((name) => RESERVED.test(name) || secrets[name]?.error))
       return error("AccessDeniedException");

@@ -14,8 +14,13 @@ const error = (status, code, inner) => [
 export function fakeAzure(secrets = {}, listen = {}) {
   return httpStore(
     secrets,
-    ({ url, headers }) => ({ path: url.split("?")[0], free: headers.authorization !== "Bearer fake-token" }),
-    ({ path, free }, fault) => {
+    ({ method, url, headers }, body) => ({
+      method,
+      body,
+      path: url.split("?")[0],
+      free: headers.authorization !== "Bearer fake-token",
+    }),
+    ({ method, body, path, free }, fault, store) => {
       if (free || fault === "expired") return [...error(401, "Unauthorized"), CHALLENGE];
       if (fault === "denied") return error(403, "Forbidden", "ForbiddenByRbac");
       if (fault === "disabled") return error(403, "Forbidden", "SecretDisabled");
@@ -23,11 +28,21 @@ export function fakeAzure(secrets = {}, listen = {}) {
       if (fault === "not a vault") return [404, "<html>Not found</html>", { "content-type": "text/html" }];
       const [, name, version] = /^\/secrets\/([A-Za-z\d-]{1,127})\/?(\w*)$/.exec(path) ?? [];
       if (!name) return error(400, "BadParameter");
+      if (method === "PUT" && !store.put(name, JSON.parse(body)))
+        return error(403, "Forbidden", "ForbiddenByRbac");
       const stored = Object.entries(secrets).find(([each]) => each.toLowerCase() === name.toLowerCase())?.[1];
       const secret = stored?.versions ? stored.versions[version || "latest"] : stored;
       if (secret === undefined) return error(404, "SecretNotFound");
       const id = `https://shop.vault.azure.net/secrets/${name}/abc`;
-      return [200, { id, value: secret.value ?? secret, attributes: { enabled: true, exp: secret.exp } }];
+      return [
+        200,
+        {
+          id,
+          value: secret.value ?? secret,
+          tags: secret.tags,
+          attributes: { enabled: true, exp: secret.exp },
+        },
+      ];
     },
     listen,
   );

@@ -34,6 +34,29 @@ function access({ secrets }, name, fault) {
   return { data, ...(sum !== undefined && { dataCrc32c: String(sum) }) };
 }
 
+/** The gRPC code of a write, which is 0 for success. A secret with no version yet is `undefined`. */
+const WRITES = {
+  createSecret({ secrets }, { parent, secretId, secret }) {
+    if (Object.hasOwn(secrets, secretId)) return 6;
+    if (parent.includes("/locations/") === Boolean(secret.replication)) return 3;
+    secrets[secretId] = undefined;
+    return 0;
+  },
+  addSecretVersion({ secrets, put }, { parent, payload }) {
+    const [id, data] = [parent.split("/").at(-1), Buffer.from(payload.data, "base64")];
+    if (!Object.hasOwn(secrets, id)) return 5;
+    if (Number(payload.dataCrc32c) !== checksum(data)) return 3;
+    return put(id, data.toString()) ? 0 : 7;
+  },
+};
+
+function restWrite({ url, name, body }, store) {
+  const [, secretId] = url.split("?secretId=");
+  return secretId
+    ? WRITES.createSecret(store, { parent: name, secretId, secret: JSON.parse(body) })
+    : WRITES.addSecretVersion(store, { parent: name, ...JSON.parse(body) });
+}
+
 const HTTP = {
   3: [400, "INVALID_ARGUMENT"],
   5: [404, "NOT_FOUND"],
@@ -55,8 +78,11 @@ export function fakeGcpRest(secrets = {}, listen = {}) {
       name: /^\/v1\/(.*?)(?::\w+|\?.*)?$/.exec(url)?.[1],
       authorization: headers.authorization,
     }),
-    ({ name }, fault, store) => {
-      const result = access(store, name, fault);
+    (call, fault, store) => {
+      const { name, method } = call;
+      const result =
+        method === "POST" ? (STATUS[fault] ?? restWrite(call, store)) : access(store, name, fault);
+      if (result === 0) return [200, {}];
       if (!HTTP[result]) return [200, { name, payload: { ...result, data: result.data.toString("base64") } }];
       const [code, status] = HTTP[result];
       return [code, { error: { code, status, message: `About ${CANARY}` } }];
@@ -88,7 +114,13 @@ export async function fakeGcp(secrets = {}, listen = {}) {
   const { port = 0, tls } = typeof listen === "object" ? listen : { port: listen };
   const store = storeState(secrets);
   const server = new grpc.Server();
+  const writer = (write) => async (call, done) => {
+    const code = STATUS[await store.enter({ name: call.request.parent })] ?? write(store, call.request);
+    done(code ? { code, details: `About ${CANARY}` } : null, {});
+  };
   server.addService(service, {
+    createSecret: writer(WRITES.createSecret),
+    addSecretVersion: writer(WRITES.addSecretVersion),
     async accessSecretVersion(call, done) {
       const { name } = call.request;
       const fault = await store.enter({ name, peer: call.getPeer() });

@@ -17,17 +17,29 @@ function logIn(method, body, store) {
 
 const fieldsOf = (secret) => secret.json ?? JSON.stringify({ value: secret });
 
-function keyValue({ url }, { secrets, kv = 2 }) {
+const versionOf = (path, { secrets, written }) =>
+  Object.hasOwn(secrets, path) ? 1 + written.filter((key) => key === path).length : 0;
+
+function write(path, body, store) {
+  const [, cas, json = body] = /^\{"options": \{"cas": (\d+)\}, "data": (.*)\}$/s.exec(body) ?? [];
+  if (store.kv !== 1 && Number(cas) !== versionOf(path, store))
+    return errors(400, "check-and-set parameter did not match the current version");
+  return store.put(path, { json }) ? [200, {}] : errors(403, "denied");
+}
+
+function keyValue({ method, url, body }, store) {
+  const { secrets, kv = 2 } = store;
   const [, path] =
     (kv === 2 ? /^\/v1\/secret\/data\/(.+)$/ : /^\/v1\/secret\/(.+)$/).exec(url.pathname) ?? [];
   if (!path) return errors(404, "no handler for route");
+  if (method === "POST") return write(decodeURIComponent(path), body, store);
   const stored = new Map(Object.entries(secrets)).get(decodeURIComponent(path));
   const secret = stored?.versions ? stored.versions[url.searchParams.get("version") ?? "latest"] : stored;
   if (secret === undefined) return errors(404);
   return [
     200,
     kv === 2
-      ? `{"data": {"data": ${fieldsOf(secret)}, "metadata": {"version": 1}}}`
+      ? `{"data": {"data": ${fieldsOf(secret)}, "metadata": {"version": ${versionOf(path, store)}}}}`
       : `{"data": ${fieldsOf(secret)}}`,
   ];
 }

@@ -11,15 +11,24 @@ export function storeState(secrets) {
   const store = {
     secrets,
     calls: [],
+    /** The keys of the writes that were accepted. */
+    written: [],
     fault: undefined,
     times: Number.POSITIVE_INFINITY,
     latency: 0,
     peak: 0,
   };
   let active = 0;
-  /** Counts a call, waits out the latency, and gives the fault that the call must suffer. */
+  /** Stores a value, unless the key is one of those in `readOnly`. */
+  store.put = (key, value) => {
+    if (store.readOnly?.includes(key)) return false;
+    secrets[key] = value;
+    return store.written.push(key);
+  };
+  /** Counts a call, waits out the latency, and returns the fault that the call must suffer. */
   store.enter = async (call) => {
     store.calls.push({ ...call, at: performance.now() });
+    store.onCall?.(call);
     const fault = store.fault && store.times-- > 0 ? store.fault : undefined;
     store.peak = Math.max(store.peak, ++active);
     if (store.latency) await sleep(store.latency);
@@ -29,7 +38,7 @@ export function storeState(secrets) {
   return store;
 }
 
-/** A secret store on loopback; `describe` names a call and `reply` gives `[status, body, headers]`. */
+/** A secret store on loopback; `describe` names a call and `reply` returns `[status, body, headers]`. */
 export async function httpStore(secrets, describe, reply, { port = 0, tls } = {}) {
   const store = Object.assign(storeState(secrets), { connections: 0 });
   const server = (tls ? createTlsServer : createServer)(tls ?? {}, async (request, response) => {

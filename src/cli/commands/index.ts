@@ -1,6 +1,8 @@
 import type { Command } from "../command.js";
 import { audit } from "./audit.js";
 import { check } from "./check/index.js";
+import { completionFor } from "./completion.js";
+import { copy } from "./copy.js";
 import { diff } from "./diff.js";
 import { docs } from "./docs.js";
 import { explain } from "./explain.js";
@@ -8,10 +10,13 @@ import { exportCommand } from "./export/index.js";
 import { generate } from "./generate/index.js";
 import { get } from "./get.js";
 import { init } from "./init/index.js";
+import { keys } from "./keys.js";
 import { lint } from "./lint/index.js";
 import { policy } from "./policy/index.js";
 import { run } from "./run/index.js";
 import { scan } from "./scan.js";
+import { set } from "./set.js";
+import { setup } from "./setup.js";
 
 /** Every command, in the order of the help. */
 export const COMMANDS: readonly Command<never>[] = [
@@ -19,6 +24,10 @@ export const COMMANDS: readonly Command<never>[] = [
   check,
   explain,
   get,
+  set,
+  setup,
+  copy,
+  keys,
   run,
   exportCommand,
   generate,
@@ -28,4 +37,5 @@ export const COMMANDS: readonly Command<never>[] = [
   scan,
   docs,
   policy,
+  completionFor(() => COMMANDS),
 ];

@@ -1,6 +1,7 @@
 // What a Next.js build ships.
 import { existsSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
+import { fileName } from "../../../providers/age/file.js";
 import { cascade } from "../../../providers/dotenv/files.js";
 import { environmentsOf } from "../../cli/describe.js";
 import { planEveryEnvironment } from "../../cli/environments.js";
@@ -11,7 +12,7 @@ import { UnifigError } from "../../problems/error.js";
 import { portablePath } from "../../text/paths.js";
 import { refuseLeaks } from "../project.js";
 
-/** The dotenv files that a deployed server may read, relative to `root`; never a developer's own. */
+/** The dotenv and age files that a deployed server may read, relative to `root`; never a developer's own. */
 export function filesToShip({ manifest, session }: Loaded, root: string): string[] {
   const deployed = environmentsOf(manifest).filter((env) => env !== "development" && env !== "test");
   const { all } = planEveryEnvironment(manifest, { origin: { providers: BUILT_IN }, options: {} }, [
@@ -20,7 +21,11 @@ export function filesToShip({ manifest, session }: Loaded, root: string): string
   ]);
   const names = all.flatMap(({ plan, instances }) =>
     [...instances.values()].flatMap(({ kind, fixed }) =>
-      kind === "dotenv" ? cascade(fixed.options, plan.env) : [],
+      kind === "dotenv"
+        ? cascade(fixed.options, plan.env)
+        : kind === "age"
+          ? fileName(fixed.options, plan.env)
+          : [],
     ),
   );
   const paths = names.map((name) => resolve(session.dir, name.replace(/\?$/, "")));

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import type { Outcome } from "../../../load/pipeline.js";
-import { type Problem, problem } from "../../../problems/problem.js";
+import { type Problem, printable, problem } from "../../../problems/problem.js";
 import { count } from "../../../problems/render.js";
 import { propertiesOf } from "../../../records.js";
 import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
 import { type Command, JSON_FLAG } from "../../command.js";
 import { attempt, failure, openProject } from "../../project.js";
-import { conclude } from "../../terminal.js";
+import { conclude, remark } from "../../terminal.js";
 import { strayKeys } from "./stray-keys.js";
 
 function environmentFrom(path: string): Record<string, string | undefined> {
@@ -66,10 +66,15 @@ export const check: Command<{ strict?: boolean; fromJson?: string }> = {
     );
     const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome, project.read) : [])];
     const warnings = [...outcome.warnings, ...(processEnv ? onlyOnThisMachine(outcome) : [])];
-    return conclude(
+    const status = conclude(
       { ...outcome, problems, warnings },
       flags,
       `${count(outcome.entries.length, "variable")}, no problems`,
     );
+    if (!flags.json && problems.some(({ code }) => code === "missing_required"))
+      remark(
+        printable(`To be asked for what is missing: unifig setup${flags.env ? ` --env ${flags.env}` : ""}`),
+      );
+    return status;
   },
 };

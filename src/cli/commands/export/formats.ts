@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { parse } from "dotenv";
+
 import { Document, visit } from "yaml";
-import { needsExpanding } from "../../../../providers/dotenv/references.js";
+import { portableSpelling } from "../../../../providers/dotenv/spelling.js";
 import { jsonSafe } from "../../../config/shown.js";
 import { unicodeEscape } from "../../../problems/problem.js";
-import { own, propertiesOf } from "../../../records.js";
+import { propertiesOf } from "../../../records.js";
 import { holdsSecret } from "../../../resolve/sensitive.js";
 import type { Entry } from "../../../resolve/session.js";
 import { isRunnerOwned } from "./github.js";
@@ -76,22 +76,6 @@ function notText({ text }: Exported): string | undefined {
   return /\p{Surrogate}/u.test(text) ? "holds half of a Unicode character" : undefined;
 }
 
-/** The first spelling that reads back as `text`, with `expand` on or off, and with quotes on the lines that follow. */
-function dotenvLine(name: string, text: string): string | undefined {
-  const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
-  const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
-  const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
-  // Other parsers end a value at a quote inside it, so such a spelling is a late resort.
-  const quoted = text.includes("'") ? [escaped, `'${text}'`] : [`'${text}'`, escaped];
-  return (needsExpanding(text) ? [`'${text}'`] : [...bare, ...quoted, `\`${text}\``, text])
-    .map((spelling) => `${name}=${spelling}`)
-    .find((line) =>
-      followers.every((next) =>
-        [true, false].every((fast) => own(parse(line + next, { fast }), name) === text),
-      ),
-    );
-}
-
 /** A text as one word of a shell line. */
 export const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
@@ -116,10 +100,10 @@ export const FORMATS = {
   dotenv: {
     refuses: (each) =>
       notText(each) ??
-      (dotenvLine(each.name, each.text)
+      (portableSpelling(each.text) !== undefined
         ? undefined
         : "holds a mix of quotes, escapes and $ that no dotenv quoting keeps"),
-    write: (all) => all.map(({ name, text }) => `${dotenvLine(name, text)}\n`).join(""),
+    write: (all) => all.map(({ name, text }) => `${name}=${portableSpelling(text)}\n`).join(""),
   },
   // Docker reads all that follows the = as the value, quotes included.
   docker: {

@@ -44,7 +44,11 @@ function parameterArn(key: string, options: Asked["options"]): string {
   return `${name.startsWith("/aws/service/") ? start.replace(/\*:$/, ":") : start}parameter/${name.replace(/^\//, "")}`;
 }
 
-function policyOf(asked: readonly Asked[], byPrefix: boolean): { Version: string; Statement: object[] } {
+function policyOf(
+  asked: readonly Asked[],
+  byPrefix: boolean,
+  write: boolean,
+): { Version: string; Statement: object[] } {
   const [secrets = [], parameters = []] = ["aws", "ssm"].map((kind) =>
     asked.filter((each) => each.kind === kind),
   );
@@ -59,6 +63,12 @@ function policyOf(asked: readonly Asked[], byPrefix: boolean): { Version: string
     "secretsmanager:GetSecretValue": [...secretResources, ...referenced],
     "secretsmanager:BatchGetSecretValue": secrets.some(({ options }) => options.batch !== false) ? ["*"] : [],
     "ssm:GetParameters": parameterResources,
+    ...(write && {
+      "secretsmanager:PutSecretValue": secretResources,
+      "secretsmanager:CreateSecret": secretResources,
+      "ssm:PutParameter": parameterResources.filter((arn) => !arn.includes(":parameter/aws/")),
+      "ssm:DescribeParameters": parameters.length > 0 ? ["*"] : [],
+    }),
   };
   const Statement = Object.entries(grants)
     .filter(([, resources]) => resources.length > 0)
@@ -73,13 +83,13 @@ function policyOf(asked: readonly Asked[], byPrefix: boolean): { Version: string
 /** The IAM policy for the keys at `aws` and `ssm`, if there are any; it warns of what the policy leaves to do. */
 export function awsPolicy(
   asked: readonly Asked[],
-  { byPrefix = false }: { byPrefix?: boolean },
+  { byPrefix = false, write = false }: { byPrefix?: boolean; write?: boolean },
 ): object | undefined {
-  const policy = policyOf(asked, byPrefix);
+  const policy = policyOf(asked, byPrefix, write);
   if (policy.Statement.length === 0) return undefined;
   const size = JSON.stringify(policy).length;
   if (size > SIZE_LIMIT) {
-    const short = JSON.stringify(policyOf(asked, true));
+    const short = JSON.stringify(policyOf(asked, true, write));
     const advice =
       short.length <= SIZE_LIMIT
         ? `This form, which --by-prefix prints, fits. It grants every key under the prefix:\n${printable(short)}`

@@ -1,4 +1,5 @@
 import { secretName } from "../../../../providers/gcp/transport.js";
+import { remark } from "../../terminal.js";
 import { shellQuoted } from "../export/formats.js";
 import { type Asked, sorted } from "./keys.js";
 
@@ -16,13 +17,23 @@ function gcloudCommand(resource: string, role: string, member: string | undefine
 }
 
 /** The bindings for the keys at `gcp`, if there are any, with the gcloud commands that apply them. */
-export function gcpBindings(asked: readonly Asked[], { member }: { member?: string }): object | undefined {
+export function gcpBindings(
+  asked: readonly Asked[],
+  { member, write }: { member?: string; write?: boolean },
+): object | undefined {
   const resources = asked
     .filter(({ kind }) => kind === "gcp")
     .map(({ key, options: { project = process.env.GOOGLE_CLOUD_PROJECT ?? "PROJECT", location } }) =>
       secretName(key, project, location),
     );
-  const roles = ["roles/secretmanager.secretAccessor"];
+  const roles = [
+    "roles/secretmanager.secretAccessor",
+    ...(write ? ["roles/secretmanager.secretVersionAdder"] : []),
+  ];
+  if (write && resources.length > 0)
+    remark(
+      "To make a secret that does not exist yet, secretmanager.secrets.create is also needed, on the project.",
+    );
   const bindings = sorted(resources).flatMap((resource) =>
     roles.map((role) => ({ resource, role, ...(member && { members: [member] }) })),
   );

@@ -12,6 +12,7 @@ interface PolicyFlags extends Flags {
   readonly byPrefix?: boolean;
   readonly member?: string;
   readonly kv?: string;
+  readonly write?: boolean;
 }
 
 /** `unifig policy` */
@@ -25,6 +26,7 @@ export const policy: Command<PolicyFlags> = {
       description: "only this store, when the environment uses several",
       choices: ["aws", "gcp", "vault"],
     },
+    { flags: "--write", description: "also what set, setup and copy need" },
     { flags: "--by-prefix", description: "AWS: grant every key under the prefix option, which is shorter" },
     { flags: "--member <member>", description: "GCP: who gets the role, such as serviceAccount:EMAIL" },
     { flags: "--kv <version>", description: "Vault: the version of the KV engine", choices: ["1", "2"] },
@@ -47,6 +49,8 @@ export const policy: Command<PolicyFlags> = {
     // Scripts hand the output for one cloud straight to its tools, so Vault's never wraps it.
     if (vault && !aws !== !gcp)
       remark("This environment also reads Vault; --cloud vault prints that policy.");
+    if (asked.some(({ kind }) => kind === "azure"))
+      remark(`For Azure, assign the Key Vault Secrets ${flags.write ? "Officer" : "User"} role.`);
     if (!aws && !gcp && !vault)
       remark(`This environment asks ${flags.cloud ?? "aws, ssm, gcp and vault"} for nothing.`);
     printJson(aws && gcp ? { aws, gcp, vault } : (aws ?? gcp ?? vault ?? {}));

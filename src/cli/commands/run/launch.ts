@@ -2,10 +2,11 @@ import type { Run } from "../../../load/pipeline.js";
 import type { Plan } from "../../../manifest/plan.js";
 import { sensitiveOf } from "../../../resolve/sensitive.js";
 import { patternsOf } from "../../../secrets/redact.js";
+import { narrow } from "../../narrow.js";
 import { passedOn } from "../../passthrough.js";
 import { environmentOf } from "../../process-env.js";
 import { attempt, type Flags, type Loaded, type Project, settle } from "../../project.js";
-import { narrow, withoutOthers } from "./only.js";
+import { withoutOthers } from "./only.js";
 import type { Launch } from "./program.js";
 import { redactingStreams } from "./redact.js";
 

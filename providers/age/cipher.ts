@@ -1,0 +1,73 @@
+// Each value is an age file of its own. Its first line names its place, so that it cannot be moved to another.
+import { ageSdk } from "#sdks";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { propertiesOf } from "../../src/records.js";
+import type { AgeFile } from "./file.js";
+import { identities } from "./identity.js";
+
+const labelOf = (env: string, name: string): string => `unifig ${JSON.stringify([env, name])}\n`;
+
+/** Makes a function that encrypts a value to these public keys; it rejects if one of them is not valid. */
+export async function sealer(
+  recipients: readonly string[],
+  env: string,
+): Promise<(name: string, value: string) => Promise<string>> {
+  const encrypter = new (await ageSdk()).Encrypter();
+  try {
+    for (const recipient of recipients) encrypter.addRecipient(recipient);
+  } catch {
+    throw fault(
+      "provider_failed",
+      "has a recipient that is not a valid age public key",
+      "A public key starts with age1; unifig keys add prints yours",
+    );
+  }
+  return async (name, value) =>
+    Buffer.from(await encrypter.encrypt(labelOf(env, name) + value)).toString("base64");
+}
+
+/** Makes a function that decrypts one name of a file with the keys at hand; it rejects with a Fault. */
+export async function opener(
+  file: AgeFile,
+  env: string,
+  processEnv: ProviderContext["processEnv"],
+): Promise<(name: string) => Promise<string>> {
+  const decrypter = new (await ageSdk()).Decrypter();
+  const keys = identities(processEnv);
+  try {
+    for (const key of keys) decrypter.addIdentity(key);
+  } catch {
+    throw fault(
+      "provider_denied",
+      "has a private key that is not valid",
+      "Check that UNIFIG_AGE_KEY, or your key file, holds the whole key",
+    );
+  }
+  const denied = fault(
+    "provider_denied",
+    `has no key that opens ${file.shown}`,
+    "Run unifig keys add, and have a recipient add the public key that it prints; in CI, set UNIFIG_AGE_KEY",
+  );
+  return async (name) => {
+    const { sealed = "", line = 1 } = file.values.get(name) ?? {};
+    const broken = (cause: string) =>
+      fault(
+        "provider_failed",
+        `${name} in ${file.shown} ${cause}`,
+        "Restore that line from git, or set it again",
+        { file: file.shown, line, column: 1 },
+      );
+    if (keys.length === 0) throw denied;
+    const text = await decrypter
+      .decrypt(Buffer.from(sealed, "base64"), "text")
+      .catch((error) =>
+        Promise.reject(
+          /no identity matched/.test(String(propertiesOf(error).message)) ? denied : broken("is damaged"),
+        ),
+      );
+    const label = labelOf(env, name);
+    if (!text.startsWith(label)) throw broken("was encrypted for another name or environment");
+    return text.slice(label.length);
+  };
+}

@@ -1,0 +1,42 @@
+import { builtIn } from "../../src/node.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { readText } from "../../src/text/read.js";
+
+type Environment = ProviderContext["processEnv"];
+
+/** The file of the user's own key, in the form that age-keygen writes. */
+export function identityPath({ UNIFIG_AGE_KEY_FILE, XDG_CONFIG_HOME, APPDATA, HOME }: Environment): string {
+  const { join, resolve } = builtIn("path");
+  if (UNIFIG_AGE_KEY_FILE) return resolve(UNIFIG_AGE_KEY_FILE);
+  return join(
+    XDG_CONFIG_HOME || APPDATA || join(HOME || builtIn("os").homedir(), ".config"),
+    "unifig",
+    "age-key.txt",
+  );
+}
+
+function keysIn(text: string, source: string): string[] {
+  const keys = text
+    .replace(/^\s*#.*/gm, "")
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  if (keys.every((key) => /^AGE-SECRET-KEY-[A-Z\d-]+$/.test(key))) return keys;
+  throw fault(
+    "provider_denied",
+    `found no valid key in ${source}`,
+    "A private key starts with AGE-SECRET-KEY-",
+  );
+}
+
+/** The private keys at hand: those in UNIFIG_AGE_KEY, or else in the user's key file. Throws a Fault. */
+export function identities(processEnv: Environment): string[] {
+  if (processEnv.UNIFIG_AGE_KEY?.trim()) return keysIn(processEnv.UNIFIG_AGE_KEY, "UNIFIG_AGE_KEY");
+  // The file's name is left out, in case a key was put in its place.
+  const source = processEnv.UNIFIG_AGE_KEY_FILE
+    ? "the file that UNIFIG_AGE_KEY_FILE names"
+    : "your age-key.txt";
+  const result = readText(identityPath(processEnv), { dir: ".", cwd: "." });
+  if (result.state === "failed") throw fault("provider_denied", `cannot read ${source}`);
+  return result.state === "read" ? keysIn(result.text, source) : [];
+}

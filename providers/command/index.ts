@@ -1,0 +1,139 @@
+import { fault } from "../../src/problems/fault.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
+import { decode } from "../../src/text/decode.js";
+import { members } from "../../src/text/json.js";
+import { parseDotenv } from "../dotenv/files.js";
+import { answerOf } from "../shared/retry.js";
+import { type Finished, runProgram } from "./process.js";
+
+const CONCURRENCY = 4;
+
+/** The `run` option, once it is known to fit the other options. */
+function templateOf({ run, format }: ProviderContext["options"]): readonly string[] {
+  const wrong = (message: string, hint: string) => fault("invalid_manifest", message, hint);
+  if (!Array.isArray(run))
+    throw wrong(
+      "needs the run option",
+      'Write the program and its arguments as a list, such as [pass, show, "shop/{key}"]',
+    );
+  const hasKey = run.some((word) => word.includes("{key}"));
+  if (run[0].includes("{key}"))
+    throw wrong("cannot have {key} in the name of its program", "Make it an argument");
+  if (hasKey && format) throw wrong("has both {key} and format", "With format, one run prints every key");
+  if (!hasKey && !format)
+    throw wrong("has neither {key} nor format", "Put {key} in an argument, or set format to json or dotenv");
+  return run;
+}
+
+function meansAbsent(absent: unknown, { status, stderr }: Finished): boolean {
+  if (absent === undefined || typeof status !== "number") return false;
+  if (/^\d+$/.test(String(absent))) return status === Number(absent);
+  try {
+    return new RegExp(String(absent)).test(stderr);
+  } catch {
+    throw fault(
+      "invalid_manifest",
+      "has an absent option that is neither an exit status nor a regular expression",
+    );
+  }
+}
+
+/** What a program printed, or `undefined` if it said "not there". */
+async function outputOf(
+  words: readonly string[],
+  context: ProviderContext,
+  asks: boolean,
+): Promise<string | undefined> {
+  const finished = await runProgram(words, context, asks);
+  const { status, stdout } = finished;
+  if (status === 0) return decode(stdout, "its output", "utf-8").text;
+  if (meansAbsent(context.options.absent, finished)) return undefined;
+  const hint =
+    "Its output is withheld in case it holds a value, so run it yourself to see why. If this means that a key is not there, set the absent option";
+  throw fault(
+    "provider_failed",
+    typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`,
+    hint,
+  );
+}
+
+async function readAll(
+  template: readonly string[],
+  context: ProviderContext,
+): Promise<ReadonlyMap<string, string | null>> {
+  const text = await outputOf(template, context, true);
+  if (text === undefined || context.options.format === "dotenv")
+    return new Map(Object.entries(parseDotenv(text ?? "", "").values));
+  const fields = text.trimStart().startsWith("{") ? members(text) : undefined;
+  return (
+    fields ??
+    Promise.reject(
+      fault(
+        "provider_failed",
+        "printed something that is not a JSON object",
+        "Check the run and format options",
+      ),
+    )
+  );
+}
+
+async function readEachKey(
+  template: readonly string[],
+  requests: readonly ProviderRequest[],
+  context: ProviderContext,
+): Promise<Answer[]> {
+  async function readOne(key: string, asks: boolean): Promise<Answer> {
+    const text = await outputOf(
+      template.map((word) => word.replaceAll("{key}", () => key)),
+      context,
+      asks,
+    );
+    return text === undefined ? undefined : { value: text.replace(/\r?\n$/, "") };
+  }
+  const answers: Answer[] = [];
+  const queue = requests.entries();
+  // One at a time until one has succeeded, so that there is one unlock prompt; a failure here ends them all.
+  for (const [index, { key }] of queue) {
+    answers[index] = await readOne(key, true);
+    if (answers[index]) break;
+  }
+  async function work(): Promise<void> {
+    for (const [index, { key }] of queue) answers[index] = await answerOf(readOne(key, false));
+  }
+  await Promise.all(Array.from({ length: CONCURRENCY }, work));
+  return answers;
+}
+
+/** Any password manager or tool that prints a secret. */
+export function command(): Provider {
+  // A load can ask twice, with the same options, and must not prompt twice.
+  const outputs = new WeakMap<object, ReturnType<typeof readAll>>();
+  return {
+    remote: true,
+    traits: {
+      interactive: true,
+      options: {
+        run: {
+          type: "words",
+          description:
+            "The program and its arguments, in which {key} stands for the key. No shell is involved.",
+        },
+        format: { type: ["json", "dotenv"], description: "One run prints every key, in this form." },
+        absent: {
+          type: "text",
+          description: 'The exit status, or a pattern on standard error, that means "not there".',
+        },
+      },
+      place: ({ run }) => Array.isArray(run) && run[0],
+      keys: { pattern: /^[^-\0][^\0]*$/, hint: "A key cannot start with -, or it would be taken for a flag" },
+    },
+    async read(requests, context) {
+      const template = templateOf(context.options);
+      if (!context.options.format) return readEachKey(template, requests, context);
+      const all = outputs.get(context.options) ?? readAll(template, context);
+      outputs.set(context.options, all);
+      const values = await all;
+      return requests.map(({ key }) => (values.has(key) ? { value: values.get(key) } : undefined));
+    },
+  };
+}

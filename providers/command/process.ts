@@ -1,0 +1,93 @@
+import { LIMITS } from "../../src/limits.js";
+import { builtIn } from "../../src/node.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { propertiesOf } from "../../src/records.js";
+
+/** How a program ended. */
+export interface Finished {
+  /** Its exit status, or the signal that ended it. */
+  readonly status: number | string;
+  readonly stdout: Buffer;
+  readonly stderr: string;
+}
+
+/** An unfinished line on standard error that stays this long is a question. */
+const PROMPT_AFTER = 150;
+
+function hasTerminal(): boolean {
+  const fs = builtIn("fs");
+  try {
+    fs.closeSync(fs.openSync("/dev/tty", "r"));
+    return true;
+  } catch {
+    return process.platform === "win32";
+  }
+}
+
+/** Runs a program with no shell until `signal` aborts. With `asks`, a person at the terminal can answer it. */
+export function runProgram(
+  [program = "", ...args]: readonly string[],
+  { dir, processEnv, signal }: ProviderContext,
+  asks: boolean,
+): Promise<Finished> {
+  signal.throwIfAborted();
+  // A group of its own lets the deadline end its children too, but would take the terminal from it.
+  const detached = !hasTerminal();
+  // Piped input is the application's, and is never handed over.
+  const answerable = asks && !detached && process.stdin.isTTY;
+  return new Promise((resolve, reject) => {
+    const child = builtIn("child_process").spawn(program, args, {
+      cwd: dir,
+      env: { PATH: process.env.PATH, HOME: process.env.HOME, ...processEnv },
+      stdio: [answerable ? "inherit" : "ignore", "pipe", "pipe"],
+      detached,
+    });
+    const chunks: Buffer[] = [];
+    let [size, stderr, shown] = [0, "", 0];
+    let timer: NodeJS.Timeout | undefined;
+
+    function stop(reason: unknown): void {
+      try {
+        if (detached && child.pid) process.kill(-child.pid, "SIGKILL");
+      } catch {
+        // The group has ended already.
+      }
+      child.kill("SIGKILL");
+      for (const stream of [child.stdout, child.stderr]) stream?.destroy();
+      reject(reason);
+    }
+    const onAbort = (): void => stop(signal.reason);
+    signal.addEventListener("abort", onAbort);
+
+    child.stdout?.on("data", (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= LIMITS.fileSize) chunks.push(chunk);
+      else stop(fault("limit_exceeded", `printed more than the limit of ${LIMITS.fileSize / 2 ** 20} MiB`));
+    });
+    child.stderr?.setEncoding("utf8").on("data", (text: string) => {
+      stderr = (stderr + text).slice(0, 2 ** 16);
+      clearTimeout(timer);
+      const showPrompt = (): void => {
+        process.stderr.write(stderr.slice(Math.max(shown, stderr.lastIndexOf("\n") + 1)));
+        shown = stderr.length;
+      };
+      if (answerable) timer = setTimeout(showPrompt, PROMPT_AFTER);
+    });
+    child.once("error", (error) => {
+      const { code } = propertiesOf(error);
+      reject(
+        fault(
+          "provider_failed",
+          `cannot start its program (${code})`,
+          code === "ENOENT" ? "Install it, or put it on the PATH" : undefined,
+        ),
+      );
+    });
+    child.once("close", (status, killer) => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", onAbort);
+      resolve({ status: status ?? String(killer), stdout: Buffer.concat(chunks), stderr });
+    });
+  });
+}

@@ -1,0 +1,22 @@
+import { parse } from "dotenv";
+import { own } from "../../src/records.js";
+import { needsExpanding } from "./references.js";
+
+/** The ways to write a text that dotenv reads back, even with quotes on the lines that follow; the best first. */
+export function spellingsOf(text: string): string[] {
+  const bare = /^[\w@%+=:,./-]*$/.test(text) ? [text] : [];
+  const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+  const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
+  // Other parsers end a value at a quote inside it, so such a spelling is a late resort.
+  const quoted = text.includes("'") ? [escaped, `'${text}'`] : [`'${text}'`, escaped];
+  return [...bare, ...quoted, `\`${text}\``, text].filter((spelling) =>
+    followers.every((next) =>
+      [true, false].every((fast) => own(parse(`A=${spelling}${next}`, { fast }), "A") === text),
+    ),
+  );
+}
+
+/** The best spelling that reads back the same with `expand` on or off. */
+export function portableSpelling(text: string): string | undefined {
+  return spellingsOf(text).find((spelling) => !needsExpanding(text) || spelling === `'${text}'`);
+}

@@ -1,0 +1,105 @@
+import { builtIn } from "../../src/node.js";
+import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { own } from "../../src/records.js";
+import { decode } from "../../src/text/decode.js";
+import { encoderOf } from "../../src/text/encode.js";
+import { absolutePath, shownPath } from "../../src/text/paths.js";
+import { readText } from "../../src/text/read.js";
+import { replaceFile } from "../../src/text/replace.js";
+import { cascade, parseDotenv } from "./files.js";
+import type { Assignment } from "./lines.js";
+import { portableSpelling, spellingsOf } from "./spelling.js";
+
+type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
+
+const encodingOf = ({ options }: Where): string | undefined =>
+  typeof options.encoding === "string" ? options.encoding : undefined;
+
+/**
+ * The file that a key is written to: the one that has it now, else the first that exists, else the last. Any
+ * environment but development keeps to its own files where the cascade has them, as the others are shared.
+ */
+export function fileToWrite(key: string, where: Where): { path: string; shown: string } {
+  const { options, env, dir, cwd } = where;
+  const all = cascade(options, env).map((name) => name.replace(/\?$/, ""));
+  const specific =
+    env === "development" ? [] : all.filter((name) => `.${name.split(/[\\/]/).at(-1)}.`.includes(`.${env}.`));
+  // An example file that is loaded too is still the project's, not the user's.
+  const candidates = (specific.length > 0 ? specific : all).filter(
+    (name, index) => index === 0 || !/\.(?:example|sample|template|defaults)$/.test(name),
+  );
+  const files = candidates.flatMap((name) => {
+    const result = readText(name, { dir, cwd, encoding: encodingOf(where) });
+    return result.state === "read" ? { name, value: own(parseDotenv(result.text, name).values, key) } : [];
+  });
+  const existing =
+    files.find(({ value }) => value?.trim()) ?? files.find(({ value }) => value !== undefined) ?? files[0];
+  const path = absolutePath(
+    dir,
+    existing?.name ?? candidates.findLast((name) => !name.startsWith("..")) ?? candidates[0] ?? ".env",
+  );
+  return { path, shown: shownPath(cwd, path) };
+}
+
+/** The text with a key's value replaced where it stands, or added at the end; comments and line ends stay. */
+function edited(text: string, key: string, spelling: string, assignment: Assignment | undefined): string {
+  const eol = /\r\n|[\r\n]/.exec(text)?.[0] ?? "\n";
+  const value = spelling.replaceAll("\n", eol);
+  if (!assignment) return `${text}${/(?:^|[\r\n])$/.test(text) ? "" : eol}${key}=${value}${eol}`;
+  const lines = text.split(/(?<=\n|\r(?!\n))/);
+  const [first, span] = [assignment.location.line - 1, assignment.raw.split("\n").length];
+  const old = lines.slice(first, first + span).join("");
+  const [, lead = "", rest = "", end = ""] =
+    /^([^=:]*(?:=|:[ \t]?)(?:[ \t]+(?=[^\s#]))?)([\s\S]*?)(\r\n|[\r\n])?$/.exec(old) ?? [];
+  const after = assignment.quote
+    ? rest.replace(/\r\n?/g, "\n").slice(assignment.raw.length)
+    : (/\s+#.*$/.exec(rest)?.[0] ?? "");
+  lines.splice(first, span, lead + value + after + end);
+  return lines.join("");
+}
+
+/** Sets one key of one file, and checks before it writes that nothing else would read differently; throws a Fault. */
+export function writeDotenv(
+  key: string,
+  value: string,
+  { path, shown }: ReturnType<typeof fileToWrite>,
+  where: Where,
+): void {
+  const refuse = (cause: string, hint?: string) =>
+    fault("file_unreadable", `cannot write ${shown}: ${cause}`, hint);
+  if (!/^[\w.-]+$/.test(key)) throw refuse("a key there holds only letters, digits and _.-");
+  const fs = builtIn("fs");
+  if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+    throw refuse("it is not a regular file");
+  const bytes = fs.existsSync(path) ? fs.readFileSync(path) : Buffer.alloc(0);
+  const encoding = encodingOf(where);
+  const { text } = decode(bytes, shown, encoding);
+  const encode = encoderOf(bytes, text, encoding);
+  if (!encode) throw refuse("its encoding cannot be kept", "Save it as UTF-8");
+
+  const before = parseDotenv(text, shown);
+  const escaped = where.options.expand ? value.replaceAll("$", "\\$") : value;
+  const portable = portableSpelling(value);
+  const spelling = portable ?? spellingsOf(escaped).find((each) => escaped === value || each[0] !== "'");
+  if (spelling === undefined || value.includes("\0"))
+    throw refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
+  const next = edited(text, key, spelling, before.assignments.get(key));
+  const content = encode(next);
+  if (!readsBack(content, next, encoding))
+    throw refuse("its encoding lacks a character of this value", "Save it as UTF-8");
+
+  const expected = { ...before.values, [key]: portable === undefined ? escaped : value };
+  const { values } = parseDotenv(next, shown);
+  if (Object.keys({ ...expected, ...values }).some((each) => own(values, each) !== own(expected, each)))
+    throw refuse("other lines would then read differently", "Close any open quote in it");
+  replaceFile(path, content, { mode: 0o600, keepMode: true, shown });
+}
+
+function readsBack(content: Buffer, text: string, encoding: string | undefined): boolean {
+  try {
+    return decode(content, "", encoding).text === text;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,9 @@
+import { importModule } from "../../src/node-optional.js";
+import { propertiesOf } from "../../src/records.js";
+import { sdkFault } from "../shared/failures.js";
+
+/** A package that `require` has just failed to load, if that was only for being ESM; else throws the fault. */
+export async function esmOnly<T>(error: unknown, name: string): Promise<T> {
+  if (propertiesOf(error).code !== "ERR_REQUIRE_ESM") throw sdkFault(error, name);
+  return importModule(name);
+}

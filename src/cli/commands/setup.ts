@@ -1,0 +1,71 @@
+import { printable } from "../../problems/problem.js";
+import { count } from "../../problems/render.js";
+import { describe } from "../../resolve/messages.js";
+import { declaredSecret } from "../../secrets/names.js";
+import type { Command } from "../command.js";
+import { attempt } from "../project.js";
+import { canPrompt } from "../prompt.js";
+import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
+import { withWorkspace } from "../stores.js";
+import { conclude, print, printProblems, remark } from "../terminal.js";
+
+/** `unifig setup` */
+export const setup: Command<{ provider?: string }> = {
+  usage: "setup",
+  summary: "ask for each required variable that is missing, and store it",
+  example: "setup",
+  flags: [
+    {
+      flags: "--provider <name>",
+      description: "where to write (default: the first in each chain that can be written)",
+    },
+  ],
+
+  async run(flags) {
+    const asked = new Set<string>();
+    // An answer can make another variable required, or complete a provider's options, so each round starts afresh.
+    for (;;) {
+      const status = await withWorkspace(flags, flags.env, async (workspace) => {
+        const outcome = await attempt(workspace.project, flags.env, { pool: workspace.session.pool });
+        const names = new Set(
+          outcome.problems.flatMap(({ code, variable }) => (code === "missing_required" ? variable : [])),
+        );
+        const missing = outcome.entries.flatMap(({ variable }) =>
+          names.has(variable.name) && !asked.has(variable.name) ? variable : [],
+        );
+        if (missing.length === 0)
+          return conclude(outcome, {}, `${count(outcome.entries.length, "variable")}, nothing missing`);
+        if (!canPrompt()) {
+          for (const variable of missing)
+            print(printable([variable.name, ...describe(variable)].filter(Boolean).join("  ")));
+          printProblems(
+            outcome.title,
+            outcome.problems.filter(({ code }) => code !== "missing_required"),
+          );
+          remark(
+            `${count(missing.length, "variable")} missing. Run unifig setup in a terminal, or pipe each value to unifig set NAME.`,
+          );
+          return 1;
+        }
+        remark(`${count(missing.length, "variable")} to set. An empty answer skips one.`);
+        for (const variable of missing) {
+          asked.add(variable.name);
+          remark("\n");
+          const destination = await destinationFor(variable, flags.provider, workspace).catch(
+            (error: Error) => remark(error.message),
+          );
+          if (!destination) continue;
+          announce(destination);
+          // A plain string may hold a password whatever it is called.
+          const hidden =
+            declaredSecret(variable) ||
+            (variable.secret !== false && /^(?:url|dsn|json|map|yaml)$/.test(String(variable.type)));
+          const text = await askFor(destination, hidden || /(?:URL|URI|DSN|STRING)$/.test(variable.name));
+          if (text !== undefined) await storeValue(destination, text, workspace);
+        }
+        return undefined;
+      });
+      if (status !== undefined) return status;
+    }
+  },
+};

@@ -1,0 +1,40 @@
+import { decode } from "./decode.js";
+
+type Encoder = (text: string) => Buffer;
+
+const marked =
+  (encode: Encoder): Encoder =>
+  (text) =>
+    encode(`\ufeff${text}`);
+const utf8: Encoder = (text) => Buffer.from(text);
+const utf16le: Encoder = (text) => Buffer.from(text, "utf16le");
+const utf16be: Encoder = (text) => utf16le(text).swap16();
+
+/** For a code page with one byte to a character; a character that it lacks becomes a NUL, which no file may hold. */
+function codePage(encoding: string): Encoder {
+  return (text) => {
+    const bytes = new Map<string, number>();
+    for (let byte = 1; byte < 256; byte++) {
+      try {
+        bytes.set(decode(Buffer.of(byte), "", encoding).text, byte);
+      } catch {
+        // This byte is no character of its own.
+      }
+    }
+    return Buffer.from([...text].map((character) => bytes.get(character) ?? 0));
+  };
+}
+
+/** The encoder that turns `text` back into exactly `bytes`, if there is one. */
+export function encoderOf(bytes: Buffer, text: string, encoding: string | undefined): Encoder | undefined {
+  const unicode = [utf8, utf16le, utf16be];
+  const named = encoding && !/^utf/i.test(encoding) ? [codePage(encoding)] : [];
+  const declared = /^utf-?16(?:le)?$/i.test(encoding ?? "")
+    ? [utf16le]
+    : /^utf-?16be$/i.test(encoding ?? "")
+      ? [utf16be]
+      : named;
+  return [...declared, ...unicode, ...unicode.map(marked), codePage("windows-1252")].find((encode) =>
+    encode(text).equals(bytes),
+  );
+}

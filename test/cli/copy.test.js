@@ -1,0 +1,72 @@
+import { expect, test } from "vitest";
+import { sandbox } from "../support/sandbox.js";
+import { storeFor } from "../support/stores.js";
+
+const COPY = "copy --from dotenv --from-env development --to aws --env production";
+const VALUES = { A_KEY: "alpha-9182", B_KEY: "bravo-7364", C_KEY: "charlie-5546" };
+
+async function project(secrets = {}, options = {}, more = "") {
+  const store = await storeFor("aws", secrets);
+  const production = { providers: ["aws"], options: { aws: { ...store.options, ...options } } };
+  const box = sandbox({
+    "unifig.yml": `config: ${JSON.stringify({ providers: ["dotenv"], envs: { development: {}, production } })}\nA_KEY:\nB_KEY:\nC_KEY:\n${more}`,
+    ".env": `${Object.entries({ ...VALUES, STRAY: "x", PORT: "eighty" })
+      .map((pair) => pair.join("="))
+      .join("\n")}\n`,
+  });
+  async function copy(flags = "") {
+    const { status, stdout, stderr } = await box.cli(`${COPY} ${flags}`.trim());
+    expect(stdout + stderr).not.toMatch(/alpha|bravo|charlie|eighty/);
+    return { status, stdout, stderr };
+  }
+  return { store, box, copy };
+}
+
+test("copies what is declared, and production then loads it", async () => {
+  const { store, box, copy } = await project();
+  expect((await copy()).status).toBe(0);
+  expect(store.secrets).toEqual(VALUES);
+  expect((await box.load({ env: "production" })).get("B_KEY")).toBe(VALUES.B_KEY);
+  expect((await copy()).stdout.match(/^unchanged/gm)).toHaveLength(3);
+  expect(store.written).toHaveLength(3);
+});
+
+test("--dry-run names the destinations and writes nothing", async () => {
+  const { store, copy } = await project({}, { prefix: "shop/" });
+  expect((await copy("--dry-run B_KEY")).stdout).toBe("would write  B_KEY  aws shop/B_KEY (eu-west-1)\n");
+  expect(store.written).toEqual([]);
+});
+
+test("overwrites only with --force", async () => {
+  const { store, copy } = await project({ B_KEY: "live" });
+  const { status, stderr } = await copy();
+  expect([status, store.secrets.B_KEY]).toEqual([1, "live"]);
+  expect(stderr).toContain("--force");
+  await copy("--force");
+  expect(store.secrets).toEqual(VALUES);
+});
+
+test("after a failure part-way it says what was written, and a second run finishes", async () => {
+  const { store, copy } = await project();
+  store.readOnly = ["B_KEY"];
+  const { status, stdout, stderr } = await copy();
+  expect([status, stdout.match(/(?<=wrote +)\w+/g)]).toEqual([1, ["A_KEY"]]);
+  expect(stderr).toContain("2 left");
+  store.readOnly = [];
+  expect((await copy()).status).toBe(0);
+  expect(store.written).toEqual(Object.keys(VALUES));
+});
+
+test("a bundle gets one new version, and keeps its other fields", async () => {
+  const { store, copy } = await project({ app: '{"OLD": 1.0}' }, { bundle: "app" });
+  await copy();
+  expect(store.written).toEqual(["app"]);
+  expect(JSON.parse(store.secrets.app)).toEqual({ OLD: 1, ...VALUES });
+});
+
+test("one value of the wrong type stops the copy before any write", async () => {
+  const { store, copy } = await project({}, {}, "PORT: { type: port }");
+  const { status, stderr } = await copy();
+  expect([status, store.written]).toEqual([1, []]);
+  expect(stderr).toContain("PORT");
+});

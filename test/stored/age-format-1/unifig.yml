@@ -1,0 +1,4 @@
+config:
+  providers: [age]
+API_KEY:
+TLS_KEY:
