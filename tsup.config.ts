@@ -9,7 +9,8 @@ import { manifestSchema } from "./src/manifest/schema.js";
 import { optionTable } from "./src/resolve/options.js";
 
 // Loading modules is most of the cost of starting up, so each entry point is one file with its dependencies
-// inside it. The build chooses which files go in, and never changes their text.
+// inside it. The build chooses which files go in, and never changes their text. Keep the bundles ASCII: one
+// other character in a regular expression makes V8 hold the whole file at two bytes each.
 
 const resolving: Plugin = {
   name: "resolving",
@@ -22,7 +23,9 @@ const resolving: Plugin = {
     build.onResolve({ filter: /^(?:fs|path|os|url)$/ }, ({ importer }) =>
       /node_modules[\\/]dotenv[\\/]/.test(importer) ? { path: resolve("build/empty.cjs") } : undefined,
     );
-    build.onResolve({ filter: /commands\/index\.js$/ }, () => ({ path: "./commands.cjs", external: true }));
+    build.onResolve({ filter: /^\.\/(?:direct-run|parser)\.js$/ }, ({ path, kind }) =>
+      kind === "dynamic-import" ? { path: path.replace(/js$/, "cjs"), external: true } : undefined,
+    );
   },
 };
 
@@ -47,6 +50,7 @@ function bundles(
     esbuildPlugins: [sdkList, resolving, noteBundled],
     esbuildOptions(options: BuildOptions, { format }) {
       // In CommonJS, import() starts the ES module loader, and fails under Jest; require does neither.
+      if (format === "cjs") options.define = { ...options.define, "import.meta.url": '""' };
       options.supported = { ...options.supported, "dynamic-import": format !== "cjs" };
     },
     onSuccess: async () => writeNotices(),
@@ -75,5 +79,9 @@ export default defineConfig([
   bundles({ index }, ["esm", "cjs"], "unbundled"),
   bundles({ register }, "esm", "unbundled"),
   bundles({ register: registerSync }, "cjs", "none"),
-  bundles({ cli: "src/cli/main.ts", commands: "src/cli/commands/index.ts" }, "cjs", "bundled"),
+  bundles(
+    { cli: "src/cli/main.ts", "direct-run": "src/cli/direct-run.ts", parser: "src/cli/parser.ts" },
+    "cjs",
+    "bundled",
+  ),
 ]);

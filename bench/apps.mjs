@@ -1,3 +1,5 @@
+import { PROBE } from "./work.mjs";
+
 const KINDS = [
   {
     value: (n) => `text-${n}`,
@@ -82,10 +84,6 @@ export function apps(size) {
       globalThis.result = createEnv({ runtimeEnv: process.env, server: { ${each(({ name, zod }) => `${name}: ${zod},`)} } }).VAR_1;`,
     "varlock.mjs":
       'import "varlock/auto-load";\nimport { ENV } from "varlock/env";\nglobalThis.result = ENV.VAR_1;',
-    // Loaded only for the run that checks the result and reads the memory, not for those that are timed.
-    "probe.cjs": `process.on("exit", () => {
-      const peak = /VmHWM:\\s*(\\d+)/.exec(process.platform === "linux" && require("node:fs").readFileSync("/proc/self/status"))?.[1];
-      console.log(JSON.stringify({ result: globalThis.result, kilobytes: Number(peak ?? process.resourceUsage().maxRSS) }));
-    });`,
+    "probe.cjs": PROBE,
   };
 }

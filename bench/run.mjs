@@ -6,20 +6,16 @@ import { goOffline } from "../test/support/offline.js";
 import { BENCH, install } from "./work.mjs";
 
 const pinned = join(BENCH, "node_modules/node/bin/node");
-if (process.execPath !== pinned)
-  process.exit(spawnSync(pinned, process.argv.slice(1), { stdio: "inherit" }).status ?? 1);
+if (process.execPath !== pinned) {
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  process.exit(spawnSync(pinned, process.argv.slice(1), { stdio: "inherit", env }).status ?? 1);
+}
 
 goOffline();
 install();
-const { startup, getters, scale, types } = await import("./startup.mjs");
-const sections = {
-  startup,
-  getters,
-  scale,
-  types,
-  ...(await import("./limits.mjs")),
-  ...(await import("./stores.mjs")),
-};
+const sections = {};
+for (const file of ["startup", "remote", "inside", "limits", "stores"])
+  Object.assign(sections, await import(`./${file}.mjs`));
 console.log(
   `Node ${process.versions.node}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`,
 );

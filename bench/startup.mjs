@@ -1,24 +1,23 @@
 import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
 import { apps } from "./apps.mjs";
-import { BENCH, CLI, folder, median, report, verdict } from "./work.mjs";
+import { BENCH, CLI, folder, median, race, report, verdict } from "./work.mjs";
 
 const ROUNDS = 61;
 const modules = join(BENCH, "node_modules");
 
 // A bare environment, with the peers' telemetry off.
 const env = {
-  PATH: `${dirname(process.execPath)}:${modules}/.bin:/usr/bin:/bin`,
   DO_NOT_TRACK: "1",
   VARLOCK_TELEMETRY_DISABLED: "true",
 };
 
-function project(size) {
+function project(size, binary = process.execPath) {
   const cwd = folder(`startup-${size}`, apps(size));
   const node = (...args) =>
-    execFileSync(process.execPath, args, {
+    execFileSync(binary, args, {
       cwd,
-      env: { ...env, HOME: cwd },
+      env: { ...env, HOME: cwd, PATH: `${dirname(binary)}:${modules}/.bin:/usr/bin:/bin` },
       encoding: "utf8",
       stdio: "pipe",
     });
@@ -26,57 +25,56 @@ function project(size) {
   return node;
 }
 
-/** The median time of each command, taking turns so that drift touches all alike. */
-function race(node, commands, rounds) {
-  const times = commands.map(() => []);
-  for (let round = 0; round < rounds; round++) {
-    for (let turn = 0; turn < commands.length; turn++) {
-      const index = (turn + round) % commands.length;
-      const start = performance.now();
-      node(...commands[index]);
-      times[index].push(performance.now() - start);
-    }
-  }
-  return times.map(median);
-}
+const timed = (node, commands, rounds) =>
+  race(
+    commands.map((args) => () => node(...args)),
+    rounds,
+  );
 
-/** Checks that an app gives the right value, and gives its peak memory in MB. */
+/** Checks that an app loads the right value, and returns its peak memory in MB. */
 function probe(node, app) {
   const { result, kilobytes } = JSON.parse(node("--require", "./probe.cjs", app).trim().split("\n").at(-1));
   if (app !== "empty.mjs" && result !== 1001) throw new Error(`${app} gave ${result}`);
   return kilobytes / 1024;
 }
 
-export function startup() {
-  const node = project(100);
+export async function startup() {
+  await compare(project(100), () => true);
+  // The other peers need Node 22, or are far behind on both.
+  await compare(project(100, join(modules, "node20/bin/node")), (name) =>
+    /empty|Unifig|unifig|envalid/.test(name),
+  );
+}
+
+async function compare(node, includes) {
   const dotenvx = [join(modules, "@dotenvx/dotenvx/src/cli/dotenvx.js"), "run", "--quiet", "--no-armor"];
   const rows = [
     ["an empty module", ["empty.mjs"]],
     ["reading the file by hand", ["hand.mjs"]],
     ["**Unifig, generated module**", ["generated.mjs"], 1.4],
-    ["**Unifig, `loadFile`**", ["loadFile.mjs"], 2.6],
+    ["**Unifig, `loadFile`**", ["loadFile.mjs"], 2.2],
     ["dotenv + envalid", ["envalid.mjs"]],
     ["dotenv + convict", ["convict.mjs"]],
     ["dotenv + node-config", ["node-config.mjs"]],
     ["dotenv + t3-env + zod", ["t3-env.mjs"]],
     ["varlock", ["varlock.mjs"]],
-    ["**`unifig run -- true`**", [CLI, "run", "--", "true"], 3],
+    ["**`unifig run -- true`**", [CLI, "run", "--", "true"], 2.5],
     ["`varlock run -- true`", [join(modules, "varlock/bin/cli.js"), "run", "--", "true"]],
     ["`dotenvx run -- true`", [...dotenvx, "--", "true"]],
-  ];
+  ].filter(([name]) => includes(name));
   const memory = rows.map(([, args]) => {
     if (args.length === 1) return median([1, 2, 3].map(() => probe(node, args[0])));
     if (node(...args.slice(0, -1), "printenv", "VAR_1").trim() !== "1001")
       throw new Error(`${args[0]} set no VAR_1`);
     return undefined;
   });
-  const times = race(
+  const times = await timed(
     node,
     rows.map(([, args]) => args),
     ROUNDS,
   );
   report(
-    "Start-up",
+    `Start-up on Node ${node("--version").trim()}`,
     ["100 typed variables from a .env", "ms", "times empty", "MB over empty", "target"],
     rows.map(([name, , limit], index) => {
       const [ratio, extra] = [times[index] / times[0], memory[index] - memory[0]];
@@ -92,17 +90,18 @@ export function startup() {
   );
 }
 
-export function scale() {
-  const rows = [100, 1000, 10_000].map((size) => {
+export async function scale() {
+  const rows = [];
+  for (const size of [100, 1000, 10_000]) {
     const node = project(size);
     const files = ["loadFile.mjs", "generated.mjs"];
     for (const file of files) probe(node, file);
-    const [empty, ...times] = race(node, [["empty.mjs"], ...files.map((file) => [file])], 9);
-    return [
+    const [empty, ...times] = await timed(node, [["empty.mjs"], ...files.map((file) => [file])], 9);
+    rows.push([
       size.toLocaleString("en-US"),
       ...times.flatMap((time) => [(time - empty).toFixed(0), (((time - empty) * 1000) / size).toFixed(0)]),
-    ];
-  });
+    ]);
+  }
   report(
     "Scale",
     ["variables", "`loadFile`, ms over empty", "µs each", "generated, ms over empty", "µs each"],
@@ -144,7 +143,7 @@ export function getters() {
   );
 }
 
-export function types() {
+export async function types() {
   const kinds = [{ type: "port" }, { optional: true }, { choices: ["a", "b"] }, 5, { vars: { X: null } }];
   const manifest = JSON.stringify({
     config: {},
@@ -172,7 +171,7 @@ export function types() {
     "the generated module": "generated.ts",
     "`defineConfig`": "defined.ts",
   };
-  const times = race(
+  const times = await timed(
     node,
     Object.values(files).map((file) => [...tsc, file]),
     3,

@@ -35,3 +35,23 @@ export function report(title, header, rows) {
 
 export const verdict = (value, limit) =>
   limit === undefined ? "" : `at most ${limit}: ${value <= limit ? "met" : "MISSED"}`;
+
+/** The median time of each job, in turns so that drift touches all alike. */
+export async function race(jobs, rounds) {
+  const times = jobs.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (let turn = 0; turn < jobs.length; turn++) {
+      const index = (turn + round) % jobs.length;
+      const start = performance.now();
+      await jobs[index]();
+      times[index].push(performance.now() - start);
+    }
+  }
+  return times.map(median);
+}
+
+/** Loaded only for the run that checks the result and reads the memory, not for those that are timed. */
+export const PROBE = `process.on("exit", () => {
+  const peak = /VmHWM:\\s*(\\d+)/.exec(process.platform === "linux" && require("node:fs").readFileSync("/proc/self/status"))?.[1];
+  console.log(JSON.stringify({ result: globalThis.result, kilobytes: Number(peak ?? process.resourceUsage().maxRSS) }));
+});`;

@@ -1,6 +1,7 @@
 /** The Node modules that the library uses. */
 export interface Modules {
   fs: typeof import("node:fs");
+  module: typeof import("node:module");
   os: typeof import("node:os");
   path: typeof import("node:path");
   url: typeof import("node:url");

@@ -1,4 +1,5 @@
 // Each value is an age file of its own. Its first line names its place, so that it cannot be moved to another.
+import type { Decrypter } from "age-encryption";
 import { ageSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
@@ -15,7 +16,7 @@ export async function sealer(
 ): Promise<(name: string, value: string) => Promise<string>> {
   const encrypter = new (await ageSdk()).Encrypter();
   try {
-    for (const recipient of recipients) encrypter.addRecipient(recipient);
+    for (const recipient of recipients.toSorted()) encrypter.addRecipient(recipient);
   } catch {
     throw fault(
       "provider_failed",
@@ -27,16 +28,34 @@ export async function sealer(
     Buffer.from(await encrypter.encrypt(labelOf(env, name) + value)).toString("base64");
 }
 
+/**
+ * A decrypter that tries the entry at `index` of a value's header first. age tries them in turn, at one key exchange
+ * each, so the last of ten recipients would wait twice as long as the first.
+ */
+function startingAt(index: number, decrypter: Decrypter, fresh: Decrypter): Decrypter {
+  const { unwrapFileKey } = propertiesOf(decrypter);
+  if (index <= 0 || typeof unwrapFileKey !== "function") return decrypter;
+  fresh.addIdentity({
+    unwrapFileKey: (stanzas: unknown[]) =>
+      unwrapFileKey.call(decrypter, [...stanzas.slice(index), ...stanzas.slice(0, index)]),
+  });
+  return fresh;
+}
+
 /** Makes a function that decrypts one name of a file with the keys at hand; it rejects with a Fault. */
 export async function opener(
   file: AgeFile,
   env: string,
   processEnv: ProviderContext["processEnv"],
 ): Promise<(name: string) => Promise<string>> {
-  const decrypter = new (await ageSdk()).Decrypter();
+  const sdk = await ageSdk();
+  let decrypter = new sdk.Decrypter();
   const keys = identities(processEnv);
   try {
     for (const key of keys) decrypter.addIdentity(key);
+    const own = await Promise.all(keys.map((key) => sdk.identityToRecipient(key)));
+    const index = file.recipients.toSorted().findIndex((recipient) => own.includes(recipient));
+    decrypter = startingAt(index, decrypter, new sdk.Decrypter());
   } catch {
     throw fault(
       "provider_denied",

@@ -79,7 +79,10 @@ function misreading(
   }
   if (/^['"`]/.test(value) && value.includes(value.charAt(0), 1))
     return ["has text after its closing quote, so the quotes are part of its value", "Take that text out"];
-  if (/^[“”„‘’«]|[“”‘»]$/.test(value) && /^["'“”„‘’«]/.test(value)) {
+  if (
+    /^[\u2018\u2019\u201c-\u201e\xab]|[\u2018\u201c\u201d\xbb]$/.test(value) &&
+    /^["'\u2018\u2019\u201c-\u201e\xab]/.test(value)
+  ) {
     return ["is in curly quotes, which are part of its value", "Use straight quotes"];
   }
   return text === "" && value !== ""

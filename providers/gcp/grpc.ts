@@ -64,13 +64,17 @@ export async function clientTransport(
 }
 
 /** A transport over a new client of the SDK. */
-export async function grpcTransport({ url, universeDomain }: Endpoint, timeout: number): Promise<Transport> {
+export async function grpcTransport(
+  { url, universeDomain, projectId }: Endpoint,
+  timeout: number,
+): Promise<Transport> {
   const { SecretManagerServiceClient } = await gcpSdk();
   const plain = url.protocol === "http:";
   const options = {
     apiEndpoint: url.hostname,
     port: Number(url.port || (plain ? 80 : 443)),
     universeDomain,
+    projectId,
     // After a failed connection gRPC waits from one second to two minutes, in a pool that new clients share.
     "grpc.use_local_subchannel_pool": 1,
     "grpc.initial_reconnect_backoff_ms": 100,

@@ -8,9 +8,9 @@ import { type HttpReply, httpClient } from "../shared/http.js";
 import { noCredentials, tokenFailure } from "./errors.js";
 import type { Endpoint, Transport } from "./transport.js";
 
-async function signIn(universeDomain: string): Promise<GoogleAuth> {
+async function signIn(universeDomain: string, projectId: string | undefined): Promise<GoogleAuth> {
   const { GoogleAuth } = await googleAuthSdk();
-  const auth = new GoogleAuth({ clientOptions: { universeDomain } });
+  const auth = new GoogleAuth({ projectId, clientOptions: { universeDomain } });
   // As the gRPC client does: a service account's key then signs its own token, which saves a round trip.
   Object.assign(auth, {
     useJWTAccessWithScope: true,
@@ -35,8 +35,13 @@ function bodyOf({ status, body, header }: HttpReply): Readonly<Record<string, un
 }
 
 /** A transport that needs only google-auth-library, and makes one request for each call. */
-export async function restTransport({ url, universeDomain, anonymous }: Endpoint): Promise<Transport> {
-  const auth = anonymous ? undefined : await signIn(universeDomain);
+export async function restTransport({
+  url,
+  universeDomain,
+  anonymous,
+  projectId,
+}: Endpoint): Promise<Transport> {
+  const auth = anonymous ? undefined : await signIn(universeDomain, projectId);
   const http = httpClient(url);
   let signing: Promise<Record<string, string>> | undefined;
 

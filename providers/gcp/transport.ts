@@ -24,6 +24,8 @@ export interface Endpoint {
   readonly universeDomain: string;
   /** Whether it is an emulator, which gets no credentials. */
   readonly anonymous: boolean;
+  /** The project, if it is set. Without it the auth library runs gcloud to find one, which can take a second. */
+  readonly projectId?: string;
 }
 
 /** A secret's resource name; a key with a slash is one already. */
@@ -63,5 +65,6 @@ export function endpointFor(
       hint,
     );
   }
-  return { url, universeDomain, anonymous: false };
+  const projectId = textOption(options.project) ?? textOption(processEnv.GOOGLE_CLOUD_PROJECT);
+  return { url, universeDomain, anonymous: false, projectId };
 }

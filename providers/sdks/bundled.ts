@@ -1,10 +1,11 @@
 // The optional packages. Each is imported by a literal name inside `try`, which bundlers take as optional.
 import { sdkFault } from "../shared/failures.js";
 import { esmOnly } from "./esm-only.js";
+import { required } from "./required.js";
 
 export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/client-secrets-manager")> {
   try {
-    return await import("@aws-sdk/client-secrets-manager");
+    return required("@aws-sdk/client-secrets-manager") ?? (await import("@aws-sdk/client-secrets-manager"));
   } catch (error) {
     throw sdkFault(error, "@aws-sdk/client-secrets-manager");
   }
@@ -12,7 +13,7 @@ export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/clien
 
 export async function ssmSdk(): Promise<typeof import("@aws-sdk/client-ssm")> {
   try {
-    return await import("@aws-sdk/client-ssm");
+    return required("@aws-sdk/client-ssm") ?? (await import("@aws-sdk/client-ssm"));
   } catch (error) {
     throw sdkFault(error, "@aws-sdk/client-ssm");
   }
@@ -21,7 +22,10 @@ export async function ssmSdk(): Promise<typeof import("@aws-sdk/client-ssm")> {
 export async function awsCredentialsSdk(): Promise<typeof import("@aws-sdk/credential-providers")> {
   try {
     // Only roleArn needs it, and webpack would warn everyone else that it is not installed.
-    return await import(/* webpackIgnore: true */ "@aws-sdk/credential-providers");
+    return (
+      required("@aws-sdk/credential-providers") ??
+      (await import(/* webpackIgnore: true */ "@aws-sdk/credential-providers"))
+    );
   } catch (error) {
     throw sdkFault(error, "@aws-sdk/credential-providers");
   }
@@ -29,7 +33,7 @@ export async function awsCredentialsSdk(): Promise<typeof import("@aws-sdk/crede
 
 export async function gcpSdk(): Promise<typeof import("@google-cloud/secret-manager")> {
   try {
-    return await import("@google-cloud/secret-manager");
+    return required("@google-cloud/secret-manager") ?? (await import("@google-cloud/secret-manager"));
   } catch (error) {
     throw sdkFault(error, "@google-cloud/secret-manager");
   }
@@ -37,7 +41,7 @@ export async function gcpSdk(): Promise<typeof import("@google-cloud/secret-mana
 
 export async function googleAuthSdk(): Promise<typeof import("google-auth-library")> {
   try {
-    return await import("google-auth-library");
+    return required("google-auth-library") ?? (await import("google-auth-library"));
   } catch (error) {
     throw sdkFault(error, "google-auth-library");
   }

@@ -2,10 +2,14 @@
 // installed. A bundler reads the comment only beside a literal name, hence the second list.
 import { sdkFault } from "../shared/failures.js";
 import { esmOnly } from "./esm-only.js";
+import { required } from "./required.js";
 
 export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/client-secrets-manager")> {
   try {
-    return await import(/* webpackIgnore: true */ "@aws-sdk/client-secrets-manager");
+    return (
+      required("@aws-sdk/client-secrets-manager") ??
+      (await import(/* webpackIgnore: true */ "@aws-sdk/client-secrets-manager"))
+    );
   } catch (error) {
     throw sdkFault(error, "@aws-sdk/client-secrets-manager");
   }
@@ -13,7 +17,7 @@ export async function secretsManagerSdk(): Promise<typeof import("@aws-sdk/clien
 
 export async function ssmSdk(): Promise<typeof import("@aws-sdk/client-ssm")> {
   try {
-    return await import(/* webpackIgnore: true */ "@aws-sdk/client-ssm");
+    return required("@aws-sdk/client-ssm") ?? (await import(/* webpackIgnore: true */ "@aws-sdk/client-ssm"));
   } catch (error) {
     throw sdkFault(error, "@aws-sdk/client-ssm");
   }
@@ -23,7 +27,10 @@ export { awsCredentialsSdk } from "./bundled.js";
 
 export async function gcpSdk(): Promise<typeof import("@google-cloud/secret-manager")> {
   try {
-    return await import(/* webpackIgnore: true */ "@google-cloud/secret-manager");
+    return (
+      required("@google-cloud/secret-manager") ??
+      (await import(/* webpackIgnore: true */ "@google-cloud/secret-manager"))
+    );
   } catch (error) {
     throw sdkFault(error, "@google-cloud/secret-manager");
   }
@@ -31,7 +38,7 @@ export async function gcpSdk(): Promise<typeof import("@google-cloud/secret-mana
 
 export async function googleAuthSdk(): Promise<typeof import("google-auth-library")> {
   try {
-    return await import(/* webpackIgnore: true */ "google-auth-library");
+    return required("google-auth-library") ?? (await import(/* webpackIgnore: true */ "google-auth-library"));
   } catch (error) {
     throw sdkFault(error, "google-auth-library");
   }

@@ -9,6 +9,9 @@ export interface Flag {
   readonly default?: string;
 }
 
+/** A flag's short and long names. */
+export const namesOf = ({ flags }: Flag): string[] => flags.match(/--?[\w-]+(?=,| |$)/g) ?? [];
+
 /** A command: its flags, its help and its logic. `F` has each flag's value under its name in camel case. */
 export interface Command<F = object> {
   /** Its name and operands, such as `explain [name]`. */

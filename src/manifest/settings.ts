@@ -35,7 +35,11 @@ export const given: Shape<Given> = {
   read(node, place) {
     if (isFunction(node))
       return reject(place, node.at, "cannot be a function; only default and requiredIf can");
-    if (node.kind === "scalar" && node.bare && /^[“”„‘’].*[“”‘’]$/s.test(String(node.value))) {
+    if (
+      node.kind === "scalar" &&
+      node.bare &&
+      /^[\u2018\u2019\u201c-\u201e].*[\u2018\u2019\u201c\u201d]$/s.test(String(node.value))
+    ) {
       const about = { variable: place.variable, location: node.at, hint: "Use straight quotes" };
       place.report.warnings.push(problem("suspect_value", `${place.label} keeps its curly quotes`, about));
     }

@@ -81,7 +81,7 @@ export function parseSyntax(source: Source): { root: ParsedNode | null } | Probl
   const tokens = tokenize(source);
   if (!Array.isArray(tokens)) return tokens;
 
-  // The library's own check for repeated keys is quadratic; yaml.ts does it instead.
+  // The library's own check for repeated keys is quadratic; parse.ts does it instead.
   const composer = new Composer({
     schema: "failsafe",
     uniqueKeys: false,

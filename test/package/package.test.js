@@ -59,7 +59,7 @@ describe("installing", () => {
     const box = installed({
       "unifig.yml": [
         header,
-        ...chain.map((kind) => `${kind.toUpperCase()}: { providers: [env, ${kind}] }`),
+        ...chain.map((kind) => `IN_${kind.toUpperCase()}: { providers: [env, ${kind}] }`),
       ].join("\n"),
       "app.mjs":
         'import { checkFile } from "unifig"; console.log(JSON.stringify(await checkFile("unifig.yml")))',
@@ -72,7 +72,9 @@ describe("installing", () => {
         "missing_sdk: npm install @azure/keyvault-secrets @azure/identity",
       ]);
     }
-    expect((await box.unifig("check", { env: { AWS: "a", SSM: "s", GCP: "g", AZURE: "z" } })).status).toBe(0);
+    expect(
+      (await box.unifig("check", { env: { IN_AWS: "a", IN_SSM: "s", IN_GCP: "g", IN_AZURE: "z" } })).status,
+    ).toBe(0);
   });
 });
 

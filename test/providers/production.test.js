@@ -141,6 +141,8 @@ describe.skipIf(lacks("openssl")).each(["gcp", "gcp over REST"])("%s", (name) =>
       store.manifest(body, { emulator: undefined, endpoint: `https://localhost:${port}`, ...options }),
     );
     const env = {
+      // So that the machine's own gcloud is not found.
+      PATH: box.dir,
       METADATA_SERVER_DETECTION: "assume-present",
       GCE_METADATA_HOST: new URL(metadata.url).host,
       NODE_EXTRA_CA_CERTS: box.path("server.pem"),

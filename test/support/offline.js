@@ -9,7 +9,12 @@ export const OFFLINE = {
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true",
   METADATA_SERVER_DETECTION: "none",
   GCE_METADATA_HOST: "127.0.0.1:1",
-  CLOUDSDK_CONFIG: "/nonexistent",
+  GCE_METADATA_ROOT: "127.0.0.1:1",
+  // Google's auth library runs gcloud, where it is installed, to find a project.
+  CLOUDSDK_CONFIG: "/dev/null/gcloud",
+  CLOUDSDK_CORE_CHECK_GCE_METADATA: "false",
+  CLOUDSDK_CORE_DISABLE_USAGE_REPORTING: "true",
+  CLOUDSDK_COMPONENT_MANAGER_DISABLE_UPDATE_CHECK: "true",
   AZURE_TOKEN_CREDENTIALS: "EnvironmentCredential",
   AZURE_POD_IDENTITY_AUTHORITY_HOST: "http://127.0.0.1:1",
   AZURE_AUTHORITY_HOST: "https://127.0.0.1:1",

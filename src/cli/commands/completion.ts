@@ -1,7 +1,7 @@
 import type { Manifest } from "../../manifest/manifest.js";
 import { allLayers } from "../../manifest/manifest.js";
 import { own } from "../../records.js";
-import { COMMON_FLAGS, type Command, type Flag } from "../command.js";
+import { COMMON_FLAGS, type Command, namesOf } from "../command.js";
 import { environmentsOf } from "../describe.js";
 import { findProject } from "../project.js";
 import { print, wrongUsage } from "../terminal.js";
@@ -44,8 +44,6 @@ function manifestFor(words: readonly string[]): { manifest?: Manifest; providers
     return { providers: [] };
   }
 }
-
-const namesOf = ({ flags }: Flag): string[] => flags.match(/--?[\w-]+(?=,| |$)/g) ?? [];
 
 /** What may stand for the last of `words`. */
 function candidates(commands: readonly Command<never>[], words: readonly string[]): readonly string[] {

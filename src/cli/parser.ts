@@ -1,0 +1,64 @@
+import { CommanderError, Option, Command as Parser } from "commander";
+import { version } from "../../package.json";
+import { printable } from "../problems/problem.js";
+import { COMMON_FLAGS, type Command, type Flag } from "./command.js";
+import { COMMANDS } from "./commands/index.js";
+import { fail } from "./fail.js";
+import type { Flags } from "./project.js";
+import { print, remark } from "./terminal.js";
+
+function addFlags(parser: Parser, all: readonly Flag[]): Parser {
+  for (const { flags, description, choices, default: fallback } of all) {
+    const option = new Option(flags, description).default(fallback);
+    parser.addOption(choices ? option.choices(choices) : option);
+  }
+  return parser;
+}
+
+function addCommand(program: Parser, command: Command<never>): void {
+  const parser = program
+    .command(command.usage)
+    .description(command.summary)
+    .passThroughOptions(command.passThrough === true);
+  addFlags(parser, [...COMMON_FLAGS, ...(command.flags ?? [])])
+    .addHelpText("after", `\nExample:\n  unifig ${command.example}`)
+    .action(async () => {
+      const flags: Flags = { ...program.opts(), ...parser.opts() };
+      // The parser has checked the flags against the command's own list.
+      process.exitCode = await command
+        .run(flags as never, parser.args)
+        .catch((error) => fail(error, flags.json));
+    });
+}
+
+/** Parses any command line, and runs its command. */
+export async function runParsed(args: readonly string[]): Promise<void> {
+  const program = new Parser("unifig")
+    .description("Load, check and store an application's settings.")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({
+      writeOut: print,
+      writeErr: remark,
+      // What follows the = of an unknown flag may be a secret.
+      outputError: (text) =>
+        remark(
+          text
+            .replace(/(unknown option '[^=\n]*)=[\s\S]*'/, "$1'")
+            .split("\n")
+            .map(printable)
+            .join("\n"),
+        ),
+    })
+    .showHelpAfterError("Run with --help to see the usage.")
+    .addHelpText(
+      "after",
+      "\nStart with:\n  unifig init && unifig check\n\nExit status: 0 success, 1 problems, 2 wrong usage.",
+    );
+  addFlags(program, COMMON_FLAGS);
+  for (const command of COMMANDS) addCommand(program, command);
+  await program.parseAsync(args, { from: "user" }).catch((error) => {
+    process.exitCode = error instanceof CommanderError ? (error.exitCode === 0 ? 0 : 2) : fail(error, false);
+  });
+}
