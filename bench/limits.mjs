@@ -13,7 +13,7 @@ export function limits() {
     const [code, ms, megabytes] = JSON.parse(
       execFileSync("sh", ["-c", '"$0" check.mjs; :', process.execPath], { cwd }),
     );
-    if (code !== "limit_exceeded") throw new Error(`${name} gave ${code}`);
+    if (code !== "limit_exceeded") throw new Error(`${name} ended in ${code}`);
     return [name, ms.toFixed(0), megabytes.toFixed(0), ms <= 1000 && megabytes <= 256 ? "met" : "MISSED"];
   });
   report("Past a limit", ["input", "ms, whole process", "peak MB", "within 1 s and 256 MB"], rows);

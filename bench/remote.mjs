@@ -11,7 +11,7 @@ import { OFFLINE } from "../test/support/offline.js";
 import { certificate } from "../test/support/tls.js";
 import { CLI, folder, PROBE, race, report, verdict } from "./work.mjs";
 
-const ROUNDS = Number(process.env.ROUNDS ?? 21);
+const ROUNDS = 31;
 const NAMES = Array.from({ length: 20 }, (_, n) => `S${n}`);
 const SECRETS = Object.fromEntries(NAMES.map((name) => [name, `of ${name}`]));
 
@@ -121,8 +121,9 @@ async function google() {
     await fakeGcp(SECRETS, { tls }),
     await fakeGcpRest(SECRETS, { tls }),
     await fakeMetadata(),
+    await fakeGcpRest(SECRETS),
   ];
-  const [grpc, rest, metadata] = servers.map(({ url }) => url.split(":").at(-1));
+  const [grpc, rest, metadata, plain] = servers.map(({ url }) => url.split(":").at(-1));
   const env = {
     METADATA_SERVER_DETECTION: "assume-present",
     GCE_METADATA_HOST: `127.0.0.1:${metadata}`,
@@ -147,6 +148,12 @@ async function google() {
   await compare("gcp", [
     ...usual(await apps("gcp", options(grpc, "grpc"), env, sdk)).slice(0, 3),
     ...overRest.map(([name, ...more]) => [`REST, ${name}`, ...more]),
+    [
+      "REST without TLS, generated",
+      await apps("gcp-plain", { ...options(plain, "rest"), endpoint: `http://127.0.0.1:${plain}` }, env),
+      "generated.mjs",
+      [0.5, 1],
+    ],
   ]);
   for (const server of servers) await server.close();
 }

@@ -101,7 +101,7 @@ function explainWrite(error: unknown): Failure {
     : explain(error);
 }
 
-/** Azure Key Vault, through your own `client` if you give one. */
+/** Azure Key Vault, through your own `client` if you pass one. */
 export function azure({ client: ready }: { readonly client?: AzureClient } = {}): Provider {
   const clients = clientCache<SecretClient>(() => {});
 
@@ -117,7 +117,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
       place: (options) => (ready ? undefined : options.url),
       keys: {
         pattern: /^[A-Za-z\d-]{1,127}$/,
-        hint: "A secret's name takes up to 127 letters, digits and -",
+        hint: "A secret's name may hold up to 127 letters, digits and -",
       },
       versions: { pattern: /^[A-Za-z\d]{1,64}$/, hint: "A version is the last part of the secret's id" },
       defaultKey: (key) => key.replaceAll("_", "-"),

@@ -110,7 +110,7 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       place: (options) => (ready ? undefined : awsPlace(options)),
       keys: {
         pattern: /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
-        hint: "A secret's name takes up to 512 letters, digits and /_+=.@-",
+        hint: "A secret's name may hold up to 512 letters, digits and /_+=.@-",
       },
       versions: { pattern: /^.{1,256}$/, hint: "A version is an id or a stage, such as AWSPREVIOUS" },
     },

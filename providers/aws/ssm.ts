@@ -121,7 +121,7 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
       place: (options) => (ready ? undefined : awsPlace(options)),
       keys: {
         pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
-        hint: "A parameter's name takes letters, digits and _.-/, and starts with / if it holds one",
+        hint: "A parameter's name may hold letters, digits and _.-/, and starts with / if it holds one",
       },
       reserved: {
         pattern: /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i,

@@ -126,7 +126,7 @@ export function expander(
         const hint = `Write \${${name}|url} to percent-encode it`;
         warn({
           key,
-          message: `takes in ${name}, whose characters change the meaning of the URL`,
+          message: `includes ${name}, whose characters change the meaning of the URL`,
           hint,
           location,
         });

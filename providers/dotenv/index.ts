@@ -91,7 +91,7 @@ export function dotenv(read: ReadText = readText): Provider {
         },
         passthrough: {
           type: "flag",
-          description: "Whether run and register also hand on undeclared keys and blank values.",
+          description: "Whether run and register also pass on undeclared keys and blank values.",
         },
       },
       place: (options, env) => cascade(options, env).join(", ").replaceAll("?", ""),

@@ -15,7 +15,7 @@ export interface Assignment {
   next?: string;
 }
 
-/** Where things stand in a dotenv file. The values come from the dotenv package, which gives no positions. */
+/** Where things stand in a dotenv file. The values come from the dotenv package, which reports no positions. */
 export interface Lines {
   /** Each key's last assignment. */
   readonly assignments: ReadonlyMap<string, Assignment>;

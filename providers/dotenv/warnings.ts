@@ -64,7 +64,7 @@ function misreading(
     const inner = raw.includes("\n") ? [...raw.matchAll(/\n[ \t]*(?:export )?([\w.-]+) ?=/g)] : [];
     const swallows = inner.some(([, key = ""]) => asked.has(key) || /^[A-Z][A-Z\d]*_[A-Z\d_]+$/.test(key));
     return swallows
-      ? ["has a quote that is not closed on its line, and takes in later keys", "Close the quote"]
+      ? ["has a quote that is not closed on its line, and swallows later keys", "Close the quote"]
       : undefined;
   }
   const text = raw.trim();
@@ -78,7 +78,7 @@ function misreading(
     ];
   }
   if (/^['"`]/.test(value) && value.includes(value.charAt(0), 1))
-    return ["has text after its closing quote, so the quotes are part of its value", "Take that text out"];
+    return ["has text after its closing quote, so the quotes are part of its value", "Remove that text"];
   if (
     /^[\u2018\u2019\u201c-\u201e\xab]|[\u2018\u201c\u201d\xbb]$/.test(value) &&
     /^["'\u2018\u2019\u201c-\u201e\xab]/.test(value)

@@ -106,7 +106,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
       place: ({ project, location }) => [project, location].filter(Boolean).join(", "),
       keys: {
         pattern: /^(?:projects\/[\w.:-]+\/(?:locations\/[\w-]+\/)?secrets\/)?[\w-]{1,255}$/,
-        hint: "A secret's id takes up to 255 letters, digits, _ and -",
+        hint: "A secret's id may hold up to 255 letters, digits, _ and -",
       },
       versions: { pattern: /^[\w-]{1,63}$/, hint: "A version is a number, an alias or latest" },
     },

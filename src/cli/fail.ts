@@ -1,7 +1,7 @@
 import { UnifigError } from "../problems/error.js";
 import { propertiesOf } from "../records.js";
 import { errorName } from "../secrets/scrub.js";
-import { paint, printJson, remark } from "./terminal.js";
+import { paint, printError, printJson } from "./terminal.js";
 
 /** Reports what a command threw, and returns the exit status for it. */
 export function fail(error: unknown, json: boolean | undefined): number {
@@ -10,8 +10,8 @@ export function fail(error: unknown, json: boolean | undefined): number {
     const frames = String(propertiesOf(error).stack)
       .split("\n")
       .filter((line) => /^ {4}at /.test(line));
-    remark([`unifig failed with ${errorName(error)}`, ...frames].join("\n"));
+    printError([`unifig failed with ${errorName(error)}`, ...frames].join("\n"));
   } else if (json) printJson({ ok: false, problems: error.problems, warnings: [] });
-  else remark(error.message.replace(/^.*/, (line) => paint("red", line, process.stderr)));
+  else printError(error.message.replace(/^.*/, (line) => paint("red", line, process.stderr)));
   return 1;
 }

@@ -5,7 +5,7 @@ import { COMMON_FLAGS, type Command, type Flag } from "./command.js";
 import { COMMANDS } from "./commands/index.js";
 import { fail } from "./fail.js";
 import type { Flags } from "./project.js";
-import { print, remark } from "./terminal.js";
+import { print, printError } from "./terminal.js";
 
 function addFlags(parser: Parser, all: readonly Flag[]): Parser {
   for (const { flags, description, choices, default: fallback } of all) {
@@ -40,10 +40,10 @@ export async function runParsed(args: readonly string[]): Promise<void> {
     .exitOverride()
     .configureOutput({
       writeOut: print,
-      writeErr: remark,
+      writeErr: printError,
       // What follows the = of an unknown flag may be a secret.
       outputError: (text) =>
-        remark(
+        printError(
           text
             .replace(/(unknown option '[^=\n]*)=[\s\S]*'/, "$1'")
             .split("\n")

@@ -10,9 +10,9 @@ import { contextFor } from "../resolve/provider-context.js";
 import { soundsSecret } from "../secrets/names.js";
 import { type DotenvFiles, dotenvFilesOf, isShared } from "./dotenv-files.js";
 import type { Loaded } from "./project.js";
-import { printProblems, remark } from "./terminal.js";
+import { printError, printProblems } from "./terminal.js";
 
-/** A key that is handed on as its file has it. */
+/** A key that is passed on as its file has it. */
 export interface PassedOn {
   readonly value: string;
   readonly secret: boolean;
@@ -47,10 +47,10 @@ function warnOfWithheld(loaded: Loaded, dotenv: DotenvFiles): void {
   });
   if (withheld.length === 0) return;
   const rest = withheld.length > MOST_NAMED ? ` and ${count(withheld.length - MOST_NAMED, "other")}` : "";
-  const advice = `set options.${dotenv.instance.name}.passthrough to true to hand them on, or to false`;
-  remark(
+  const advice = `set options.${dotenv.instance.name}.passthrough to true to pass them on, or to false`;
+  printError(
     printable(
-      `unifig: undeclared or blank, so not handed on: ${withheld.slice(0, MOST_NAMED).join(", ")}${rest}; ${advice}`,
+      `unifig: undeclared or blank, so not passed on: ${withheld.slice(0, MOST_NAMED).join(", ")}${rest}; ${advice}`,
     ),
   );
 }
@@ -75,7 +75,7 @@ function valuesOf(loaded: Loaded, dotenv: DotenvFiles): [string, PassedOn][] {
   return values;
 }
 
-/** The keys that `passthrough: true` hands on. Where that option is not set, it warns of them instead. */
+/** The keys that `passthrough: true` passes on. Where that option is not set, it warns of them instead. */
 export function passedOn(loaded: Loaded): Map<string, PassedOn> {
   const values = dotenvFilesOf(loaded, loaded.read).flatMap((dotenv) => {
     const { passthrough } = dotenv.configured.options;

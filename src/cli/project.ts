@@ -16,7 +16,7 @@ import type { ReadText } from "../text/read.js";
 import { cachedReader } from "../text/read.js";
 import { printProblems, progress } from "./terminal.js";
 
-/** The flags that every command takes. */
+/** The flags that every command accepts. */
 export interface Flags {
   readonly file?: string;
   readonly env?: string;

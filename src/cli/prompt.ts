@@ -1,7 +1,7 @@
 import input from "@inquirer/input";
 import password from "@inquirer/password";
 import { propertiesOf } from "../records.js";
-import { remark } from "./terminal.js";
+import { printError } from "./terminal.js";
 
 /** Whether there is a person to ask. */
 export const canPrompt = (): boolean => process.stdin.isTTY === true;
@@ -18,7 +18,7 @@ export async function prompt(message: string, hidden: boolean): Promise<string> 
     try {
       const answer = await answering;
       if (!pastedLines) return answer;
-      remark(
+      printError(
         "That was several lines, and a prompt reads one. For such a value, use unifig set NAME --from-file FILE.",
       );
     } catch (error) {

@@ -26,7 +26,7 @@ export function loadedSecrets(entries: readonly Entry[]): Secrets {
   return secrets;
 }
 
-/** The secrets that are written in the manifest, for any environment; a bundle that takes it in ships them all. */
+/** The secrets that are written in the manifest, for any environment; a bundle that includes it ships them all. */
 export function writtenSecrets({ variables }: Manifest): Secrets {
   const secrets = new Map<string, string[]>();
   for (const variable of variables) {

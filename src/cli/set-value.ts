@@ -22,7 +22,7 @@ import {
   type Workspace,
   warnIfCommitted,
 } from "./stores.js";
-import { print, remark } from "./terminal.js";
+import { print, printError } from "./terminal.js";
 
 /** Where a variable's value is going. */
 export interface Destination {
@@ -72,7 +72,7 @@ export async function destinationFor(
 
 /** Names the destination, and warns if a secret would be committed there. */
 export function announce({ store, slot }: Destination): void {
-  remark(`${slot.variable.name} goes to ${destinationOf(slot, store)}`);
+  printError(`${slot.variable.name} goes to ${destinationOf(slot, store)}`);
   if (declaredSecret(slot.variable)) warnIfCommitted(fileOf(slot, store));
 }
 
@@ -81,13 +81,13 @@ export async function askFor(
   { slot: { variable }, store }: Destination,
   hidden: boolean,
 ): Promise<string | undefined> {
-  for (const line of describe(variable).filter(Boolean)) remark(`  ${printable(line)}`);
+  for (const line of describe(variable).filter(Boolean)) printError(`  ${printable(line)}`);
   for (;;) {
     const text = await prompt(variable.name, hidden);
     if (text === "" && !variable.allowEmpty) return undefined;
     const refusal = await refusalOf(variable, text, store.session);
     if (!refusal) return text;
-    remark(renderProblem({ ...refusal, location: undefined }));
+    printError(renderProblem({ ...refusal, location: undefined }));
   }
 }
 
@@ -128,7 +128,7 @@ export async function storeValue(
       ? place(reading.location)
       : undefined;
   if (reading?.outcome === "failed")
-    remark(
+    printError(
       printable(`warning: ${name} could not be read back: ${store.instance.name} ${reading.fault.message}`),
     );
   else if (!otherFile && (reading?.outcome !== "found" || !sameJson(textOf(reading.raw), text)))
@@ -142,5 +142,7 @@ export async function storeValue(
 
   const shadow = (await shadowOf(destination, workspace)) ?? otherFile;
   if (shadow)
-    remark(printable(`warning: ${shadow} comes first and also has ${name}, so it will shadow this value`));
+    printError(
+      printable(`warning: ${shadow} comes first and also has ${name}, so it will shadow this value`),
+    );
 }

@@ -20,7 +20,7 @@ import { convert } from "../types/convert.js";
 import { Refusal } from "../types/type.js";
 import { optionsAfterLoad } from "./describe.js";
 import { attempt, type Flags, failure, findProject, openProject, type Project } from "./project.js";
-import { printProblems, remark } from "./terminal.js";
+import { printError, printProblems } from "./terminal.js";
 
 /** One environment of a project, loaded from all but its stores. */
 export interface Workspace extends Outcome<object> {
@@ -139,7 +139,7 @@ export function warnIfCommitted(file: { path: string; shown: string } | undefine
     spawnSync("git", ["check-ignore", "--quiet", "--", path], { cwd: dirname(path), stdio: "ignore" })
       .status === 1
   )
-    remark(
+    printError(
       printable(
         `warning: git would commit ${file.shown}, and a secret with it. Add it to .gitignore, and untrack it.`,
       ),

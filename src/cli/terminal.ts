@@ -28,14 +28,14 @@ export const print = (text: string): void => write(process.stdout, text);
 
 let collected: string[] | undefined;
 
-/** Writes a remark that is not the result. */
-export function remark(text: string): void {
+/** Writes to standard error, which gets all that is not the result. */
+export function printError(text: string): void {
   if (collected) collected.push(text.endsWith("\n") ? text : `${text}\n`);
   else write(process.stderr, text);
 }
 
-/** Runs `work` with its remarks added to `lines` rather than written. */
-export async function collectingRemarks<T>(lines: string[], work: () => Promise<T>): Promise<T> {
+/** Runs `work` with its standard error added to `lines` rather than written. */
+export async function collectingErrors<T>(lines: string[], work: () => Promise<T>): Promise<T> {
   collected = lines;
   try {
     return await work();
@@ -44,9 +44,9 @@ export async function collectingRemarks<T>(lines: string[], work: () => Promise<
   }
 }
 
-/** Reports a mistake in how the command was called, and gives the exit status for it. */
+/** Reports a mistake in how the command was called, and returns the exit status for it. */
 export function wrongUsage(message: string): number {
-  remark(`error: ${message}`);
+  printError(`error: ${message}`);
   return 2;
 }
 
@@ -65,7 +65,7 @@ export function printProblems(
       ? []
       : [renderProblems(list, title, noun).replace(/^.*/, (line) => paint(style, line, process.stderr))];
   const blocks = [...block(warnings, "warning", "yellow"), ...block(problems, "problem", "red")];
-  if (blocks.length > 0) remark(`${blocks.join("\n\n")}\n${problems.length > 0 ? "" : "\n"}`);
+  if (blocks.length > 0) printError(`${blocks.join("\n\n")}\n${problems.length > 0 ? "" : "\n"}`);
 }
 
 const PATIENCE = 300;
@@ -92,7 +92,7 @@ export function progress(): (provider: string | undefined) => void {
   };
 }
 
-/** Prints a report, as JSON or in words that end in `allWell`, and gives the exit status. */
+/** Prints a report, as JSON or in words that end in `allWell`, and returns the exit status. */
 export function conclude(
   { title, problems, warnings }: Report & { readonly title: string },
   { json, strict }: { readonly json?: boolean; readonly strict?: boolean },
@@ -102,6 +102,6 @@ export function conclude(
   if (json) printJson({ ok, problems, warnings });
   else printProblems(title, problems, warnings);
   if (!json && ok) print(`${printable(title)}: ${paint("green", allWell)}`);
-  else if (!json && problems.length === 0) remark("With --strict, warnings fail.");
+  else if (!json && problems.length === 0) printError("With --strict, warnings fail.");
   return ok ? 0 : 1;
 }

@@ -28,7 +28,7 @@ export interface ContractCase {
   run(): Promise<void>;
 }
 
-/** What a store holds, the keys that are asked for, and what each must give. */
+/** What a store holds, the keys that are asked for, and what each must return. */
 type Scenario = readonly [
   name: string,
   stored: Record<string, string>,
@@ -40,7 +40,10 @@ const many = Array.from({ length: 45 }, (_, index) => [`KEY${(index * 17) % 45}`
 const EXACT = { SPACED: "  both ends  ", LINES: "one\ntwo", SIGNS: 'a$b #c "d" \\e', WIDE: "Zoë €5 日本 🔑" };
 
 const SCENARIOS: readonly Scenario[] = [
-  ["gives each key its own value, whatever the order", { ZULU: "last", ALPHA: "first", MIKE: "middle" }],
+  [
+    "returns for each key its own value, whatever the order",
+    { ZULU: "last", ALPHA: "first", MIKE: "middle" },
+  ],
   [
     "answers undefined for a key that is not there",
     { ONE: "1" },

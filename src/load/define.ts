@@ -85,7 +85,7 @@ type Checked<M, Values> = {
 /** The type of the config that a `defineConfig` result loads. */
 export type ConfigOf<L> = L extends { loadSync(): infer C } ? C : never;
 
-/** Takes a manifest as an object and infers the config's type from it; it is checked when it is loaded. */
+/** Accepts a manifest as an object and infers the config's type from it; it is checked when it is loaded. */
 export function defineConfig<const M extends { readonly config: unknown }, const Plain>(
   manifest: M & Outline<Plain> & NoInfer<Checked<Plain, ConfigFrom<Plain>>>,
 ): Loader<ConfigFrom<M>> {

@@ -163,6 +163,6 @@ type Variables<M> = { -readonly [Key in keyof M as Exclude<Key, "config" | `x-${
 
 type PrefixOf<Header> = "stripPrefix" extends keyof Header ? Header["stripPrefix"] & string : "";
 
-/** The type of the config that a manifest in code gives. */
+/** The type of the config that a manifest in code loads. */
 export type ConfigFrom<M> = Level<Variables<M>, "", never, PrefixOf<M["config" & keyof M]>> &
   ByName<FromPairs<Declared<Variables<M>, "", never>>>;

@@ -12,7 +12,7 @@ export function builtIn(type: Variable["type"]): Type | undefined {
 
 function* boundFaults(type: Type | undefined, { min, max }: Settings): Generator<string> {
   if (min === undefined && max === undefined) return;
-  if (!type?.bounds) return yield "has min or max, which its type does not take";
+  if (!type?.bounds) return yield "has min or max, which its type does not accept";
   const measure = type.bounds === "value" ? type : TYPES.integer;
   const read = (word: Scalar | undefined) => (word === undefined ? null : literal(measure, word));
   const [least, most] = [read(min), read(max)];
@@ -36,7 +36,7 @@ export function* ruleFaults(variable: Variable): Generator<string> {
     if (settings.separator && !collection) yield "has a separator, so it needs type: list or type: map";
     yield* boundFaults(type, { min: settings.min ?? variable.min, max: settings.max ?? variable.max });
     if (!settings.choices) continue;
-    if (!single || single.holds) yield "has choices, which its type does not take";
+    if (!single || single.holds) yield "has choices, which its type does not accept";
     else if (settings.choices.some((choice) => literal(single, choice) === undefined)) {
       yield `has a choice that is not ${single.noun}`;
     }

@@ -18,7 +18,7 @@ export interface Known {
   readonly types: readonly string[];
 }
 
-// Searching every declared name for each of thousands of slips would be quadratic.
+// Searching every declared name for each of thousands of typos would be quadratic.
 const MOST_SUGGESTIONS = 10;
 
 function checkMentions(

@@ -47,14 +47,14 @@ function orValue<T extends Settings>(long: Shape<T>): Shape<T | Settings> {
   return {
     read(node, place) {
       if (node.kind === "map" || node.kind === "null") return long.read(node, place);
-      // Two slips would otherwise pass as values: dashes before the settings, and no space after a colon.
+      // Two typos would otherwise pass as values: dashes before the settings, and no space after a colon.
       const first = node.kind === "list" ? node.items[0] : undefined;
       if (first?.kind === "map" && [...first.members.keys()].every(isSetting)) {
         return reject(
           place,
           node.at,
           "must be a mapping, but is a list",
-          "Take out the dashes, or put a list under value",
+          "Remove the dashes, or put a list under value",
         );
       }
       const key = node.kind === "scalar" && node.bare ? /^(\w+):/.exec(String(node.value))?.[1] : undefined;
@@ -115,7 +115,7 @@ export function readVariables(members: Iterable<[string, Member]>, place: Place)
       });
     } else {
       // What stands here may well be a stray value, so it is not repeated.
-      const hint = "A name takes ASCII letters, digits, _, . and -; give any other spelling under keys";
+      const hint = "A name may hold ASCII letters, digits, _, . and -; put any other spelling under keys";
       reject(place, at, "has a key that cannot be a variable's name", hint);
     }
   }

@@ -6,7 +6,7 @@ import type { Scalar } from "../yaml/tree.js";
 // A checked manifest is plain data, and generated modules store it. Its shape is therefore a format:
 // add to it freely, but any other change needs a new `format` and a migration in `bind`.
 
-/** A function of the other values, which only `defineConfig` can give. */
+/** A function of the other values, which only `defineConfig` can supply. */
 export type Computed = (values: object) => unknown;
 
 /** A `value`, a `default` or an option, with where it was written. */

@@ -178,7 +178,7 @@ export const SETTINGS: Fields<Settings> = {
   only: [refine(oneOrMore(envNames), (lists) => lists.flat()), "The environments that have it."],
   providers: [chain, "Its own chain of providers."],
   keys: [record(oneOrMore(key), "provider"), "Its key at each provider, or several to try in order."],
-  choices: [oneOrMore(scalar), "The values that it, or each of its items, may take."],
+  choices: [oneOrMore(scalar), "The values that it, or each of its items, may have."],
   pattern: [pattern, "A regular expression that must match; anchor it with ^ and $."],
   min: [scalar, "The least value, length or number of items."],
   max: [scalar, "The greatest value, length or number of items."],

@@ -47,7 +47,7 @@ export function reject(
   hint?: Lines,
 ): undefined {
   const { label, variable, report, rejected } = place;
-  // A slip in an anchor is met again at each of its aliases.
+  // A typo in an anchor is met again at each of its aliases.
   if (location && rejected.has(location)) return;
   if (location) rejected.add(location);
   report.problems.push(problem("invalid_manifest", `${label} ${complaint}`, { variable, location, hint }));

@@ -32,7 +32,7 @@ export interface Location {
   readonly column: number;
 }
 
-/** One thing to mend, which never holds a value or a line of a file. */
+/** One thing to fix, which never holds a value or a line of a file. */
 export interface Problem {
   readonly code: ProblemCode;
   /** A headline; any further lines list the places that were tried. */

@@ -18,7 +18,7 @@ function distance(a: string, b: string): number {
   return last[b.length] ?? 0;
 }
 
-/** The known word that `word` is most likely a slip or a short form of. */
+/** The known word that `word` is most likely a typo or a short form of. */
 export function nearest(word: string, known: Iterable<string>): string | undefined {
   if (word.length > 64) return undefined;
   const typed = word.toLowerCase();
@@ -34,7 +34,7 @@ export function nearest(word: string, known: Iterable<string>): string | undefin
   return best;
 }
 
-/** A hint that gives the nearest spelling, or else the words that would do when they are few. */
+/** A hint that names the nearest spelling, or else the words that would do when they are few. */
 export function suggest(word: string, known: Iterable<string>): string | undefined {
   const words = [...known];
   const near = nearest(word, words);

@@ -34,7 +34,7 @@ export function asFault(error: unknown): Fault {
 }
 
 function needsAsync(reason: string): { error: Fault } {
-  const hint = "Await load or loadFile instead, or take this provider out of the chain";
+  const hint = "Await load or loadFile instead, or remove this provider from the chain";
   return { error: fault("needs_async", `${reason}, so a synchronous load cannot read it`, hint) };
 }
 

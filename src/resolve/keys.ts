@@ -81,7 +81,7 @@ export function keyProblems(
     problem("invalid_manifest", `${variable.name} ${complaint}`, { ...about, hint }),
   ];
   if (instance.isLocal && own(variable.keys, provider))
-    return refuse(`has a key for ${provider}, which takes none`);
+    return refuse(`has a key for ${provider}, which accepts none`);
 
   return keys.flatMap(({ key, shown, version, from }) => {
     if (version !== undefined && !traits.versions?.pattern.test(version)) {

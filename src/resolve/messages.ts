@@ -88,7 +88,7 @@ export function refusalProblem(
 
 /** The warning for a reference whose text is not percent-encoded, and needs to be. */
 export function misfitWarning(variable: string, reference: string, location: Location | undefined): Problem {
-  const message = `${variable} takes in ${reference}, whose characters change the meaning of the URL`;
+  const message = `${variable} includes ${reference}, whose characters change the meaning of the URL`;
   const hint = `Write \${${reference}|url} to percent-encode it, and store ${reference} unencoded`;
   return problem("suspect_value", message, { variable, location, hint });
 }

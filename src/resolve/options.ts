@@ -29,7 +29,7 @@ const REMOTE: ProviderOptions = {
   bundle: { type: "text", description: "One JSON secret whose fields are the variables." },
 };
 
-/** Every option that a provider takes. */
+/** Every option that a provider accepts. */
 export function optionTable(provider: Provider): ProviderOptions {
   return { ...COMMON, ...(provider.remote && REMOTE), ...provider.traits?.options };
 }

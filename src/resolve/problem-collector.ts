@@ -35,7 +35,7 @@ export interface ProblemCollector {
     instance: ProviderInstance | undefined,
     at: Location | undefined,
   ): void;
-  /** Reports the providers' failures, and gives each variable's own problem; `required` ones have theirs. */
+  /** Reports the providers' failures, and returns each variable's own problem; `required` ones have theirs. */
   close(required: ReadonlySet<string>): ReadonlyMap<string, Problem>;
 }
 

@@ -63,7 +63,7 @@ function isRequired(
   }
 }
 
-/** Takes every variable along its chain, and reports what is missing or wrong in the manifest's order. */
+/** Resolves every variable along its chain, and reports what is missing or wrong in the manifest's order. */
 export function* resolve(session: Session): Coroutine<Resolved[]> {
   const { plan, report } = session;
   const entries = new Map<string, Entry>();

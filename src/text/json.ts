@@ -14,8 +14,8 @@ export function tryJson(text: string): Json | undefined {
 }
 
 /**
- * The members of a JSON object or array, by key or index. A string gives its content, null gives nothing,
- * and anything else gives its own text, so that numbers keep their digits.
+ * The members of a JSON object or array, by key or index. A string yields its content, null yields nothing,
+ * and anything else yields its own text, so that numbers keep their digits.
  */
 export function members(text: string): Map<string, string | null> | undefined {
   const document = tryJson(text);

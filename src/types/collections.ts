@@ -26,7 +26,7 @@ export function parsePairs(text: string, separator: string, query = false): Map<
     }
     const [name = "", ...rest] = pair.split("=");
     const key = decodePercent(name.trim());
-    if (pairs.has(key)) throw new Refusal("it gives one key twice");
+    if (pairs.has(key)) throw new Refusal("it has one key twice");
     pairs.set(key, decodePercent(rest.join("=").trim()));
   }
   return pairs;

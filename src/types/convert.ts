@@ -119,7 +119,7 @@ function finish(
   return { value, raw, text, envText: variable.base64 ? raw.trim() : text };
 }
 
-/** Gives a text its variable's type and holds it to the rules; throws or rejects with a {@link Refusal}. */
+/** Converts a text to its variable's type and checks the rules; throws or rejects with a {@link Refusal}. */
 export function convert(
   raw: string,
   variable: Convertible,

@@ -21,7 +21,7 @@ export interface StandardSchema<T = unknown> {
 /** Your own type: a Standard Schema, or a function that returns the text's value or throws. */
 export type CustomType = StandardSchema | ((text: string) => unknown);
 
-/** The values that a custom type gives. */
+/** The values that a custom type returns. */
 export type Parsed<T> = T extends { readonly "~standard": { readonly types?: infer Types } }
   ? NonNullable<Types> extends { readonly output: infer Output }
     ? Exclude<Output, undefined>

@@ -42,7 +42,7 @@ export function comparable(value: unknown): number | bigint | string {
   return hour === undefined ? String(value) : (Number(hour) * 60 + Number(minute)) * 60 + Number(second);
 }
 
-/** Holds one value to `pattern` and `choices`; for an enum, gives the choice as it was declared. */
+/** Checks one value against `pattern` and `choices`; for an enum, returns the choice as it was declared. */
 export function checkShape(
   value: unknown,
   text: string,

@@ -30,9 +30,9 @@ export interface Type {
   readonly verbatim?: boolean;
   /** What `min` and `max` bound; without it they do not apply. */
   readonly bounds?: "value" | "characters" | "items";
-  /** What a collection in the manifest becomes; without it the type takes none. */
+  /** What a collection in the manifest becomes; without it the type accepts none. */
   readonly holds?: "items" | "document";
-  /** Whether it takes all the fields of a secret: always, or only when no single one stands out. */
+  /** Whether it reads all the fields of a secret: always, or only when no single one stands out. */
   readonly fields?: "all" | "several";
 }
 

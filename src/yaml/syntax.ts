@@ -73,11 +73,11 @@ export function parseSyntax(source: Source): { root: ParsedNode | null } | Probl
   if (spent.characters > LIMITS.fileSize) {
     return problem(
       "limit_exceeded",
-      `${file} takes the manifest past the limit of ${LIMITS.fileSize / 2 ** 20} MiB`,
+      `${file} puts the manifest past the limit of ${LIMITS.fileSize / 2 ** 20} MiB`,
     );
   }
   const control = text.search(/[\x00-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f]/);
-  if (control >= 0) return syntaxProblem(source, control, "it holds a control character", "Take it out");
+  if (control >= 0) return syntaxProblem(source, control, "it holds a control character", "Remove it");
   const tokens = tokenize(source);
   if (!Array.isArray(tokens)) return tokens;
 

@@ -166,7 +166,7 @@ test.each([
   ["config:\nA: { type: enum }", "invalid_manifest", "needs choices", 2],
   ["config:\nA: { items: port }", "invalid_manifest", "type: list", 2],
   ["config:\nA: { pattern: '(' }", "invalid_manifest", "regular expression", 2],
-  ["config:\nA: { type: boolean, min: 1 }", "invalid_manifest", "does not take", 2],
+  ["config:\nA: { type: boolean, min: 1 }", "invalid_manifest", "does not accept", 2],
   ["config:\nA: { type: duration, min: 1m, max: 2s }", "invalid_manifest", "min above its max", 2],
   ["config:\nA: { type: port, choices: [80, web] }", "invalid_manifest", "not a port", 2],
   ["config:\nA:\n  envs:\n    test: { type: port }", "invalid_manifest", "cannot differ by environment", 4],

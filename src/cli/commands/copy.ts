@@ -24,7 +24,7 @@ import {
   warnIfCommitted,
   withWorkspace,
 } from "../stores.js";
-import { print, printProblems, remark, wrongUsage } from "../terminal.js";
+import { print, printError, printProblems, wrongUsage } from "../terminal.js";
 
 interface CopyFlags {
   readonly from?: string;
@@ -66,7 +66,7 @@ function variablesToCopy(
   if (names.length > 0) return [...new Set(names.map((name) => byName(entries)(name).variable))];
   const inChains = session.instances.has(instance.name);
   if (!inChains)
-    remark(
+    printError(
       `warning: ${instance.name} is in no chain of ${session.plan.env}, so a load will not read these yet`,
     );
   return session.plan.variables.filter(
@@ -183,9 +183,9 @@ async function copyBetween(
   else problems.push(...(await writeAll(needed, target, written)));
   printProblems(to.title, problems);
   const left = needed.length - written.length;
-  if (flags.dryRun) remark(`Would write ${count(needed.length, "value")}; nothing was changed.`);
+  if (flags.dryRun) printError(`Would write ${count(needed.length, "value")}; nothing was changed.`);
   else
-    remark(
+    printError(
       `Wrote ${count(written.length, "value")}${left > 0 ? `; ${left} left. Run the same command again to finish` : ""}.`,
     );
   return problems.length === 0 ? 0 : 1;

@@ -13,7 +13,7 @@ import { withLock } from "../../text/replace.js";
 import type { Command } from "../command.js";
 import { failure } from "../project.js";
 import { storeProblem, warnIfCommitted, withWorkspace } from "../stores.js";
-import { print, remark, wrongUsage } from "../terminal.js";
+import { print, printError, wrongUsage } from "../terminal.js";
 
 async function ownPublicKeys(): Promise<string[]> {
   const { identityToRecipient } = await ageSdk();
@@ -37,12 +37,12 @@ async function ensureOwnKey(): Promise<string> {
   } catch (error) {
     throw fault("file_unreadable", `cannot write your key file (${propertiesOf(error).code})`);
   }
-  remark(printable(`Made your private key in ${path}. Back it up: nothing else opens your secrets.`));
+  printError(printable(`Made your private key in ${path}. Back it up: nothing else opens your secrets.`));
   warnIfCommitted({ path, shown: path });
   return recipient;
 }
 
-/** Encrypts every value anew to these recipients, and writes the file only if all of them could be opened. */
+/** Re-encrypts every value to these recipients, and writes the file only if all of them could be opened. */
 async function reencrypt(file: AgeFile, recipients: readonly string[], env: string): Promise<void> {
   const seal = await sealer(recipients, env);
   const open = file.values.size > 0 ? await opener(file, env, process.env) : undefined;
@@ -58,7 +58,7 @@ async function add(where: Where, given: string | undefined): Promise<void> {
   const recipient = given ?? (await ensureOwnKey());
   if (!given) print(`Your public key: ${recipient}`);
   const file = readAgeFile(where);
-  // Adding a key that is there still encrypts anew, which repairs a value that a merge brought in without it.
+  // Adding a key that is there still re-encrypts, which repairs a value that a merge brought in without it.
   await reencrypt(file, [...new Set([...file.recipients, recipient])], where.env).catch((error) => {
     const hint = printable(
       `Ask someone who can open it to run: unifig keys add ${recipient} --env ${where.env}`,
@@ -67,7 +67,7 @@ async function add(where: Where, given: string | undefined): Promise<void> {
   });
   print(
     printable(
-      `${file.recipients.includes(recipient) ? "Kept" : "Added"} ${recipient} in ${file.shown}, and encrypted ${count(file.values.size, "value")} anew`,
+      `${file.recipients.includes(recipient) ? "Kept" : "Added"} ${recipient} in ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`,
     ),
   );
 }
@@ -86,17 +86,18 @@ async function remove(where: Where, recipient: string | undefined): Promise<void
   await reencrypt(file, left, where.env);
   print(
     printable(
-      `Removed ${recipient} from ${file.shown}, and encrypted ${count(file.values.size, "value")} anew`,
+      `Removed ${recipient} from ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`,
     ),
   );
-  remark("Git history still opens with that key. Rotate every secret that was in the file.");
+  printError("Git history still opens with that key. Rotate every secret that was in the file.");
 }
 
 async function list(where: Where): Promise<void> {
   const { recipients, shown } = readAgeFile(where);
   const own = await ownPublicKeys().catch((): string[] => []);
   for (const recipient of recipients) print(`${recipient}${own.includes(recipient) ? " (you)" : ""}`);
-  if (recipients.length === 0) remark(printable(`${shown} has no recipient yet; unifig keys add adds you.`));
+  if (recipients.length === 0)
+    printError(printable(`${shown} has no recipient yet; unifig keys add adds you.`));
 }
 
 /** `unifig keys` */
@@ -119,7 +120,7 @@ export const keys: Command<{ provider?: string }> = {
       if (store.instance.kind !== "age")
         throw failure("unknown_provider", `${store.instance.name} is not an age provider`);
       if (!session.instances.has(store.instance.name))
-        remark(
+        printError(
           printable(
             `warning: ${store.instance.name} is in no chain of ${session.plan.env}; add it to providers`,
           ),

@@ -9,7 +9,7 @@ import { type Command, JSON_FLAG } from "../command.js";
 import { failure, loadProject } from "../project.js";
 import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "../secret-search.js";
 import { bytesOf, filesUnder } from "../source/files.js";
-import { print, printJson, remark } from "../terminal.js";
+import { print, printError, printJson } from "../terminal.js";
 import { GENERATED_HEADER } from "../write.js";
 
 function git(...args: string[]): Buffer {
@@ -52,7 +52,7 @@ function* onDisk(paths: readonly string[], passOver: ReadonlySet<string>): Gener
   for (const path of new Set(paths.flatMap((each) => [...filesUnder(each, false)]))) {
     const file = shownPath(process.cwd(), path);
     if (passOver.has(file) && !named.has(path))
-      remark(printable(`Skipped ${file}, which the secrets come from.`));
+      printError(printable(`Skipped ${file}, which the secrets come from.`));
     else yield [file, bytesOf(path)];
   }
 }
@@ -122,10 +122,10 @@ export const scan: Command<{ staged?: boolean }> = {
     if (flags.json) printJson({ ok: findings.length === 0, findings, skipped, files });
     else {
       if (skipped.length > 0)
-        remark(`Skipped as short (under ${SHORTEST} characters) or trivial: ${skipped.join(", ")}`);
+        printError(`Skipped as short (under ${SHORTEST} characters) or trivial: ${skipped.join(", ")}`);
       printFindings(findings);
       const summary = `${count(sought.size, "secret")} in ${count(files, "file")}`;
-      (findings.length > 0 ? remark : print)(
+      (findings.length > 0 ? printError : print)(
         `Looked for ${summary}: ${findings.length > 0 ? count(findings.length, "leak") : "none found"}`,
       );
     }

@@ -7,7 +7,7 @@ import { attempt } from "../project.js";
 import { canPrompt } from "../prompt.js";
 import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
 import { withWorkspace } from "../stores.js";
-import { conclude, print, printProblems, remark } from "../terminal.js";
+import { conclude, print, printError, printProblems } from "../terminal.js";
 
 /** `unifig setup` */
 export const setup: Command<{ provider?: string }> = {
@@ -42,17 +42,17 @@ export const setup: Command<{ provider?: string }> = {
             outcome.title,
             outcome.problems.filter(({ code }) => code !== "missing_required"),
           );
-          remark(
+          printError(
             `${count(missing.length, "variable")} missing. Run unifig setup in a terminal, or pipe each value to unifig set NAME.`,
           );
           return 1;
         }
-        remark(`${count(missing.length, "variable")} to set. An empty answer skips one.`);
+        printError(`${count(missing.length, "variable")} to set. An empty answer skips one.`);
         for (const variable of missing) {
           asked.add(variable.name);
-          remark("\n");
+          printError("\n");
           const destination = await destinationFor(variable, flags.provider, workspace).catch(
-            (error: Error) => remark(error.message),
+            (error: Error) => printError(error.message),
           );
           if (!destination) continue;
           announce(destination);

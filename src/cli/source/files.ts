@@ -42,7 +42,7 @@ export function* filesUnder(path: string, sourceOnly: boolean): Generator<string
     )) {
       const inner = join(dir, entry.name);
       if (entry.name === ".git" || isIgnored(inner, entry.isDirectory(), rules)) continue;
-      // Build output may hold its own node_modules; only the project's is passed over then.
+      // Build output may hold its own node_modules; only the project's is skipped then.
       const foreign = sourceOnly
         ? /^(?:node_modules|vendor)$/.test(entry.name)
         : inner === resolve("node_modules");

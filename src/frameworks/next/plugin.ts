@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Loaded } from "../../cli/project.js";
 import { POLL } from "../../cli/reloading.js";
-import { collectingRemarks, remark } from "../../cli/terminal.js";
+import { collectingErrors, printError } from "../../cli/terminal.js";
 import { contentOf, writeAtomically } from "../../cli/write.js";
 import { callerOf } from "../../load/locate.js";
 import { UnifigError } from "../../problems/error.js";
@@ -62,16 +62,16 @@ async function build(target: Target, config: NextConfig): Promise<NextConfig> {
   // Next reads its config again in its workers, which have nothing new to say.
   const isFirst = !process.env[BUILDING];
   process.env[BUILDING] = "1";
-  const remarks: string[] = [];
-  const loaded = await collectingRemarks(remarks, async () => {
+  const messages: string[] = [];
+  const loaded = await collectingErrors(messages, async () => {
     const result = await loadAndPlace(target, true);
     writeState(target, { code: publicModuleFor(result) });
     if (config.output === "standalone" && !hasInstrumentation(root))
-      remark(
+      printError(
         "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
       );
     return result;
-  }).finally(() => isFirst && remark(remarks.join("")));
+  }).finally(() => isFirst && printError(messages.join("")));
   return withBuildSteps(config, filesToShip(loaded, root), async ({ distDir }) =>
     scanAtExit(loaded, root, resolve(root, distDir), config.output === "export"),
   );
@@ -85,7 +85,7 @@ async function develop(target: Target): Promise<void> {
       writeState(target, { code: publicModuleFor(loaded) }, Date.now());
     } catch (error) {
       if (!(error instanceof UnifigError)) throw error;
-      remark(error.message);
+      printError(error.message);
       writeState(target, { report: error.message }, Date.now());
     }
   }

@@ -7,7 +7,7 @@ import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
 import { type Command, JSON_FLAG } from "../../command.js";
 import { attempt, failure, openProject } from "../../project.js";
-import { conclude, remark } from "../../terminal.js";
+import { conclude, printError } from "../../terminal.js";
 import { strayKeys } from "./stray-keys.js";
 
 function environmentFrom(path: string): Record<string, string | undefined> {
@@ -72,7 +72,7 @@ export const check: Command<{ strict?: boolean; fromJson?: string }> = {
       `${count(outcome.entries.length, "variable")}, no problems`,
     );
     if (!flags.json && problems.some(({ code }) => code === "missing_required"))
-      remark(
+      printError(
         printable(`To be asked for what is missing: unifig setup${flags.env ? ` --env ${flags.env}` : ""}`),
       );
     return status;

@@ -10,7 +10,7 @@ import { dotenvFilesOf, isShared } from "../../dotenv-files.js";
 function undeclared(key: string, { raw, location }: Assignment, declared: ReadonlySet<string>): Problem {
   const variable = isBase64Tail(key, raw) ? undefined : key;
   const near = declared.size < 2000 && nearest(key, declared);
-  const hint = near ? `Did you mean ${near}?` : "Declare it, or take it out";
+  const hint = near ? `Did you mean ${near}?` : "Declare it, or remove it";
   return problem("undeclared", `${variable ?? "A key"} is not declared in the manifest`, {
     variable,
     location,

@@ -66,7 +66,7 @@ function toYaml(data: unknown): string {
     document
       .toString({ doubleQuotedAsJSON: true, lineWidth: 0 })
       .replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, unicodeEscape)
-      // Version 1.1 takes 1e-7 for text.
+      // Version 1.1 reads 1e-7 as text.
       .replace(/(?<=[:-] -?\d)(?=e[+-]\d+$)/gm, ".0")
   );
 }

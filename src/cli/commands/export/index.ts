@@ -5,7 +5,7 @@ import { problem } from "../../../problems/problem.js";
 import { propertiesOf } from "../../../records.js";
 import { type Command, OUT_FLAG } from "../../command.js";
 import { failure, loadProject } from "../../project.js";
-import { print, remark, wrongUsage } from "../../terminal.js";
+import { print, printError, wrongUsage } from "../../terminal.js";
 import { writeAtomically } from "../../write.js";
 import { exportedFrom, FORMATS, type Format } from "./formats.js";
 import { githubMasks } from "./github.js";
@@ -69,7 +69,7 @@ export const exportCommand: Command<{
     const githubEnv = flags.format === "github" ? process.env.GITHUB_ENV : undefined;
     // The runner reads commands from either stream, and a mask must not end up in the file.
     if (flags.format === "github")
-      (githubEnv && isStandardOutput(githubEnv) ? remark : print)(githubMasks(entries));
+      (githubEnv && isStandardOutput(githubEnv) ? printError : print)(githubMasks(entries));
     if (githubEnv && (flags.out ?? githubEnv) === githubEnv) {
       try {
         appendFileSync(githubEnv, text, { mode: 0o600 });

@@ -26,7 +26,7 @@ function filesOf(path: string, { ts, js, declarations }: Texts): GeneratedFile[]
     : [[path, ts]];
 }
 
-/** The files that a portable project's manifest gives; throws its problems. */
+/** The files that a portable project's manifest generates; throws its problems. */
 export function generatedFiles(project: Project, named: string | undefined): GeneratedFile[] {
   const { manifest, dir } = readProject(project);
   const { problems } = planEveryEnvironment(manifest, project);

@@ -19,7 +19,7 @@ function needsNode(manifest: Manifest, names: readonly string[]): boolean {
   );
 }
 
-/** Each exported function: what it gives for a config `$`, the type of its options, and its description. */
+/** Each exported function: what it returns for a config `$`, the type of its options, and its description. */
 const FUNCTIONS = {
   load: [
     "Promise<$>",

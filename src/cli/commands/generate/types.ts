@@ -87,7 +87,7 @@ export function customTypeNames(variables: readonly Variable[]): string[] {
   return [...new Set(names.filter((name) => !builtIn(name)).map(String))].sort();
 }
 
-/** The `Config` interface; with custom types, it takes the type of the `types` option. */
+/** The `Config` interface; with custom types, it accepts the type of the `types` option. */
 export function configType({ variables, namespaces }: Manifest): string[] {
   const custom = customTypeNames(variables);
   const [parameter, argument] =

@@ -51,7 +51,7 @@ function typeOf(name: string, texts: readonly string[], seen: boolean): string |
     return undefined;
   if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && /^[1-9]/.test(text)))
     return "port";
-  // Only the spellings that `unifig run` hands on unchanged, so that the code reads what it read before.
+  // Only the spellings that `unifig run` passes on unchanged, so that the code reads what it read before.
   if (all((text) => text === "true" || text === "false")) return "boolean";
   const isLabel =
     /(?:^|_)(?:ID|SID|VERSION|PIN|ZIP|CODE|PHONE|NUMBER|NAME|USER|USERNAME|TAG|SHA|DEBUG|LEVEL|BUCKET|DATABASE)$/i.test(

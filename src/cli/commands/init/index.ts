@@ -11,7 +11,7 @@ import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
 import { attempt, failure, findUp, openProject, readProject } from "../../project.js";
 import { projectFiles, sourceFiles } from "../../source/reads.js";
-import { print, remark } from "../../terminal.js";
+import { print, printError } from "../../terminal.js";
 import { writeAtomically } from "../../write.js";
 import { gather } from "./evidence.js";
 import { type Evidence, guess, isSafe, isSecret } from "./guess.js";
@@ -114,7 +114,9 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
     writeAtomically(file, text());
 
     for (const { name } of variables.filter((each) => !isDeclarable(each)))
-      remark(printable(`${name} cannot be a variable's name; declare another, with this one under keys.`));
+      printError(
+        printable(`${name} cannot be a variable's name; declare another, with this one under keys.`),
+      );
     print(
       printable(
         `Wrote ${file}: ${count(declared.length, "variable")} from ${[...dotenvFiles, count(sources.length, "source file")].join(", ")}`,
@@ -125,14 +127,14 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
       above.dotenv && !loader.files?.includes(above.dotenv) ? above.dotenv : undefined,
     ].filter(Boolean);
     if (ignored.length > 0)
-      remark(
+      printError(
         printable(
           `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force`,
         ),
       );
     if (declared.some(({ guess, headings }) => guess.description ?? guess.example ?? headings[0]))
-      remark("It holds comments and fallbacks from your files, so read it before you commit it.");
-    remark("Next: unifig check, then unifig generate or unifig run -- COMMAND");
+      printError("It holds comments and fallbacks from your files, so read it before you commit it.");
+    printError("Next: unifig check, then unifig generate or unifig run -- COMMAND");
     return 0;
   },
 };

@@ -105,7 +105,7 @@ export function unused(manifest: Manifest, all: readonly PlannedEnvironment[]): 
 
 const USUAL = ["development", "production", "staging"];
 
-/** Without `config.envs` any name goes, so a slip in a usual one would pass unseen. */
+/** Without `config.envs` any name goes, so a typo in a usual one would pass unseen. */
 export function misspeltEnvironments(manifest: Manifest): Problem[] {
   return (manifest.envs ? [] : environmentsOf(manifest)).flatMap((name) => {
     const near = nearest(name, USUAL);

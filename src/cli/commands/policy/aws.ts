@@ -1,6 +1,6 @@
 import { SECRET_REFERENCE } from "../../../../providers/aws/ssm.js";
 import { printable } from "../../../problems/problem.js";
-import { remark } from "../../terminal.js";
+import { printError } from "../../terminal.js";
 import { type Asked, sorted } from "./keys.js";
 
 /** The partitions beside `aws`, by how their regions' names begin; a test holds this to the SDK's table. */
@@ -94,12 +94,12 @@ export function awsPolicy(
       short.length <= SIZE_LIMIT
         ? `This form, which --by-prefix prints, fits. It grants every key under the prefix:\n${printable(short)}`
         : "Put the keys under the provider's prefix option and pass --by-prefix, or use bundle.";
-    remark(
+    printError(
       `warning: the policy has ${size.toLocaleString("en-US")} characters, and a managed IAM policy holds 6,144. ${advice}`,
     );
   }
   for (const role of sorted(asked.flatMap(({ options }) => (options.roleArn ? String(options.roleArn) : []))))
-    remark(
+    printError(
       printable(
         `Attach the grants for its keys to ${role}, and grant the application sts:AssumeRole on that role.`,
       ),

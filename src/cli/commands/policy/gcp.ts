@@ -1,5 +1,5 @@
 import { secretName } from "../../../../providers/gcp/transport.js";
-import { remark } from "../../terminal.js";
+import { printError } from "../../terminal.js";
 import { shellQuoted } from "../export/formats.js";
 import { type Asked, sorted } from "./keys.js";
 
@@ -31,7 +31,7 @@ export function gcpBindings(
     ...(write ? ["roles/secretmanager.secretVersionAdder"] : []),
   ];
   if (write && resources.length > 0)
-    remark(
+    printError(
       "To make a secret that does not exist yet, secretmanager.secrets.create is also needed, on the project.",
     );
   const bindings = sorted(resources).flatMap((resource) =>

@@ -1,7 +1,7 @@
 import { UnifigError } from "../../../problems/error.js";
 import type { Command } from "../../command.js";
 import { attempt, type Flags, openProject } from "../../project.js";
-import { printJson, remark, wrongUsage } from "../../terminal.js";
+import { printError, printJson, wrongUsage } from "../../terminal.js";
 import { awsPolicy } from "./aws.js";
 import { gcpBindings } from "./gcp.js";
 import { askable } from "./keys.js";
@@ -48,11 +48,11 @@ export const policy: Command<PolicyFlags> = {
     const vault = wants("vault") ? vaultPolicy(asked, flags) : undefined;
     // Scripts hand the output for one cloud straight to its tools, so Vault's never wraps it.
     if (vault && !aws !== !gcp)
-      remark("This environment also reads Vault; --cloud vault prints that policy.");
+      printError("This environment also reads Vault; --cloud vault prints that policy.");
     if (asked.some(({ kind }) => kind === "azure"))
-      remark(`For Azure, assign the Key Vault Secrets ${flags.write ? "Officer" : "User"} role.`);
+      printError(`For Azure, assign the Key Vault Secrets ${flags.write ? "Officer" : "User"} role.`);
     if (!aws && !gcp && !vault)
-      remark(`This environment asks ${flags.cloud ?? "aws, ssm, gcp and vault"} for nothing.`);
+      printError(`This environment asks ${flags.cloud ?? "aws, ssm, gcp and vault"} for nothing.`);
     printJson(aws && gcp ? { aws, gcp, vault } : (aws ?? gcp ?? vault ?? {}));
     return 0;
   },

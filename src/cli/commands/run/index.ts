@@ -15,7 +15,7 @@ export const run: Command<RunFlags> = {
   flags: [
     {
       flags: "--only <names>",
-      description: "resolve and hand over just these variables, separated by commas",
+      description: "resolve and pass on only these variables, separated by commas",
     },
     { flags: "--redact", description: "mask secrets in the program's output, which then goes to pipes" },
     { flags: "--watch", description: "restart the program when a value changes" },

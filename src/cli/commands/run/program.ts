@@ -3,7 +3,7 @@ import type { Readable, Transform } from "node:stream";
 import spawn from "cross-spawn";
 import { printable } from "../../../problems/problem.js";
 import { propertiesOf } from "../../../records.js";
-import { remark } from "../../terminal.js";
+import { printError } from "../../terminal.js";
 
 /** How to start a program. */
 export interface Launch {
@@ -33,7 +33,7 @@ const LINGER = 500;
 function cannotStart(program: string, error: unknown): number {
   // Not the message: for a bad environment, Node quotes the value.
   const code = program === "" ? "ENOENT" : String(propertiesOf(error).code);
-  remark(`unifig: ${printable(program)}: ${CAUSES[code] ?? `cannot be started (${code})`}`);
+  printError(`unifig: ${printable(program)}: ${CAUSES[code] ?? `cannot be started (${code})`}`);
   return code === "ENOENT" ? 127 : 126;
 }
 

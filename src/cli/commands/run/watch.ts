@@ -5,7 +5,7 @@ import { printable } from "../../../problems/problem.js";
 import { providerPool } from "../../../resolve/pool.js";
 import { findProject, openProject } from "../../project.js";
 import { fileTracker, POLL } from "../../reloading.js";
-import { collectingRemarks, remark } from "../../terminal.js";
+import { collectingErrors, printError } from "../../terminal.js";
 import { prepare, type RunFlags } from "./launch.js";
 import { type Launch, startProgram } from "./program.js";
 import { supervise } from "./supervise.js";
@@ -59,9 +59,9 @@ export async function runWatching(
   async function quietly<T>(work: () => Promise<T>): Promise<T> {
     const lines: string[] = [];
     try {
-      return await collectingRemarks(lines, work);
+      return await collectingErrors(lines, work);
     } finally {
-      if (!over && lines.join("") !== said) remark(lines.join(""));
+      if (!over && lines.join("") !== said) printError(lines.join(""));
       said = lines.join("");
     }
   }
@@ -70,7 +70,7 @@ export async function runWatching(
     const first = await quietly(() => source.load());
     const keepRunning = (error: unknown): undefined => {
       if (!(error instanceof UnifigError)) throw error;
-      remark(`${error.message}\n\nunifig: the program keeps running on the last valid values`);
+      printError(`${error.message}\n\nunifig: the program keeps running on the last valid values`);
     };
 
     /** The next valid environment that differs from `env`; nothing once the program has ended. */
@@ -92,7 +92,9 @@ export async function runWatching(
         const ended = follow(program);
         const next = await Promise.race([ended.then(() => undefined), nextChange(launch)]);
         if (!next || isEnding()) return ended;
-        remark(printable(`unifig: restarting, as ${changedNames(launch.env, next.env).join(", ")} changed`));
+        printError(
+          printable(`unifig: restarting, as ${changedNames(launch.env, next.env).join(", ")} changed`),
+        );
         program.kill("SIGTERM");
         const timer = setTimeout(() => program.kill("SIGKILL"), GRACE);
         await ended.finally(() => clearTimeout(timer));
