@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=./schema.json
 config:
+  defaultEnv: false # a load must name its environment
   providers: [env, dotenv, local]
   envs:
     development:

@@ -13,7 +13,7 @@ if (process.execPath !== pinned) {
 
 goOffline();
 install();
-const sections = {};
+const sections = { startup: undefined };
 for (const file of ["startup", "remote", "inside", "limits", "stores"])
   Object.assign(sections, await import(`./${file}.mjs`));
 console.log(

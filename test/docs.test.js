@@ -1,9 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { loadFile } from "unifig";
 import { describe, expect, test } from "vitest";
+import { examplesIn, follow, readPage as read } from "./support/manual.js";
 import { CLI, ROOT, sandbox } from "./support/sandbox.js";
-import { typeErrors } from "./support/tsc.js";
 
 const PAGES = [
   "README.md",
@@ -12,36 +12,22 @@ const PAGES = [
   ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`),
 ];
 
-const read = (page) => readFileSync(join(ROOT, page), "utf8");
-
-/** A page's fenced blocks, less the `sh` ones, which install things. */
-const examplesIn = (page) =>
-  [...read(page).matchAll(/^```(\w+)\n([\s\S]*?)^```$/gm)].filter(([, language]) => language !== "sh");
-
-test.each(PAGES.filter((page) => examplesIn(page).length > 0))(
+// The examples of the page on frameworks run in test/frameworks.
+test.each(PAGES.filter((page) => examplesIn(page).length > 0 && page !== "docs/frameworks.md"))(
   "the examples in %s do what it says",
   async (page) => {
-    const box = sandbox({ "package.json": '{"type": "module"}' }).link(
-      "zod",
-      "@aws-sdk/client-secrets-manager",
-    );
-    const typescript = [];
-    for (const [, language, text] of examplesIn(page)) {
-      if (language === "console") {
-        const commands = [...text.matchAll(/^\$ (.*)$/gm)].map(([, line]) =>
-          line.replace("npx unifig", `node '${CLI}'`),
-        );
-        const { stdout } = await box.run("sh", ["-c", `exec 2>&1\n${commands.join("\n")}`]);
-        expect(stdout).toBe(text.replace(/^\$ .*\n/gm, ""));
-        continue;
-      }
-      const [, file] = /^(?:#|\/\/) ([\w.]+\.\w+)\n/.exec(text);
-      box.write({ [file]: text });
-      if (language === "ts") typescript.push(file);
-    }
-    if (typescript.length > 0) expect(await typeErrors(box, typescript, { skipLibCheck: true })).toBe("");
+    const box = sandbox({
+      "package.json": '{"type": "module"}',
+      "node_modules/.bin/npx": `#!/bin/sh\nshift\nexec node '${CLI}' "$@"\n`,
+    }).link("zod", "pino", "winston", "@aws-sdk/client-secrets-manager");
+    chmodSync(box.path("node_modules/.bin/npx"), 0o755);
+    await follow(page, box, { PATH: `${box.path("node_modules/.bin")}:${process.env.PATH}` });
   },
 );
+
+test.each(PAGES)("the tables in %s fit a terminal", (page) => {
+  expect(read(page).match(/^\|.{100,}$/gm)).toBe(null);
+});
 
 test.each(PAGES)("the links in %s lead somewhere", (page) => {
   const broken = [...read(page).matchAll(/\]\((?!https:)([^)#]+)(?:#([\w-]+))?\)/g)].filter(

@@ -81,7 +81,9 @@ export async function askFor(
   { slot: { variable }, store }: Destination,
   hidden: boolean,
 ): Promise<string | undefined> {
-  for (const line of describe(variable).filter(Boolean)) printError(`  ${printable(line)}`);
+  // Reports hide a secret's example, as they end up in logs. The person at a prompt needs it.
+  for (const line of describe({ ...variable, secret: false }).filter(Boolean))
+    printError(`  ${printable(line)}`);
   for (;;) {
     const text = await prompt(variable.name, hidden);
     if (text === "" && !variable.allowEmpty) return undefined;

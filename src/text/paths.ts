@@ -1,11 +1,12 @@
 import { builtIn } from "../node.js";
 
-const { homedir } = builtIn("os");
 const { join, relative, resolve, sep } = builtIn("path");
 
 /** The absolute form of a path that is relative to `dir` or starts with `~`. */
 export function absolutePath(dir: string, path: string): string {
-  return path[0] === "~" && /^~(?:$|[\\/])/.test(path) ? join(homedir(), path.slice(1)) : resolve(dir, path);
+  return path[0] === "~" && /^~(?:$|[\\/])/.test(path)
+    ? join(builtIn("os").homedir(), path.slice(1))
+    : resolve(dir, path);
 }
 
 /** A path as messages show it: relative to `cwd`, unless it is shorter whole. */

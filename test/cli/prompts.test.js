@@ -5,7 +5,7 @@ import { onTerminal } from "../support/terminal.js";
 
 const MANIFEST = `config: { providers: [env, dotenv], envs: { development: {}, staging: {} } }
 PORT: { type: port, description: Where to listen, example: 8080 }
-API_KEY: { description: From the dashboard }
+API_KEY: { description: From the dashboard, example: sk_test_… }
 LOG: { optional: true }
 `;
 
@@ -36,7 +36,7 @@ describe.skipIf(lacks("script"))("on a terminal", () => {
     const { status, stdout } = await converse(box, "setup", [
       [/Where to listen.*8080.*\?/s, "70000\r"],
       [/65535.*\?/s, "3000\r"],
-      [/From the dashboard.*\?/s, "hunter2-Zq81\r"],
+      [/From the dashboard.*sk_test_.*\?/s, "hunter2-Zq81\r"],
     ]);
     expect([status, box.read(".env")]).toEqual([0, "PORT=3000\nAPI_KEY=hunter2-Zq81\n"]);
     expect(stdout).not.toMatch(/hunter2|LOG/);

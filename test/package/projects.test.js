@@ -1,7 +1,14 @@
 import { expect, test } from "vitest";
+import { follow } from "../support/manual.js";
 import { sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
-import { installed, tool, versionOf } from "./support.js";
+import { AWS_SDK, installed, tool, versionOf } from "./support.js";
+
+test("the guide works from top to bottom", () =>
+  follow("docs/guide.md", installed({}, { more: [AWS_SDK] }), {
+    npm_config_update_notifier: "false",
+    npm_config_offline: "true",
+  }));
 
 test("an app in a workspace gets its own .env from any folder", async () => {
   const box = installed({
