@@ -1,19 +1,28 @@
 import { fault } from "../src/problems/fault.js";
-import type { Answer, Provider, ProviderContext } from "../src/provider.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest } from "../src/provider.js";
 import { own } from "../src/records.js";
 import type { ReadText } from "../src/text/read.js";
 
 /** NAME from the file that NAME_FILE names. The path is a value too, so no message holds it. */
 function fromFile(
-  key: string,
+  { key, allowEmpty }: ProviderRequest,
   pointer: string,
   readText: ReadText | undefined,
-  { processEnv, cwd }: ProviderContext,
+  { processEnv, cwd, warn }: ProviderContext,
 ): Answer {
-  if (own(processEnv, key)?.trim())
-    return { error: fault("provider_failed", `both ${key} and ${pointer} are set`, "Unset one of them") };
   const result = readText?.(own(processEnv, pointer) ?? "", { dir: cwd, cwd, encoding: "utf-8" });
-  if (result?.state === "read") return { value: result.text.replace(/\r?\n$/, ""), secret: true };
+  const value = result?.state === "read" ? result.text.replace(/\r?\n$/, "") : undefined;
+  const direct = own(processEnv, key);
+  // After `run` or `register` both are set, and agree.
+  if (direct?.trim() && direct !== value)
+    return { error: fault("provider_failed", `both ${key} and ${pointer} are set`, "Unset one of them") };
+  if (value?.trim() === "" && !allowEmpty)
+    warn({
+      key,
+      message: `is skipped at env, as the file that ${pointer} names is empty`,
+      hint: "Check the mounted secret",
+    });
+  if (value !== undefined) return { value, secret: true };
   const hint =
     "Check the path, that the secret is mounted, and that it is a text file which this user may read";
   return result?.state === "missing"
@@ -34,9 +43,10 @@ export function env(readText?: ReadText): Provider {
     },
     read(requests, context) {
       const { processEnv, options } = context;
-      return requests.map(({ key }) => {
+      return requests.map((request) => {
+        const { key } = request;
         const pointer = options.fileSuffix ? key + options.fileSuffix : undefined;
-        if (pointer && own(processEnv, pointer)?.trim()) return fromFile(key, pointer, readText, context);
+        if (pointer && own(processEnv, pointer)?.trim()) return fromFile(request, pointer, readText, context);
         const value = own(processEnv, key);
         return value === undefined ? undefined : { value };
       });

@@ -7,6 +7,9 @@ import { propertiesOf } from "../../src/records.js";
 import type { AgeFile } from "./file.js";
 import { identities } from "./identity.js";
 
+/** The hint for a value of another environment, which a write must not replace. */
+export const OWN_FILE = "Each environment needs a file of its own; unifig copy --from-env fills one";
+
 const labelOf = (env: string, name: string): string => `unifig ${JSON.stringify([env, name])}\n`;
 
 /** Makes a function that encrypts a value to these public keys; it rejects if one of them is not valid. */
@@ -20,7 +23,7 @@ export async function sealer(
   } catch {
     throw fault(
       "provider_failed",
-      "has a recipient that is not a valid age public key",
+      "cannot encrypt to a public key that is not valid",
       "A public key starts with age1; unifig keys add prints yours",
     );
   }
@@ -49,12 +52,12 @@ export async function opener(
   processEnv: ProviderContext["processEnv"],
 ): Promise<(name: string) => Promise<string>> {
   const sdk = await ageSdk();
-  let decrypter = new sdk.Decrypter();
+  let [decrypter, index] = [new sdk.Decrypter(), -1];
   const keys = identities(processEnv);
   try {
     for (const key of keys) decrypter.addIdentity(key);
     const own = await Promise.all(keys.map((key) => sdk.identityToRecipient(key)));
-    const index = file.recipients.toSorted().findIndex((recipient) => own.includes(recipient));
+    index = file.recipients.toSorted().findIndex((recipient) => own.includes(recipient));
     decrypter = startingAt(index, decrypter, new sdk.Decrypter());
   } catch {
     throw fault(
@@ -66,17 +69,20 @@ export async function opener(
   const denied = fault(
     "provider_denied",
     `has no key that opens ${file.shown}`,
-    "Run unifig keys add, and have a recipient add the public key that it prints; in CI, set UNIFIG_AGE_KEY",
+    index >= 0
+      ? "Your key was added after this value was set, as a merge can leave it. Have another recipient run unifig keys add"
+      : keys.length === 0 && processEnv.UNIFIG_AGE_KEY_FILE
+        ? "The file that UNIFIG_AGE_KEY_FILE names is missing or empty"
+        : "Run unifig keys add, and have a recipient add the public key that it prints; in CI, set UNIFIG_AGE_KEY",
   );
   return async (name) => {
     const { sealed = "", line = 1 } = file.values.get(name) ?? {};
-    const broken = (cause: string) =>
-      fault(
-        "provider_failed",
-        `${name} in ${file.shown} ${cause}`,
-        "Restore that line from git, or set it again",
-        { file: file.shown, line, column: 1 },
-      );
+    const broken = (cause: string, hint = "Restore that line from git, or set it again") =>
+      fault("provider_failed", `${name} in ${file.shown} ${cause}`, hint, {
+        file: file.shown,
+        line,
+        column: 1,
+      });
     if (keys.length === 0) throw denied;
     const text = await decrypter
       .decrypt(Buffer.from(sealed, "base64"), "text")
@@ -86,7 +92,9 @@ export async function opener(
         ),
       );
     const label = labelOf(env, name);
-    if (!text.startsWith(label)) throw broken("was encrypted for another name or environment");
+    if (!text.startsWith(label.slice(0, label.indexOf(",") + 1)))
+      throw broken("was encrypted for another environment", OWN_FILE);
+    if (!text.startsWith(label)) throw broken("was encrypted for another name");
     return text.slice(label.length);
   };
 }

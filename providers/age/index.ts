@@ -2,7 +2,7 @@ import { fault } from "../../src/problems/fault.js";
 import type { Provider } from "../../src/provider.js";
 import { withLock } from "../../src/text/replace.js";
 import { readEach } from "../shared/retry.js";
-import { opener, sealer } from "./cipher.js";
+import { OWN_FILE, opener, sealer } from "./cipher.js";
 import { fileName, locate, readAgeFile, writeAgeFile } from "./file.js";
 
 /** A file for git in which each value is encrypted, with age, to the team's public keys. */
@@ -40,6 +40,10 @@ export function age(): Provider {
             `has no recipient in ${shown}`,
             `Run unifig keys add --env ${context.env}`,
           );
+        if (previous === undefined && file.values.has(key))
+          await opener(file, context.env, context.processEnv)
+            .then((open) => open(key))
+            .catch((error) => error.hint === OWN_FILE && Promise.reject(error));
         const now =
           previous === undefined
             ? undefined

@@ -4,6 +4,8 @@ import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
 
+const LINGER = 500;
+
 /** How a program ended. */
 export interface Finished {
   /** Its exit status, or the signal that ended it. */
@@ -84,6 +86,8 @@ export function runProgram(
         ),
       );
     });
+    // A password manager's daemon may keep standard error open long after the program has ended.
+    child.once("exit", () => setTimeout(() => child.stderr?.destroy(), LINGER).unref());
     child.once("close", (status, killer) => {
       clearTimeout(timer);
       signal.removeEventListener("abort", onAbort);

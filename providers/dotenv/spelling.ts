@@ -8,8 +8,9 @@ export function spellingsOf(text: string): string[] {
   const escaped = `"${text.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
   const followers = ["", "\n-='#'", '\n-="#"', "\n-=`#`"];
   // Other parsers end a value at a quote inside it, so such a spelling is a late resort.
-  const quoted = text.includes("'") ? [escaped, `'${text}'`] : [`'${text}'`, escaped];
-  return [...bare, ...quoted, `\`${text}\``, text].filter((spelling) =>
+  const holdsItsQuote = (spelling: string): number => Number(text.includes(spelling.charAt(0)));
+  const quoted = [`'${text}'`, escaped, `\`${text}\``].sort((a, b) => holdsItsQuote(a) - holdsItsQuote(b));
+  return [...bare, ...quoted, text].filter((spelling) =>
     followers.every((next) =>
       [true, false].every((fast) => own(parse(`A=${spelling}${next}`, { fast }), "A") === text),
     ),
@@ -18,5 +19,8 @@ export function spellingsOf(text: string): string[] {
 
 /** The best spelling that reads back the same with `expand` on or off. */
 export function portableSpelling(text: string): string | undefined {
-  return spellingsOf(text).find((spelling) => !needsExpanding(text) || spelling === `'${text}'`);
+  // Single quotes stop expansion only if they are closed where they seem to be.
+  return spellingsOf(text).find(
+    (spelling) => !needsExpanding(text) || (spelling === `'${text}'` && !text.includes("'")),
+  );
 }

@@ -77,6 +77,11 @@ function misreading(
       "Put the value in quotes, or a space before the comment",
     ];
   }
+  if (/^(['"])[^'"]*\1\s(?:.*\s)?\1[^'"]*\1$/.test(text) && value !== text)
+    return [
+      "starts and ends with a quoted word, so it loses its outer quotes",
+      "Put all of it in another kind of quotes",
+    ];
   if (/^['"`]/.test(value) && value.includes(value.charAt(0), 1))
     return ["has text after its closing quote, so the quotes are part of its value", "Remove that text"];
   if (

@@ -1,14 +1,15 @@
 import { builtIn } from "../../src/node.js";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
-import { own } from "../../src/records.js";
+import { own, propertiesOf } from "../../src/records.js";
 import { decode } from "../../src/text/decode.js";
 import { encoderOf } from "../../src/text/encode.js";
 import { absolutePath, shownPath } from "../../src/text/paths.js";
 import { readText } from "../../src/text/read.js";
 import { replaceFile } from "../../src/text/replace.js";
+import { expander } from "./expand.js";
 import { cascade, parseDotenv } from "./files.js";
-import type { Assignment } from "./lines.js";
+import type { Assignment, DotenvFile } from "./lines.js";
 import { portableSpelling, spellingsOf } from "./spelling.js";
 
 type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
@@ -16,29 +17,34 @@ type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
 const encodingOf = ({ options }: Where): string | undefined =>
   typeof options.encoding === "string" ? options.encoding : undefined;
 
-/**
- * The file that a key is written to: the one that has it now, else the first that exists, else the last. Any
- * environment but development keeps to its own files where the cascade has them, as the others are shared.
- */
-export function fileToWrite(key: string, where: Where): { path: string; shown: string } {
-  const { options, env, dir, cwd } = where;
+/** Whether a file is named after the environment, as `.env.production` is. */
+const isNamedAfter = (env: string, file: string): boolean =>
+  `.${file.split(/[\\/]/).at(-1)}.`.includes(`.${env}.`);
+
+/** The files that may be written. Any environment but development keeps to its own where it has any, as the others are shared. */
+export function writableFiles({ options, env }: Pick<Where, "options" | "env">): string[] {
   const all = cascade(options, env).map((name) => name.replace(/\?$/, ""));
-  const specific =
-    env === "development" ? [] : all.filter((name) => `.${name.split(/[\\/]/).at(-1)}.`.includes(`.${env}.`));
+  const specific = env === "development" ? [] : all.filter((name) => isNamedAfter(env, name));
   // An example file that is loaded too is still the project's, not the user's.
-  const candidates = (specific.length > 0 ? specific : all).filter(
+  return (specific.length > 0 ? specific : all).filter(
     (name, index) => index === 0 || !/\.(?:example|sample|template|defaults)$/.test(name),
   );
+}
+
+/** The file that a key is written to: the one that has it now, else the project's first that exists, else its last. */
+export function fileToWrite(key: string, where: Where): { path: string; shown: string } {
+  const { dir, cwd } = where;
+  const candidates = writableFiles(where);
+  const isOwn = (name: string): boolean => !/^\.\.[\\/]/.test(name);
   const files = candidates.flatMap((name) => {
     const result = readText(name, { dir, cwd, encoding: encodingOf(where) });
     return result.state === "read" ? { name, value: own(parseDotenv(result.text, name).values, key) } : [];
   });
   const existing =
-    files.find(({ value }) => value?.trim()) ?? files.find(({ value }) => value !== undefined) ?? files[0];
-  const path = absolutePath(
-    dir,
-    existing?.name ?? candidates.findLast((name) => !name.startsWith("..")) ?? candidates[0] ?? ".env",
-  );
+    files.find(({ value }) => value?.trim()) ??
+    files.find(({ value }) => value !== undefined) ??
+    files.find(({ name }) => isOwn(name));
+  const path = absolutePath(dir, existing?.name ?? candidates.findLast(isOwn) ?? candidates[0] ?? ".env");
   return { path, shown: shownPath(cwd, path) };
 }
 
@@ -91,9 +97,16 @@ export function writeDotenv(
 
   const expected = { ...before.values, [key]: portable === undefined ? escaped : value };
   const { values } = parseDotenv(next, shown);
+  if (where.options.expand && expandedValue(key, parseDotenv(next, shown)) !== value)
+    throw refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
   if (Object.keys({ ...expected, ...values }).some((each) => own(values, each) !== own(expected, each)))
     throw refuse("other lines would then read differently", "Close any open quote in it");
   replaceFile(path, content, { mode: 0o600, keepMode: true, shown });
+}
+
+function expandedValue(key: string, file: DotenvFile): unknown {
+  const alone = { options: {}, processEnv: {}, isSecret: () => false, warn() {} };
+  return propertiesOf(expander([file], alone)(key, file)).value;
 }
 
 function readsBack(content: Buffer, text: string, encoding: string | undefined): boolean {

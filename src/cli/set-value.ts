@@ -6,21 +6,25 @@ import { place, renderProblem } from "../problems/render.js";
 import { runAsync } from "../resolve/coroutine.js";
 import { skippedAsNotSecret } from "../resolve/keys.js";
 import { describe } from "../resolve/messages.js";
+import type { Session } from "../resolve/session.js";
 import { readSlots, type Slot, type Store, textOf, writeKey } from "../resolve/store.js";
 import { holdsCredentials } from "../secrets/credentials.js";
 import { declaredSecret } from "../secrets/names.js";
 import { sameJson } from "../text/json.js";
+import { convert } from "../types/convert.js";
 import { narrow } from "./narrow.js";
 import { attempt, failure } from "./project.js";
 import { prompt } from "./prompt.js";
 import {
   destinationOf,
   fileOf,
+  isSharedFile,
   refusalOf,
   slotToWrite,
   storeProblem,
   type Workspace,
   warnIfCommitted,
+  writablePart,
 } from "./stores.js";
 import { print, printError } from "./terminal.js";
 
@@ -73,7 +77,14 @@ export async function destinationFor(
 /** Names the destination, and warns if a secret would be committed there. */
 export function announce({ store, slot }: Destination): void {
   printError(`${slot.variable.name} goes to ${destinationOf(slot, store)}`);
-  if (declaredSecret(slot.variable)) warnIfCommitted(fileOf(slot, store));
+  const file = fileOf(slot, store);
+  if (isSharedFile(file?.shown, store))
+    printError(
+      printable(
+        `warning: ${file?.shown} is not for ${store.session.plan.env} alone; development reads it too`,
+      ),
+    );
+  if (declaredSecret(slot.variable)) warnIfCommitted(file);
 }
 
 /** Asks until the answer fits the variable; an empty one is `undefined` unless it is allowed. */
@@ -110,25 +121,35 @@ async function shadowOf(
     : undefined;
 }
 
+/** A boolean in a JSON field is `true` or `false`, since other readers of the secret would take "no" for true. */
+async function spelledFor({ variable, key }: Slot, text: string, session: Session): Promise<string> {
+  if (key.field === undefined || variable.type !== "boolean") return text;
+  return (await convert(text, variable, session.typingOf(variable), session.dir)).envText;
+}
+
 /** Writes a text that has been checked, reads it back, and says what came of it; throws the problem. */
 export async function storeValue(
   destination: Destination,
-  text: string,
+  given: string,
   workspace: Workspace,
 ): Promise<void> {
   const { store, slot } = destination;
+  const text = await spelledFor(slot, given, store.session);
   const { name } = slot.variable;
   const [file, where] = [fileOf(slot, store), destinationOf(slot, store)];
   if (!declaredSecret(slot.variable) && holdsCredentials(text)) warnIfCommitted(file);
-  const changed = await runAsync(writeKey(store, [{ ...slot, text }])).catch((error) => {
+  const changed = await runAsync(writeKey(writablePart(store), [{ ...slot, text }])).catch((error) => {
     throw new UnifigError([storeProblem(error, store, name)], workspace.title);
   });
 
+  // Those were about the line that has just been replaced.
+  const { warnings } = store.session.report;
+  if (changed && file)
+    warnings.splice(0, warnings.length, ...warnings.filter(({ variable }) => variable !== name));
+
   const [reading] = await runAsync(readSlots(store, [slot]));
   const otherFile =
-    changed && file && reading?.location && reading.location.file !== file.shown
-      ? place(reading.location)
-      : undefined;
+    file && reading?.location && reading.location.file !== file.shown ? place(reading.location) : undefined;
   if (reading?.outcome === "failed")
     printError(
       printable(`warning: ${name} could not be read back: ${store.instance.name} ${reading.fault.message}`),

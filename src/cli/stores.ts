@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
-import { fileToWrite } from "../../providers/dotenv/write.js";
+import { fileToWrite, writableFiles } from "../../providers/dotenv/write.js";
 import type { Outcome } from "../load/pipeline.js";
 import type { Planned } from "../manifest/plan.js";
 import { UnifigError } from "../problems/error.js";
@@ -108,13 +108,28 @@ export async function slotToWrite(variable: Planned, store: Store): Promise<Slot
   return slot;
 }
 
+const isDotenv = ({ instance }: Store): boolean => instance.builtIn && instance.kind === "dotenv";
+
+/** A store less the dotenv files that are never written, so that a value in one does not pass for the destination's. */
+export function writablePart(store: Store): Store {
+  if (!isDotenv(store)) return store;
+  const { configured, session } = store;
+  const files = writableFiles({ options: configured.options, env: session.plan.env }).map(
+    (name) => `${name}?`,
+  );
+  return { ...store, configured: { ...configured, options: { ...configured.options, files } } };
+}
+
+/** Whether a dotenv file is one that development may read too, though the environment is another. */
+export function isSharedFile(file: string | undefined, store: Store): boolean {
+  const { env } = store.session.plan;
+  return isDotenv(store) && env !== "development" && /(?:^|[\\/])\.env(?:\.local)?$/.test(file ?? "");
+}
+
 /** The dotenv file that a slot is written to, if it is in one. */
-export function fileOf(
-  { key }: Slot,
-  { instance, configured, session }: Store,
-): ReturnType<typeof fileToWrite> | undefined {
-  const isDotenv = instance.builtIn && instance.kind === "dotenv";
-  return isDotenv
+export function fileOf({ key }: Slot, store: Store): ReturnType<typeof fileToWrite> | undefined {
+  const { configured, session } = store;
+  return isDotenv(store)
     ? fileToWrite(key.key, { ...session, env: session.plan.env, options: configured.options })
     : undefined;
 }

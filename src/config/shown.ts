@@ -1,11 +1,11 @@
 import type { Entry } from "../resolve/session.js";
 import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
 import { MASK } from "../secrets/mask.js";
-import { isSecretField } from "../secrets/names.js";
+import { isSecretMember } from "../secrets/names.js";
 
 const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
 
-function maskDeep(value: unknown, depth: number): unknown {
+function maskDeep(value: unknown, depth: number, inSecret = false): unknown {
   if (typeof value === "string") return maskCredentials(value);
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
   // Only a custom type's value can go this deep, by holding itself.
@@ -15,14 +15,14 @@ function maskDeep(value: unknown, depth: number): unknown {
   return Object.fromEntries(
     Object.entries(value).map(([key, item]) => [
       maskCredentials(key),
-      isSecretField(key) ? maskField(item, depth + 1) : maskDeep(item, depth + 1),
+      isSecretMember(key, inSecret) ? maskField(item, depth + 1) : maskDeep(item, depth + 1),
     ]),
   );
 }
 
 function maskField(value: unknown, depth: number): unknown {
   if (Array.isArray(value) && depth <= 100) return value.map((item) => maskField(item, depth + 1));
-  return value && typeof value !== "object" && value !== true ? MASK : maskDeep(value, depth);
+  return value && typeof value !== "object" && value !== true ? MASK : maskDeep(value, depth, true);
 }
 
 /** A `value`, a `default` or an option of the manifest, with the credentials in it masked. */

@@ -1,6 +1,6 @@
 // Which parts of a value are secret, whatever its variable is called.
 import { maskSpans, mergeSpans, type Span } from "./mask.js";
-import { isSecretField, isSecretParameter } from "./names.js";
+import { isSecretField, isSecretMember, isSecretParameter } from "./names.js";
 
 // A password may hold any character unescaped, so it runs from the first colon to the last @ before the next
 // URL, or failing that, past what only looked like the start of one.
@@ -13,6 +13,8 @@ const FORMS = [
   /\b(?:Bearer|(?<=Authorization["']?[:=] ?["']?)(?:Basic|Token))(?: |%20)([\w.~+/=%-]{6,})/dg,
   // Go's user:password@tcp(host) and Oracle's thin:user/password@host.
   /^[\w.-]+:(\S{1,256})@(?:tcp|unix)\(/dg,
+  // A proxy's address, which often has no scheme.
+  /^[\w.-]+:([^\s@/]{1,256})@[\w.-]+:\d{2,5}(?:$|\/)/dg,
   /:(?:thin|oci):[\w$#]+\/(\S{1,256})@/dg,
   /(?:hooks\.slack\.com\/\w+\/\w+\/\w+|discord(?:app)?\.com\/api\/webhooks\/\d+)\/([\w/-]+)/dg,
   /api\.telegram\.org\/bot([\w:-]+)/dg,
@@ -21,6 +23,9 @@ const FORMS = [
 
 const PAIR = /(?<![\w.-])([\w.-]{1,80})[ \t]?=[ \t]?/g;
 const JSON_FIELD = /"([\w .-]{1,80})"\s*:\s*(?:"((?:[^"\\]|\\.)+)"|(\d{4,}))/dg;
+
+const JSON_GROUP = /"([\w .-]{1,80})"\s*:\s*([[{][^[\]{}]*[\]}])/dg;
+const JSON_MEMBER = /(?:"((?:[^"\\]|\\.)*)"\s*:\s*)?(?:"((?:[^"\\]|\\.)*)"|[\w.-]+)/dg;
 
 const IN_QUERY = /[^&;\s"]+/y;
 const QUOTED = /'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.|"")*"(?![\w])|\{(?:[^}]|\}\})*\}/y;
@@ -72,13 +77,25 @@ function* inUsers(text: string): Generator<Span> {
   }
 }
 
+/** The strings in an array or an object that stands under a secret's key. */
+function* inGroups(text: string): Generator<Span> {
+  for (const { 1: key = "", 2: group = "", indices: outer } of text.matchAll(JSON_GROUP)) {
+    const start = outer?.[2]?.[0] ?? 0;
+    for (const { 1: member = "", 2: value, indices } of isSecretField(key) ? group.matchAll(JSON_MEMBER) : [])
+      if (value && indices?.[2] && isSecretMember(member, true))
+        yield [start + indices[2][0], start + indices[2][1]];
+  }
+}
+
 function* spansIn(text: string): Generator<Span> {
   if (text.includes("=")) yield* inPairs(text);
   if (text.includes("@")) yield* inUsers(text);
   for (const pattern of text.includes("@") ? [URL_PASSWORD, ...FORMS] : FORMS) {
     for (const { indices } of text.matchAll(pattern)) if (indices?.[1]) yield indices[1];
   }
-  for (const { 1: key = "", indices } of text.includes('"') ? text.matchAll(JSON_FIELD) : []) {
+  if (!text.includes('"')) return;
+  yield* inGroups(text);
+  for (const { 1: key = "", indices } of text.matchAll(JSON_FIELD)) {
     const span = indices?.[2] ?? indices?.[3];
     if (span && isSecretField(key)) yield span;
   }

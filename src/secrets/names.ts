@@ -76,6 +76,12 @@ export function isSecretField(key: string): boolean {
   return !isIndex && namesSecret(key);
 }
 
+/** The same for a key that may be `inside` a secret's field, as in `{ "passwords": { "admin": … } }`. */
+export function isSecretMember(key: string, inside: boolean): boolean {
+  const describes = (word: string): boolean => SETTING.test(word) || /^(?:USER|USERNAME|EMAIL)$/.test(word);
+  return isSecretField(key) || (inside && !wordsOf(key).slice(-1).some(describes));
+}
+
 /** Whether a parameter of a URL's query holds a secret. */
 export function isSecretParameter(key: string): boolean {
   return /^(?:key|auth|jwt|code|sas|sig|(?:.*[\W_])?signature|app_?id)$/i.test(key) || isSecretField(key);

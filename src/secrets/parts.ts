@@ -1,6 +1,6 @@
 // The texts to look for, or to mask, on account of one value.
 import { credentialsIn } from "./credentials.js";
-import { isSecretField } from "./names.js";
+import { isSecretMember } from "./names.js";
 
 /** A value, as far as secrecy goes. */
 export interface Sensitive {
@@ -70,7 +70,7 @@ function* leaves(value: unknown, marked: boolean, depth: number): Generator<[str
   }
   if (typeof value !== "object" || value === null || depth > 64) return;
   for (const [key, inner] of Object.entries(value))
-    yield* leaves(inner, Array.isArray(value) ? marked : isSecretField(key), depth + 1);
+    yield* leaves(inner, Array.isArray(value) ? marked : isSecretMember(key, marked), depth + 1);
 }
 
 const tidy = (texts: readonly string[]): string[] =>
@@ -80,7 +80,7 @@ const tidy = (texts: readonly string[]): string[] =>
 export function partsOf({ secret, texts, value }: Sensitive): Parts {
   // A secret list's items are secrets; a list of documents is judged by its keys.
   const fields = [value, ...texts.map(parsed)].flatMap((each) => [
-    ...leaves(each, secret && Array.isArray(each), 0),
+    ...leaves(each, secret && Array.isArray(each) && each.every((item) => typeof item !== "object"), 0),
   ]);
   const credentials = tidy([...texts, ...fields.map(([text]) => text)]).flatMap(credentialsIn);
   const certain = tidy([

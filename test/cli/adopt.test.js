@@ -295,3 +295,17 @@ test("the Express example goes from a .env to typed config with no editing", asy
   child.kill();
   expect((await done).status).toBe(0);
 });
+
+test("init keeps a loader's override of the process environment", async () => {
+  const box = sandbox({ ".env": "A=file", "a.js": 'require("dotenv").config({ override: true });' });
+  await box.cli("init");
+  expect((await box.cli("run -- printenv A", { env: { A: "shell" } })).stdout).toBe("file\n");
+});
+
+test("audit sees a read that follows a URL in JSX", async () => {
+  const box = sandbox({
+    "unifig.yml": "config:",
+    "a.tsx": "const a = <p>https://x.io {process.env.AFTER}</p>;",
+  });
+  expect((await box.cli("audit")).stderr).toContain("AFTER");
+});

@@ -70,3 +70,20 @@ test("one value of the wrong type stops the copy before any write", async () => 
   expect([status, store.written]).toEqual([1, []]);
   expect(stderr).toContain("PORT");
 });
+
+test("two values for one key stop the copy", async () => {
+  const { store, box, copy } = await project({}, {}, "STRAY: { keys: { aws: A_KEY } }");
+  expect([(await copy()).status, store.written]).toEqual([1, []]);
+  expect((await box.cli(`${COPY} A_KEY`)).status).toBe(0);
+});
+
+test("says when production's values come from development's file, and compares with the file that it writes", async () => {
+  const { store, box } = await project();
+  expect((await box.cli("copy --from dotenv --to aws --env production")).stderr).toMatch(
+    /development reads too: A_KEY/,
+  );
+  store.secrets.B_KEY = "live";
+  box.write(box.read("unifig.yml").replace('["aws"]', '["aws", "dotenv"]'));
+  expect((await box.cli("copy --from aws --to dotenv --env production")).status).toBe(0);
+  expect(box.read(".env.production")).toBe(`A_KEY=${VALUES.A_KEY}\nB_KEY=live\nC_KEY=${VALUES.C_KEY}\n`);
+});

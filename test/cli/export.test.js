@@ -160,3 +160,9 @@ test("--out replaces the file whole, for its owner only, and leaves it alone on 
     ["out", "unifig.yml"],
   ]);
 });
+
+test("dotenv refuses a text whose quote would leave its $ open to expansion", async () => {
+  expect(
+    await sandbox("config:\nA:").cli("export --format dotenv", { env: { A: "it's $HOME" } }),
+  ).toMatchObject({ status: 1, stdout: "" });
+});

@@ -122,3 +122,24 @@ test("scan finds another environment's password in a bundle, and sums up a long 
     expect.stringContaining("490 more lines in 1 file"),
   ]);
 });
+
+test.each([
+  ["{ type: json }", '{"api_keys": {"stripe": "Zq7x-inner-1", "user": "shown"}}'],
+  ["{}", '{"passwords": {"admin": "Zq7x-inner-1", "ttl": 60, "name": "shown"}}'],
+  ["{}", '{"tokens": ["Zq7x-inner-1"], "n": "shown"}'],
+  ["{}", "shown:Zq7x-inner-1@proxy:3128"],
+])("credentials inside %s are masked: %s", async (settings, A) => {
+  const box = sandbox(`config:\nA: ${settings}`);
+  for (const line of ["explain --json", "run --redact -- printenv A"]) {
+    const { stdout } = await box.cli(line, { env: { A } });
+    expect([stdout.includes("Zq7x"), stdout.includes("shown")]).toEqual([false, true]);
+  }
+  expect((await box.cli("export --format k8s", { env: { A } })).stdout).not.toContain("Zq7x");
+});
+
+test("an inherited secret of another environment is masked", async () => {
+  const box = sandbox("config:\nOLD_KEY: { only: [production] }");
+  expect((await box.cli("run --redact -- printenv OLD_KEY", { env: { OLD_KEY: "Zq7x-old-1" } })).stdout).toBe(
+    "********\n",
+  );
+});

@@ -218,3 +218,11 @@ describe("scan", () => {
     ]);
   });
 });
+
+test.each([
+  ["{ default: a, providers: [env], envs: { production: b } }", 1],
+  ["{ value: a, envs: { production: { default: b } } }", 1],
+  ["{ default: a, envs: { production: b } }", 0],
+])("lint --strict on an environment's setting in %s exits with %i", async (settings, status) => {
+  expect((await sandbox(`config:\nA: ${settings}`).cli("lint --strict")).status).toBe(status);
+});

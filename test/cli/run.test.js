@@ -138,3 +138,12 @@ test("--watch restarts for a change in a file or a store, and not for an invalid
     stderr: expect.not.stringContaining("two"),
   });
 });
+
+test.each([
+  "-e test run printenv A",
+  "run --env test -- printenv A",
+  "run --env=test printenv A",
+  "run -etest -- printenv A",
+])("%s reads its flags", async (line) => {
+  expect((await sandbox("config:\nA: { value: a, envs: { test: b } }").cli(line)).stdout).toBe("b\n");
+});

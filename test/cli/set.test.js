@@ -98,20 +98,56 @@ describe("a dotenv file", () => {
     expect([lstatSync(box.path(".env")).isSymbolicLink(), modeOf(box.path(".env"))]).toEqual([true, 0o640]);
   });
 
-  test.each(["a#b", "it's", 'say "hi"', "$HOME ${X}", "back\\nslash", "'\"`", "x\nINJECTED=1"])(
-    "%j reads back as it was, with expansion too",
-    async (input) => {
-      const box = sandbox("config: { providers: [dotenv], options: { dotenv: { expand: true } } }\nB:");
-      expect((await box.cli("set B", { input })).stderr).not.toMatch(/cannot/);
-      expect((await box.load()).get("B")).toBe(input);
-      expect(Object.keys(parse(box.read(".env")))).toEqual(["B"]);
-    },
-  );
+  test.each([
+    "a#b",
+    "it's",
+    "it's $HOME",
+    "a'b\"c",
+    "'$x'",
+    'say "hi"',
+    "$HOME ${X}",
+    "back\\nslash",
+    "'\"`",
+    "x\nINJECTED=1",
+  ])("%j reads back as it was, with expansion too", async (input) => {
+    const box = sandbox("config: { providers: [dotenv], options: { dotenv: { expand: true } } }\nB:");
+    expect((await box.cli("set B", { input })).stderr).not.toMatch(/cannot/);
+    expect((await box.load()).get("B")).toBe(input);
+    expect(Object.keys(parse(box.read(".env")))).toEqual(["B"]);
+  });
 
   test("another environment writes to a file of its own", async () => {
     const box = project("B:", { ".env": "B=dev\n" });
     await box.cli("set B --env production", { input: "live" });
     expect([box.read(".env"), box.read(".env.production")]).toEqual(["B=dev\n", "B=live\n"]);
+  });
+
+  test("a value that only a shared file has is still written to the environment's own", async () => {
+    const box = project("B:", { ".env": "B=same\n" });
+    await box.cli("set B --env production", { input: "same" });
+    expect(box.read(".env.production")).toBe("B=same\n");
+  });
+
+  test("warns when another environment has only development's file", async () => {
+    const box = sandbox("config: { options: { dotenv: { files: .env? } } }\nB:");
+    expect((await box.cli("set B --env production", { input: "x" })).stderr).toContain(
+      "development reads it too",
+    );
+  });
+
+  test("a new key goes to the app's own file, not to a monorepo's", async () => {
+    const box = sandbox({
+      ".env": "",
+      "app/unifig.yml": "config: { options: { dotenv: { files: [.env?, ../.env?] } } }\nB:",
+    });
+    await box.cli("set B --file app/unifig.yml", { input: "x" });
+    expect([box.read("app/.env"), box.read(".env")]).toEqual(["B=x\n", ""]);
+  });
+
+  test("does not warn of the line that it replaced", async () => {
+    expect((await project("B:", { ".env": "B=a#b" }).cli("set B", { input: "x" })).stderr).not.toContain(
+      "warning",
+    );
   });
 
   test("writers at the same time lose nothing", async () => {
@@ -155,6 +191,16 @@ describe("a store", () => {
     const { store, box } = await remote("aws", { db: `${others}"old" }` }, body);
     await box.cli("set DB_PASSWORD", { input: 'a"b' });
     expect(store.secrets.db).toBe(`${others}"a\\"b" }`);
+  });
+
+  test("a boolean field stays a boolean", async () => {
+    const { store, box } = await remote("aws", { app: '{"B": true}' }, "B: { type: bool }", {
+      bundle: "app",
+    });
+    expect([(await box.cli("set B", { input: "no" })).status, store.secrets.app]).toEqual([
+      0,
+      '{"B": false}',
+    ]);
   });
 
   test("a bundle gains a field", async () => {

@@ -68,6 +68,7 @@ describe("a doubtful line", () => {
     ["A=${HOST}/fox\nHOST=h", "${HOST}/fox", "is not expanded", 1],
     ['A="logs\\new\\reports"', "logs\new\reports", "Windows path", 1],
     ['A="fox" // note', '"fox" // note', "after its closing quote", 1],
+    ["A='self' fox 'inline'", "self' fox 'inline", "loses its outer quotes", 1],
     ["a=fox", undefined, "letter case", 1],
     ["A:\nOTHER=fox", "OTHER=fox", "takes the next line", 1],
   ])("%j keeps dotenv's reading and warns", async (text, value, words, line) => {

@@ -86,7 +86,7 @@ test("a changed file is named, and never read as absent", async () => {
   const { box, first, codes } = await project();
   const text = box.read(FILE);
   for (const [changed, cause] of [
-    [text.replace("B_KEY:", "C_KEY:"), "another name or environment"],
+    [text.replace("B_KEY:", "C_KEY:"), "another name"],
     [
       text.replace(/(A_KEY: .{300})(.)/, (_, head, letter) => head + (letter === "A" ? "B" : "A")),
       "is damaged",
@@ -106,6 +106,16 @@ test("a changed file is named, and never read as absent", async () => {
     [],
     "provider_failed",
   ]);
+});
+
+test("one environment does not overwrite another's value in a file that they share", async () => {
+  const box = sandbox("config: { providers: [age], options: { age: { file: all.age } } }\nA_KEY:");
+  await box.cli("keys add");
+  await box.cli("set A_KEY", { input: "development's" });
+  expect((await box.cli("set A_KEY --env production", { input: "live" })).stderr).toContain(
+    "a file of its own",
+  );
+  expect((await box.cli("get A_KEY")).stdout).toBe("development's\n");
 });
 
 test.skipIf(lacks("git"))("changes on two branches merge", async () => {

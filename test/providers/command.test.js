@@ -57,6 +57,10 @@ test("the deadline ends the process, even one that ignores SIGTERM", async () =>
   await vi.waitFor(() => expect(() => process.kill(Number(box.read("pid")), 0)).toThrow(), 10_000);
 });
 
+test("a daemon that keeps standard error open is not waited for", async () => {
+  expect(await valuesOf(script("sleep 20 >/dev/null & echo x", { timeout: "10s" }))).toEqual({ A: "x" });
+});
+
 test("the first call goes alone", async () => {
   const box = script("echo start >>log; sleep 0.2; echo end >>log; echo x", {}, "A:\nB:\nC:");
   await valuesOf(box);

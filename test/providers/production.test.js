@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { fakeSts, parameterArn, secretArn } from "../support/fake-aws.js";
 import { fakeMetadata } from "../support/fake-gcp.js";
 import { httpStore } from "../support/http-store.js";
-import { lacks, sandbox, textOf } from "../support/sandbox.js";
+import { CLI, lacks, sandbox, textOf } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 import { certificate } from "../support/tls.js";
 
@@ -225,4 +225,9 @@ test("env reads NAME from the file that NAME_FILE names", async () => {
     { code: "file_not_found", variable: "A" },
   ]);
   expect((await check({ A_FILE: "mounted", A: "b" })).problems[0].message).toContain("both A and A_FILE");
+  expect(
+    (await box.cli(["run", "--", process.execPath, CLI, "get", "A"], { env: { A_FILE: "mounted" } })).stdout,
+  ).toBe("a\n");
+  box.write({ mounted: "" });
+  expect((await check({ A_FILE: "mounted" })).warnings[0].message).toContain("is empty");
 });

@@ -16,6 +16,7 @@ import { failure } from "../project.js";
 import {
   destinationOf,
   fileOf,
+  isSharedFile,
   refusalOf,
   slotsOf,
   slotToWrite,
@@ -23,6 +24,7 @@ import {
   type Workspace,
   warnIfCommitted,
   withWorkspace,
+  writablePart,
 } from "../stores.js";
 import { print, printError, printProblems, wrongUsage } from "../terminal.js";
 
@@ -47,13 +49,18 @@ async function textsAt(
   const readings = await runAsync(readSlots(store, slots));
   const texts = new Map<string, string>();
   const problems: Problem[] = [];
+  const shared: string[] = [];
   slots.forEach(({ variable: { name } }, index) => {
     const reading = readings[index];
     if (texts.has(name)) return;
     if (reading?.outcome === "found") texts.set(name, textOf(reading.raw));
+    if (reading?.outcome === "found" && isSharedFile(reading.location?.file, store)) shared.push(name);
     if (reading?.outcome === "failed") problems.push(storeProblem(reading.fault, store));
   });
   if (problems.length > 0) throw new UnifigError(distinct(problems), title);
+  printProblems(title, [], distinct(store.session.report.warnings.splice(0)));
+  if (shared.length > 0)
+    printError(`warning: these come from a file that development reads too: ${shared.join(", ")}`);
   return texts;
 }
 
@@ -105,8 +112,24 @@ async function changesFor(
     if (refusal) problems.push(refusal);
     else if (text !== undefined) changes.push({ ...(await slotToWrite(variable, target)), text });
   }
+  problems.push(...clashes(changes, target));
   if (problems.length > 0) throw new UnifigError(problems, to.title);
   return changes;
+}
+
+/** Variables that would put different values in one place. */
+function clashes(changes: readonly Change[], target: Store): Problem[] {
+  const first = new Map<string, Change>();
+  return changes.flatMap((change) => {
+    const id = JSON.stringify([change.key.key, change.key.field]);
+    const other = first.get(id) ?? change;
+    first.set(id, other);
+    const { name } = change.variable;
+    const message = `${name} and ${other.variable.name} differ, but both go to ${destinationOf(change, target)}`;
+    return other.text === change.text
+      ? []
+      : problem("name_clash", message, { variable: name, hint: "Copy one of them" });
+  });
 }
 
 /** Prints what is already there, and returns the changes to make and the problems of those that may not be made. */
@@ -162,7 +185,7 @@ async function copyBetween(
   flags: CopyFlags,
   names: readonly string[],
 ): Promise<number> {
-  const [source, target] = [from.store(String(flags.from)), to.store(String(flags.to))];
+  const [source, target] = [from.store(String(flags.from)), writablePart(to.store(String(flags.to)))];
   if (!target.instance.provider.write)
     throw failure("unknown_provider", `${target.instance.name} cannot be written`);
   const changes = await changesFor(names, from, source, to, target);

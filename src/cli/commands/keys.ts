@@ -89,6 +89,8 @@ async function remove(where: Where, recipient: string | undefined): Promise<void
       `Removed ${recipient} from ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`,
     ),
   );
+  if ((await ownPublicKeys().catch((): string[] => [])).includes(String(recipient)))
+    printError("warning: that key is your own, so you can no longer open the file");
   printError("Git history still opens with that key. Rotate every secret that was in the file.");
 }
 

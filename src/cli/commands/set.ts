@@ -64,7 +64,7 @@ export const set: Command<{ provider?: string; fromFile?: string; generate?: boo
   async run(flags, [name = ""]) {
     if (name.includes("="))
       return wrongUsage(
-        "a value is never an argument, where other users and the shell's history would see it",
+        "a value is never an argument, where other users and the shell's history would see it; type it at the prompt, or pipe it in",
       );
     if (flags.generate && flags.fromFile !== undefined)
       return wrongUsage("--generate and --from-file exclude each other");
@@ -82,6 +82,13 @@ export const set: Command<{ provider?: string; fromFile?: string; generate?: boo
 
       const refusals = await Promise.all(texts.map((text) => refusalOf(variable, text, workspace.session)));
       const text = texts[refusals.indexOf(undefined)];
+      if (text === undefined && flags.generate)
+        throw failure(
+          "invalid_value",
+          `--generate cannot make a value that fits ${variable.name}`,
+          "Pipe one in",
+          variable.name,
+        );
       if (text === undefined)
         throw new UnifigError(
           refusals.slice(0, 1).flatMap((each) => each ?? []),

@@ -12,7 +12,10 @@ export interface Language {
 }
 
 const STRINGS = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`;
-const SLASHES = new RegExp(String.raw`${STRINGS}|\\.|\x60(?:[^\x60\\]|\\[^])*\x60|(//.*|/\*[^]*?\*/)`, "g");
+const SLASHES = new RegExp(
+  String.raw`${STRINGS}|\\.|\x60(?:[^\x60\\]|\\[^])*\x60|\w://|(//.*|/\*[^]*?\*/)`,
+  "g",
+);
 const HASHES = new RegExp(`${STRINGS}|(#(?!\\{).*)`, "g");
 const LINE_HASHES = /((?<=^|\s)#.*)/gm;
 

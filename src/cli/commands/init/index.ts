@@ -100,7 +100,11 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
     const dotenv = { files, expand: loader.expand || undefined, passthrough: true };
     const config = {
       include,
-      providers: include ? undefined : ["env", "dotenv", "local"],
+      providers: loader.override
+        ? ["dotenv", "env", "local"]
+        : include
+          ? undefined
+          : ["env", "dotenv", "local"],
       options: { dotenv },
     };
     const text = (): string =>

@@ -11,6 +11,8 @@ export interface Loader {
   /** The files, the one that wins first; missing for Unifig's own cascade, which is Next's. */
   readonly files?: readonly string[];
   readonly expand: boolean;
+  /** Whether the files win over the process environment. */
+  readonly override?: boolean;
 }
 
 const MODE = "${unifig.env}";
@@ -31,14 +33,23 @@ function fromScripts(scripts: Readonly<Record<string, unknown>>): Loader | undef
     const named = (flag: string): string[] =>
       [...line.matchAll(new RegExp(`(?:${flag})[= ]([\\w./-]+)`, "g"))].map(([, file = ""]) => file);
     const orPlain = (files: string[]): string[] => (files.length > 0 ? files : [".env"]);
-    if (/\bdotenvx run\b/.test(line)) return { files: orPlain(named(" -f|--env-file")), expand: true };
+    const override = /\bdotenvx? (?:(?! -- ).)*(?<= )(?:-o|--over(?:ride|load)) /.test(line);
+    if (/\bdotenvx run\b/.test(line)) {
+      const files = orPlain(named(" -f|--env-file"));
+      return { files: override ? files.reverse() : files, expand: true, override };
+    }
     if (/\bdotenv -c\b/.test(line))
       return { files: [`.env.${MODE}.local`, ".env.local", `.env.${MODE}`, ".env"], expand: true };
     if (/(?:^|\s)dotenv\s/.test(line))
-      return { files: orPlain(named(" -e")), expand: !line.includes("--no-expand") };
+      return { files: orPlain(named(" -e")), expand: !line.includes("--no-expand"), override };
     if (/\b(?:node|tsx)\b.*--env-file/.test(line))
       return { files: named("--env-file(?:-if-exists)?").reverse(), expand: false };
-    if (/\benv-cmd\b/.test(line)) return { files: orPlain(named(" -f|--file")), expand: false };
+    if (/\benv-cmd\b/.test(line))
+      return {
+        files: orPlain(named(" -f|--file")),
+        expand: false,
+        override: !line.includes("--no-override"),
+      };
   }
   return undefined;
 }
@@ -79,7 +90,9 @@ function fromCode(sources: readonly SourceFile[]): Loader | undefined {
     return undefined;
   // A project that loads its example file is usually given a .env as well.
   const own = named.every(isTemplate) ? [".env", ...named] : [...named, ...(plain ? [".env"] : [])];
-  return { files: [...new Set(own.map((file) => file.replace(/^\.\//, "")))], expand };
+  const override =
+    /\.config\(\s*\{[^{}]*\bover(?:ride|load):\s*true|\bload_dotenv\([^()]*\boverride\s*=\s*True/.test(code);
+  return { files: [...new Set(own.map((file) => file.replace(/^\.\//, "")))], expand, override };
 }
 
 /** The loader of the project in `dir`, whose sources are named relative to it. */

@@ -100,7 +100,32 @@ export function unused(manifest: Manifest, all: readonly PlannedEnvironment[]): 
         problem("unused", `${variable.name} has a key for ${name}, which is never in its chain`, about),
       );
   });
-  return [...options, ...keys];
+  return [...options, ...keys, ...idleOverrides(manifest, all)];
+}
+
+/** A `value` or a `default` for some environment that cannot be reached there, so that another is used in its place. */
+function idleOverrides(manifest: Manifest, all: readonly PlannedEnvironment[]): Problem[] {
+  const causes = { value: "local is not in its chain", default: "its value comes first" };
+  return manifest.variables.flatMap(({ name, envs = {} }, index) => {
+    const reached = all.map(({ plan, instances }) => {
+      const variable = plan.variables[index];
+      const hasLocal = variable?.chain.some((each) => instances.get(each)?.isLocal);
+      const isMasked = hasLocal && isLiteral(variable?.value) && !isBlank(variable?.value?.data);
+      return { variable, value: hasLocal, default: !isMasked };
+    });
+    return Object.entries(envs).flatMap(([env, settings]) =>
+      (["value", "default"] as const).flatMap((setting) => {
+        const given = settings[setting];
+        const places = reached.filter(
+          ({ variable }) => given && variable?.active && variable[setting] === given,
+        );
+        if (places.length === 0 || places.some((each) => each[setting])) return [];
+        const message = `${name} has a ${setting} for ${env} that is never used, as ${causes[setting]}`;
+        const hint = `Make it a ${setting === "value" ? "default" : "value"}`;
+        return problem("unused", message, { variable: name, location: given?.at, hint });
+      }),
+    );
+  });
 }
 
 const USUAL = ["development", "production", "staging"];

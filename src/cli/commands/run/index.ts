@@ -24,6 +24,7 @@ export const run: Command<RunFlags> = {
   passThrough: true,
 
   async run(flags, command) {
+    if (flags.only?.trim() === "") return wrongUsage("--only needs the name of a variable");
     if (flags.watch) {
       const interval = parseDuration(flags.interval ?? "5s");
       return interval

@@ -1,6 +1,8 @@
 import type { Run } from "../../../load/pipeline.js";
 import type { Plan } from "../../../manifest/plan.js";
+import { own } from "../../../records.js";
 import { sensitiveOf } from "../../../resolve/sensitive.js";
+import { declaredSecret } from "../../../secrets/names.js";
 import { patternsOf } from "../../../secrets/redact.js";
 import { narrow } from "../../narrow.js";
 import { passedOn } from "../../passthrough.js";
@@ -49,6 +51,12 @@ export async function prepare(
 
   const values = [
     ...loaded.entries.flatMap((entry) => sensitiveOf(entry) ?? []),
+    // A secret of another environment can still be inherited.
+    ...loaded.entries.flatMap(({ variable }) =>
+      !variable.active && declaredSecret(variable)
+        ? { secret: true, texts: [own(processEnv, variable.name) ?? ""] }
+        : [],
+    ),
     ...[...extra.values()].map(({ value, secret }) => ({ secret, texts: [value] })),
   ];
   return { env, loaded, filter: redactingStreams(values.flatMap(patternsOf)) };
