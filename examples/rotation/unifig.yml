@@ -1,4 +1,5 @@
 config:
+  defaultEnv: false
   providers: [env, aws]
   options:
     aws: { prefix: shop/, secretsOnly: true, timeout: 2s }

@@ -119,7 +119,7 @@ type Defaulted<D> =
       : true
     : false;
 /** The settings of a declaration, with those of the namespaces around it that it does not set itself. */
-type Inheriting<D, Outer> = Layers<D> | (Outer extends unknown ? Omit<Outer, keyof Long<D>> : never);
+type Inheriting<D, Parent> = Layers<D> | (Parent extends unknown ? Omit<Parent, keyof Long<D>> : never);
 type MayLack<D, L> =
   Has<At<L, "only">> extends true
     ? true
@@ -129,20 +129,20 @@ type MayLack<D, L> =
         ? true
         : false;
 // Seen from a function in the manifest, a declaration that holds nothing but functions is not known yet.
-type Value<Name extends string, D, Outer> = unknown extends D
+type Value<Name extends string, D, Parent> = unknown extends D
   ? unknown
-  : Present<Name, D> | (MayLack<D, Inheriting<D, Outer>> extends true ? undefined : never);
+  : Present<Name, D> | (MayLack<D, Inheriting<D, Parent>> extends true ? undefined : never);
 
-type Level<Vars, Path extends string, Outer, Prefix extends string> = {
+type Level<Vars, Path extends string, Parent, Prefix extends string> = {
   readonly [Key in keyof Vars as Accessor<Key, Vars[Key], Prefix>]: "vars" extends keyof Vars[Key]
-    ? Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Outer>, "">
-    : Value<`${Path}${Key & string}`, Vars[Key], Outer>;
+    ? Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Parent>, "">
+    : Value<`${Path}${Key & string}`, Vars[Key], Parent>;
 } & {
   readonly [Key in keyof Vars as "vars" extends keyof Vars[Key]
     ? never
     : `has${Capitalize<Accessor<Key, Vars[Key], Prefix>>}`]: MayLack<
     Vars[Key],
-    Inheriting<Vars[Key], Outer>
+    Inheriting<Vars[Key], Parent>
   > extends true
     ? Predicate<Accessor<Key, Vars[Key], Prefix>, Present<`${Path}${Key & string}`, Vars[Key]>>["has"]
     : () => boolean;
@@ -152,10 +152,10 @@ interface Predicate<Key extends string, T> {
   has(): this is { readonly [K in Key]: T };
 }
 
-type Declared<Vars, Path extends string, Outer> = {
+type Declared<Vars, Path extends string, Parent> = {
   [Key in keyof Vars]: "vars" extends keyof Vars[Key]
-    ? Declared<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Outer>>
-    : [`${Path}${Key & string}`, Value<`${Path}${Key & string}`, Vars[Key], Outer>];
+    ? Declared<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Parent>>
+    : [`${Path}${Key & string}`, Value<`${Path}${Key & string}`, Vars[Key], Parent>];
 }[keyof Vars];
 
 type FromPairs<Pairs> = { [Pair in Extract<Pairs, [string, unknown]> as Pair[0]]: Pair[1] };

@@ -16,8 +16,16 @@ const GRACE = 10_000;
 const changedNames = (before: NodeJS.ProcessEnv, after: NodeJS.ProcessEnv): string[] =>
   Object.keys({ ...before, ...after }).filter((name) => name !== SUPPLIED && before[name] !== after[name]);
 
+type Prepared = Awaited<ReturnType<typeof prepare>>;
+
 /** Loads again and again, and notes which files each load rested on. */
-async function reloader(flags: RunFlags) {
+interface Reloader {
+  load(refreshes?: Prepared): Promise<Prepared>;
+  filesChanged(): boolean;
+  close(): void;
+}
+
+async function reloader(flags: RunFlags): Promise<Reloader> {
   const files = fileTracker();
   const project = {
     ...findProject(flags.file, false, files.read),
@@ -27,7 +35,7 @@ async function reloader(flags: RunFlags) {
   const stop = new AbortController();
   project.options = { ...project.options, signal: stop.signal };
   return {
-    async load(refreshes?: Awaited<ReturnType<typeof prepare>>) {
+    async load(refreshes) {
       files.reset();
       const next = await prepare(project, flags, {
         pool,
