@@ -158,7 +158,8 @@ test.each(["", " --webpack"])("next dev%s follows the dotenv files and the manif
   box.write({ ".env": "PAGE_SIZE=8\nREGION=a$b" });
   await shows("/", "Showing 8");
   await shows("/live", "The shop in a$b");
-  box.write(`${box.read("unifig.yml").replace("The shop", "Renamed")}ADDED: { public: true, value: 1 }\n`);
+  box.write(box.read("unifig.yml").replace("The shop", "Renamed"));
   await shows("/", "<h1>Renamed");
-  expect(box.read("unifig.public.ts")).toContain("added");
+  box.write(`${box.read("unifig.yml")}ADDED: { public: true, value: 1 }\n`);
+  await soon(() => expect(box.read("unifig.public.ts")).toContain("added"));
 });

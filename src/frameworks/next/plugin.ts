@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, utimesSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Loaded } from "../../cli/project.js";
 import { POLL } from "../../cli/reloading.js";
@@ -88,6 +88,9 @@ async function develop(target: Target): Promise<void> {
       printError(error.message);
       writeState(target, { report: error.message }, Date.now());
     }
+    // webpack does not watch node_modules, where the state is, but it does watch the modules that are made from it.
+    for (const path of [target.project.serverModule, target.project.publicModule])
+      if (existsSync(path)) utimesSync(path, new Date(), new Date());
   }
   await refresh();
   setInterval(() => {
