@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, renameSync } from "node:fs";
 import { expect, test } from "vitest";
 import { SAME, typeErrors } from "../support/tsc.js";
 import { browse, LEAK, project, SECRET, soon, textAt } from "./support.js";
@@ -90,11 +90,13 @@ test("the development server follows edits, and serves no private file", async (
   const { page } = await browse(url);
   const shows = (text) => soon(async () => expect(await page.textContent("h1")).toBe(text));
   await shows("The shop: two pages hold 42");
-  box.write({ ".env.local": "PAGE_SIZE=5" });
+  // In one step, or Vite may see the file appear and then change, and restart twice.
+  box.write({ "next.tmp": "PAGE_SIZE=5" });
+  renameSync(box.path("next.tmp"), box.path(".env.local"));
   await shows("The shop: two pages hold 10");
   // Vite restarts for its own dotenv files, and a page that is still connecting would miss the next reload.
   await soon(() => expect(output.stdout).toContain("server restarted"));
-  await page.goto(url, { waitUntil: "networkidle" });
+  await soon(() => page.goto(url, { waitUntil: "networkidle" }));
   box.write(box.read("unifig.yml").replace("The shop", "Renamed"));
   await shows("Renamed: two pages hold 10");
   for (const path of [
