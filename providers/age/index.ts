@@ -40,17 +40,12 @@ export function age(): Provider {
             `has no recipient in ${shown}`,
             `Run unifig keys add --env ${context.env}`,
           );
-        if (previous === undefined && file.values.has(key))
-          await opener(file, context.env, context.processEnv)
-            .then((open) => open(key))
-            .catch((error) => error.hint === OWN_FILE && Promise.reject(error));
-        const now =
-          previous === undefined
-            ? undefined
-            : file.values.has(key)
-              ? await (await opener(file, context.env, context.processEnv))(key)
-              : null;
-        if (now !== previous) return false;
+        const current = async (): Promise<string | null> =>
+          file.values.has(key) ? (await opener(file, context.env, context.processEnv))(key) : null;
+        // A value that cannot be read may be replaced, unless it is another environment's.
+        if (previous === undefined)
+          await current().catch((error) => error.hint === OWN_FILE && Promise.reject(error));
+        else if ((await current()) !== previous) return false;
         const seal = await sealer(file.recipients, context.env);
         return writeAgeFile({
           ...file,

@@ -74,6 +74,8 @@ export function writeDotenv(
 ): void {
   const refuse = (cause: string, hint?: string) =>
     fault("file_unreadable", `cannot write ${shown}: ${cause}`, hint);
+  const unquotable = () =>
+    refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
   if (!/^[\w.-]+$/.test(key)) throw refuse("a key there holds only letters, digits and _.-");
   const fs = builtIn("fs");
   if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false)
@@ -88,17 +90,16 @@ export function writeDotenv(
   const escaped = where.options.expand ? value.replaceAll("$", "\\$") : value;
   const portable = portableSpelling(value);
   const spelling = portable ?? spellingsOf(escaped).find((each) => escaped === value || each[0] !== "'");
-  if (spelling === undefined || value.includes("\0"))
-    throw refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
+  if (spelling === undefined || value.includes("\0")) throw unquotable();
   const next = edited(text, key, spelling, before.assignments.get(key));
   const content = encode(next);
   if (!readsBack(content, next, encoding))
     throw refuse("its encoding lacks a character of this value", "Save it as UTF-8");
 
   const expected = { ...before.values, [key]: portable === undefined ? escaped : value };
-  const { values } = parseDotenv(next, shown);
-  if (where.options.expand && expandedValue(key, parseDotenv(next, shown)) !== value)
-    throw refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
+  const after = parseDotenv(next, shown);
+  const { values } = after;
+  if (where.options.expand && expandedValue(key, after) !== value) throw unquotable();
   if (Object.keys({ ...expected, ...values }).some((each) => own(values, each) !== own(expected, each)))
     throw refuse("other lines would then read differently", "Close any open quote in it");
   replaceFile(path, content, { mode: 0o600, keepMode: true, shown });

@@ -81,9 +81,9 @@ async function importExtras(name: string): Promise<LoadOptions<object>> {
 }
 
 /** Finds the manifest and imports `--require`. */
-export async function openProject(flags: Flags, portable = false): Promise<Project> {
+export async function openProject(flags: Flags, portable = false, read?: ReadText): Promise<Project> {
   return {
-    ...findProject(flags.file, portable),
+    ...findProject(flags.file, portable, read),
     options: flags.require ? await importExtras(flags.require) : {},
   };
 }

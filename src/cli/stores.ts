@@ -19,7 +19,7 @@ import { type ReadText, readText } from "../text/read.js";
 import { convert } from "../types/convert.js";
 import { Refusal } from "../types/type.js";
 import { optionsAfterLoad } from "./describe.js";
-import { attempt, type Flags, failure, findProject, openProject, type Project } from "./project.js";
+import { attempt, type Flags, failure, openProject, type Project } from "./project.js";
 import { printError, printProblems } from "./terminal.js";
 
 /** One environment of a project, loaded from all but its stores. */
@@ -44,10 +44,7 @@ export async function withWorkspace<T>(
   env: string | undefined,
   work: (workspace: Workspace) => Promise<T>,
 ): Promise<T> {
-  const project = {
-    ...findProject(flags.file, false, missingAsEmpty),
-    options: (await openProject(flags)).options,
-  };
+  const project = await openProject(flags, false, missingAsEmpty);
   const pool = providerPool(project.origin.providers, project.options.providers);
   const outcome = await attempt(project, env, { pool, skips: ({ provider }) => provider.remote === true });
   const { title } = outcome;

@@ -3,7 +3,7 @@ import { SUPPLIED } from "../../../load/supplied.js";
 import { UnifigError } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
 import { providerPool } from "../../../resolve/pool.js";
-import { findProject, openProject } from "../../project.js";
+import { openProject } from "../../project.js";
 import { fileTracker, POLL } from "../../reloading.js";
 import { collectingErrors, printError } from "../../terminal.js";
 import { prepare, type RunFlags } from "./launch.js";
@@ -27,13 +27,11 @@ interface Reloader {
 
 async function reloader(flags: RunFlags): Promise<Reloader> {
   const files = fileTracker();
-  const project = {
-    ...findProject(flags.file, false, files.read),
-    options: (await openProject(flags)).options,
-  };
-  const pool = providerPool(project.origin.providers, project.options.providers);
+  const opened = await openProject(flags, false, files.read);
   const stop = new AbortController();
-  project.options = { ...project.options, signal: stop.signal };
+  const project = { ...opened, options: { ...opened.options, signal: stop.signal } };
+  const pool = providerPool(project.origin.providers, project.options.providers);
+
   return {
     async load(refreshes) {
       files.reset();
