@@ -23,8 +23,9 @@ export type {
   ProviderContext,
   ProviderRequest,
   ProviderTraits,
-  WriteRequest,
+  StoredKey,
 } from "./provider.js";
+export type { RemoveRequest, WriteRequest } from "./provider-writing.js";
 export type { Json } from "./text/json.js";
 export type { Time } from "./types/calendar.js";
 export type { Dsn } from "./types/dsn.js";

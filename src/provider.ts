@@ -1,5 +1,6 @@
 // The contract between the core and every provider, built in or not.
 import type { Location, ProblemCode } from "./problems/problem.js";
+import type { Writable } from "./provider-writing.js";
 
 /** One key that a provider is asked for. */
 export interface ProviderRequest {
@@ -17,15 +18,24 @@ export type Answer =
       readonly location?: Location;
       /** Makes the value secret, whatever its variable is called. */
       readonly secret?: boolean;
+      /** Set when the provider built the value from a secret; a public variable then refuses it. */
+      readonly fromSecret?: boolean;
+      /** With a `null` value, for a request with `allowEmpty`: ends the chain with no value. */
+      readonly final?: boolean;
     }
   | { readonly error: Error };
 
-/** One key to store a text under. */
-export interface WriteRequest {
+/** One key that a provider holds, asked for or not. */
+export interface StoredKey {
   readonly key: string;
-  readonly value: string;
-  /** What `read` has just returned for the key, or `null` for nothing; missing if it could not be read. */
-  readonly previous?: string | null;
+  readonly location?: Location;
+  readonly blank?: boolean;
+  /** Whether it is set more than once there. */
+  readonly repeated?: boolean;
+  /** Whether the key may be a piece of a secret, and so must not be printed. */
+  readonly unprintable?: boolean;
+  /** Its value, for a provider that has the `passthrough` option. */
+  read?(): Answer;
 }
 
 /** Something that is probably a mistake, but does not stop the load. It must hold no value. */
@@ -43,7 +53,7 @@ export interface ProviderWarning {
 export interface ProviderContext {
   /** The environment's name. */
   readonly env: string;
-  /** The provider's options from the manifest, with references expanded; the same object throughout a load. */
+  /** The provider's options from the manifest, with references expanded. */
   readonly options: Readonly<Record<string, unknown>>;
   readonly processEnv: Readonly<Record<string, string | undefined>>;
   /** The folder that the manifest's relative paths start from. */
@@ -88,6 +98,18 @@ export interface ProviderTraits {
   readonly wrapped?: boolean;
   /** Whether it may wait for a person at the terminal; it then gets a longer deadline, and no progress line. */
   readonly interactive?: boolean;
+  /** Whether its answers are the manifest's own values, which may hold references. */
+  readonly manifest?: boolean;
+  /** Whether it holds what a deployment would have in its environment, and so is also asked for those names. */
+  readonly standsInForEnvironment?: boolean;
+  /** The variables of the process environment that hold its own credentials, which `run --redact` masks. */
+  readonly credentials?: readonly string[];
+  /** The names to try for a variable, given its namespaces and its own key; those joined by `_` unless set. */
+  names?(parts: readonly string[], options: ProviderContext["options"]): readonly string[];
+  /** For a provider that reads the process environment: the names that it reads there for a key. */
+  environmentNames?(key: string, options: ProviderContext["options"]): readonly string[];
+  /** The project's files that it reads, relative to the manifest. They are watched, deployed and guarded. */
+  files?(options: ProviderContext["options"], env: string): readonly string[];
   /** Adapts prefix + name to the store. */
   defaultKey?(key: string): string;
   /** Where the provider looks, for messages. */
@@ -95,7 +117,7 @@ export interface ProviderTraits {
 }
 
 /** A source of values. */
-export interface Provider {
+export interface Provider extends Writable<ProviderContext> {
   /** Remote providers get a deadline, need an async load, and supply only secrets. */
   readonly remote?: boolean;
   readonly traits?: ProviderTraits;
@@ -104,11 +126,8 @@ export interface Provider {
     requests: readonly ProviderRequest[],
     context: ProviderContext,
   ): readonly Answer[] | Promise<readonly Answer[]>;
-  /**
-   * Stores a value, for `unifig set` and its relatives; a load never calls it. A store that can check and set
-   * returns `false`, and writes nothing, if the key no longer holds `previous`.
-   */
-  write?(request: WriteRequest, context: ProviderContext): unknown;
+  /** Every key that it holds, found with no credentials or network, so that undeclared ones can be reported. */
+  list?(context: ProviderContext): readonly StoredKey[];
   /** Releases its clients once no load or watcher uses it. It is called only on a provider that has `traits`. */
   close?(): unknown;
 }

@@ -1,7 +1,8 @@
 import type { BatchGetSecretValueResponse, SecretValueEntry } from "@aws-sdk/client-secrets-manager";
 import { secretsManagerSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
-import type { Answer, Provider, ProviderRequest, WriteRequest } from "../../src/provider.js";
+import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
+import type { WriteRequest } from "../../src/provider-writing.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";

@@ -1,7 +1,8 @@
 import type { DescribeParametersResult, GetParametersResult } from "@aws-sdk/client-ssm";
 import { ssmSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
-import type { Answer, Provider, ProviderContext, ProviderRequest, WriteRequest } from "../../src/provider.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
+import type { WriteRequest } from "../../src/provider-writing.js";
 import { append } from "../../src/records.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";

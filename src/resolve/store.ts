@@ -1,7 +1,8 @@
 // Reading and writing one provider directly, apart from any chain.
 import type { Planned } from "../manifest/plan.js";
 import { fault } from "../problems/fault.js";
-import type { Answer, WriteRequest } from "../provider.js";
+import type { Answer } from "../provider.js";
+import type { WriteRequest } from "../provider-writing.js";
 import { propertiesOf } from "../records.js";
 import { members } from "../text/json.js";
 import { isJsonObject, withField } from "../text/json-edit.js";

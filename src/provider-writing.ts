@@ -1,0 +1,32 @@
+// The part of the provider contract that `set`, `unset`, `setup` and `copy` use; a load never does.
+
+/** One key to store a text under. */
+export interface WriteRequest {
+  readonly key: string;
+  readonly value: string;
+  /** What `read` has just returned for the key, or `null` for nothing; missing if it could not be read. */
+  readonly previous?: string | null;
+  /** Whether the user passed `--force`, which overrides a provider's own refusal. */
+  readonly force?: boolean;
+}
+
+/** One key to remove. */
+export type RemoveRequest = Omit<WriteRequest, "value">;
+
+/** What a provider that can be written adds. */
+export interface Writable<Context extends { readonly options: unknown }> {
+  /** Stores a value. A store that can check and set returns `false`, and writes nothing, if the key no longer holds `previous`. */
+  write?(request: WriteRequest, context: Context): unknown;
+  /** Removes a key, by the recoverable kind of deletion where there is one; returns `false` as `write` does. */
+  remove?(request: RemoveRequest, context: Context): unknown;
+  /** Where a key's present value will be after that action, such as `its version AWSPREVIOUS`; nothing if it will be gone. */
+  recovery?(
+    action: "write" | "remove",
+    key: string,
+    context: Context,
+  ): string | undefined | Promise<string | undefined>;
+  /** What tells this store from another of its kind, such as a region; all of its own options unless set. */
+  address?(options: Context["options"]): unknown;
+  /** The file that `write` would put a key in, relative to the manifest. */
+  fileToWrite?(key: string, context: Context): string;
+}
