@@ -1,7 +1,7 @@
 import type { SecretClient } from "@azure/keyvault-secrets";
 import { azureSdk } from "#sdks";
 import { fault } from "../src/problems/fault.js";
-import type { Answer, Provider, ProviderContext, ProviderRequest } from "../src/provider.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest, ProviderTraits } from "../src/provider.js";
 import { propertiesOf } from "../src/records.js";
 import { clientCache } from "./shared/clients.js";
 import { cut, type Failure, socketFailure, statusFailure, tokenServiceDown } from "./shared/failures.js";
@@ -12,6 +12,18 @@ import { caller, readEach } from "./shared/retry.js";
 export interface AzureClient {
   getSecret(name: string, options?: never): unknown;
 }
+
+/** What Key Vault declares about itself. */
+export const azureTraits: ProviderTraits = {
+  options: { url: { type: "text", description: "The vault, as https://NAME.vault.azure.net." } },
+  place: (options) => options.url,
+  keys: {
+    pattern: /^[A-Za-z\d-]{1,127}$/,
+    hint: "A secret's name may hold up to 127 letters, digits and -",
+  },
+  versions: { pattern: /^[A-Za-z\d]{1,64}$/, hint: "A version is the last part of the secret's id" },
+  defaultKey: (key) => key.replaceAll("_", "-"),
+};
 
 const LOGIN = "Give this machine a managed identity, set AZURE_CLIENT_ID and its companions, or run az login";
 
@@ -112,16 +124,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
 
   return {
     remote: true,
-    traits: {
-      options: { url: { type: "text", description: "The vault, as https://NAME.vault.azure.net." } },
-      place: (options) => (ready ? undefined : options.url),
-      keys: {
-        pattern: /^[A-Za-z\d-]{1,127}$/,
-        hint: "A secret's name may hold up to 127 letters, digits and -",
-      },
-      versions: { pattern: /^[A-Za-z\d]{1,64}$/, hint: "A version is the last part of the secret's id" },
-      defaultKey: (key) => key.replaceAll("_", "-"),
-    },
+    traits: ready ? { ...azureTraits, place: () => undefined } : azureTraits,
     close: clients.close,
     async write({ key, value, previous }, context) {
       const client = await clientFor(context.options);

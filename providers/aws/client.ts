@@ -1,6 +1,6 @@
 import { awsCredentialsSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
-import type { ProviderContext, ProviderOptions } from "../../src/provider.js";
+import type { ProviderContext } from "../../src/provider.js";
 import type { Clients } from "../shared/clients.js";
 import { type Failure, ownFailure } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
@@ -18,21 +18,6 @@ export interface SdkClient {
   destroy(): void;
   readonly config?: { region(): Promise<string>; credentials(options?: object): Promise<unknown> };
 }
-
-/** The options that Secrets Manager and Parameter Store share. */
-export const AWS_OPTIONS: ProviderOptions = {
-  region: { type: "text", description: "The region; the SDK's own unless set." },
-  profile: { type: "text", description: "A profile of the shared AWS config files." },
-  endpoint: {
-    type: "text",
-    description: "Another URL for the service, such as a VPC endpoint or an emulator.",
-  },
-  roleArn: { type: "text", description: "A role to assume first, such as one in another account." },
-};
-
-/** Where a provider with these options looks, for messages. */
-export const awsPlace = ({ region, roleArn }: ProviderContext["options"]): string =>
-  [region, roleArn].filter(Boolean).join(" as ");
 
 /** The region that a key names, if it is an ARN. AWS does not route by it, and answers "not found". */
 export const regionOf = (key: string): string | undefined => /^arn:[\w-]+:\w+:([a-z\d-]+):/.exec(key)?.[1];

@@ -6,17 +6,9 @@ import type { WriteRequest } from "../../src/provider-writing.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
-import {
-  AWS_OPTIONS,
-  type AwsClient,
-  awsPlace,
-  chunks,
-  regionOf,
-  type SdkClient,
-  type Send,
-  sender,
-} from "./client.js";
+import { type AwsClient, chunks, regionOf, type SdkClient, type Send, sender } from "./client.js";
 import { awsFailure, isDenied, isThrottled, nameOf, retryAfterOf } from "./errors.js";
+import { awsTraits } from "./traits.js";
 
 type Sdk = Awaited<ReturnType<typeof secretsManagerSdk>>;
 
@@ -103,18 +95,7 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
   const clients = clientCache<SdkClient>((client) => client.destroy());
   return {
     remote: true,
-    traits: {
-      options: {
-        ...AWS_OPTIONS,
-        batch: { type: "flag", description: "Read 20 secrets a call; true unless set." },
-      },
-      place: (options) => (ready ? undefined : awsPlace(options)),
-      keys: {
-        pattern: /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
-        hint: "A secret's name may hold up to 512 letters, digits and /_+=.@-",
-      },
-      versions: { pattern: /^.{1,256}$/, hint: "A version is an id or a stage, such as AWSPREVIOUS" },
-    },
+    traits: ready ? { ...awsTraits, place: () => undefined } : awsTraits,
     close: clients.close,
     async write(request, context) {
       const sdk = await secretsManagerSdk();

@@ -7,17 +7,9 @@ import { append } from "../../src/records.js";
 import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
-import {
-  AWS_OPTIONS,
-  type AwsClient,
-  awsPlace,
-  chunks,
-  regionOf,
-  type SdkClient,
-  type Send,
-  sender,
-} from "./client.js";
+import { type AwsClient, chunks, regionOf, type SdkClient, type Send, sender } from "./client.js";
 import { isDenied, nameOf } from "./errors.js";
+import { ssmTraits } from "./traits.js";
 
 type Sdk = Awaited<ReturnType<typeof ssmSdk>>;
 
@@ -117,19 +109,7 @@ export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Pr
   const clients = clientCache<SdkClient>((client) => client.destroy());
   return {
     remote: true,
-    traits: {
-      options: AWS_OPTIONS,
-      place: (options) => (ready ? undefined : awsPlace(options)),
-      keys: {
-        pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
-        hint: "A parameter's name may hold letters, digits and _.-/, and starts with / if it holds one",
-      },
-      reserved: {
-        pattern: /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i,
-        hint: "Parameter Store denies names that begin with aws or ssm",
-      },
-      versions: { pattern: /^[\w.-]{1,100}$/, hint: "A version is a number or a label" },
-    },
+    traits: ready ? { ...ssmTraits, place: () => undefined } : ssmTraits,
     close: clients.close,
     async write(request, context) {
       const sdk = await ssmSdk();

@@ -8,6 +8,7 @@ import { crc32c } from "./crc32c.js";
 import { gcpFailure, gcpWriteFailure, hasStatus, tokenFailure } from "./errors.js";
 import { clientTransport, type GcpClient, grpcTransport } from "./grpc.js";
 import { restTransport } from "./rest.js";
+import { gcpTraits } from "./traits.js";
 import { endpointFor, type Payload, secretName, type Transport } from "./transport.js";
 
 function answerFrom(payload: Payload | null | undefined): Answer {
@@ -83,33 +84,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
   const transports = clientCache<Transport>((transport) => transport.close());
   return {
     remote: true,
-    traits: {
-      options: {
-        project: {
-          type: "text",
-          description: "The project's id or number; that of the credentials unless set.",
-        },
-        location: { type: "text", description: "The region, for regional secrets." },
-        transport: {
-          type: ["grpc", "rest"],
-          description: "rest needs only google-auth-library, and starts faster; grpc unless set.",
-        },
-        endpoint: {
-          type: "text",
-          description: "A private endpoint; it must be https, except on this machine.",
-        },
-        emulator: {
-          type: "text",
-          description: "host:port of a local server, which gets no TLS and no credentials.",
-        },
-      },
-      place: ({ project, location }) => [project, location].filter(Boolean).join(", "),
-      keys: {
-        pattern: /^(?:projects\/[\w.:-]+\/(?:locations\/[\w-]+\/)?secrets\/)?[\w-]{1,255}$/,
-        hint: "A secret's id may hold up to 255 letters, digits, _ and -",
-      },
-      versions: { pattern: /^[\w-]{1,63}$/, hint: "A version is a number, an alias or latest" },
-    },
+    traits: gcpTraits,
     close: transports.close,
     async write({ key, value }, context) {
       const call = caller(context);

@@ -1,14 +1,11 @@
 import type { Provider, ProviderContext } from "../../src/provider.js";
 import { clientCache } from "../shared/clients.js";
 import { type Fetch, fetchClient, httpClient } from "../shared/http.js";
-import { textOption } from "../shared/options.js";
 import { readEach } from "../shared/retry.js";
 import { apiFor, pathOf, type Server } from "./api.js";
 import { kvReader, refusal } from "./kv.js";
-import { settingsOf, VAULT_OPTIONS } from "./settings.js";
-
-/** The KV mount that these options name. */
-export const mountOf = (options: ProviderContext["options"]): string => textOption(options.mount) ?? "secret";
+import { settingsOf } from "./settings.js";
+import { mountOf, vaultTraits } from "./traits.js";
 
 /** The KV engine of Vault or OpenBao, through your own `fetch` as the `client` if you pass one. */
 export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
@@ -31,16 +28,7 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
 
   return {
     remote: true,
-    traits: {
-      options: VAULT_OPTIONS,
-      wrapped: true,
-      place: (options) => `mount ${mountOf(options)}`,
-      keys: {
-        pattern: /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\0-\x1f\ud800-\udfff]+$/u,
-        hint: "A path has no empty, . or .. part",
-      },
-      versions: { pattern: /^\d+$/, hint: "A version is a number" },
-    },
+    traits: vaultTraits,
     close: servers.close,
     async write({ key, value, previous }, context) {
       const { api, read } = await open(context);

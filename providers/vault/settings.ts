@@ -1,27 +1,9 @@
 import { optionalBuiltIn } from "../../src/node-optional.js";
 import { fault } from "../../src/problems/fault.js";
-import type { ProviderContext, ProviderOptions } from "../../src/provider.js";
+import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
 import type { Connection } from "../shared/http.js";
 import { textOption, webUrl } from "../shared/options.js";
-
-/** The options of the provider. */
-export const VAULT_OPTIONS: ProviderOptions = {
-  address: { type: "text", description: "The server's URL; VAULT_AGENT_ADDR or VAULT_ADDR unless set." },
-  mount: { type: "text", description: "Where the KV engine is mounted; secret unless set." },
-  namespace: { type: "text", description: "The namespace; VAULT_NAMESPACE unless set." },
-  token: { type: "secret", description: "The token; VAULT_TOKEN or ~/.vault-token unless set." },
-  tokenFile: { type: "path", description: "A file that holds the token, such as an agent's sink." },
-  auth: { type: ["kubernetes", "jwt", "approle"], description: "How to log in, in place of a token." },
-  authMount: { type: "text", description: "Where that auth method is mounted; its name unless set." },
-  role: { type: "text", description: "The role, for kubernetes and jwt." },
-  jwtFile: {
-    type: "path",
-    description: "The file that holds the JWT; for kubernetes, the pod's service account token unless set.",
-  },
-  roleId: { type: "text", description: "The role id, for approle." },
-  secretId: { type: "secret", description: "The secret id, for approle." },
-};
 
 /** Where the server is, and how to reach it. */
 export interface Settings {

@@ -1,4 +1,4 @@
-import { mountOf } from "../../../../providers/vault/index.js";
+import { mountOf } from "../../../../providers/vault/traits.js";
 import { type Asked, sorted } from "./keys.js";
 
 /** The policy for the keys at `vault`, if there are any, in the JSON form that `vault policy write` accepts. */

@@ -1,0 +1,50 @@
+// A bundle that imports only these drops the providers, so nothing here may be computed, not even a spread.
+import type { ProviderContext, ProviderOptions, ProviderTraits } from "../../src/provider.js";
+
+type Option = ProviderOptions[string];
+
+const region: Option = { type: "text", description: "The region; the SDK's own unless set." };
+const profile: Option = { type: "text", description: "A profile of the shared AWS config files." };
+const endpoint: Option = {
+  type: "text",
+  description: "Another URL for the service, such as a VPC endpoint or an emulator.",
+};
+const roleArn: Option = {
+  type: "text",
+  description: "A role to assume first, such as one in another account.",
+};
+
+const place = (options: ProviderContext["options"]): string =>
+  [options.region, options.roleArn].filter(Boolean).join(" as ");
+
+/** What Secrets Manager declares about itself. */
+export const awsTraits: ProviderTraits = {
+  options: {
+    region,
+    profile,
+    endpoint,
+    roleArn,
+    batch: { type: "flag", description: "Read 20 secrets a call; true unless set." },
+  },
+  place,
+  keys: {
+    pattern: /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
+    hint: "A secret's name may hold up to 512 letters, digits and /_+=.@-",
+  },
+  versions: { pattern: /^.{1,256}$/, hint: "A version is an id or a stage, such as AWSPREVIOUS" },
+};
+
+/** What Parameter Store declares about itself. */
+export const ssmTraits: ProviderTraits = {
+  options: { region, profile, endpoint, roleArn },
+  place,
+  keys: {
+    pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
+    hint: "A parameter's name may hold letters, digits and _.-/, and starts with / if it holds one",
+  },
+  reserved: {
+    pattern: /^(?!\/aws\/(?:service|reference)\/)\/?(?:aws|ssm)/i,
+    hint: "Parameter Store denies names that begin with aws or ssm",
+  },
+  versions: { pattern: /^[\w.-]{1,100}$/, hint: "A version is a number or a label" },
+};

@@ -1,0 +1,30 @@
+import type { ProviderTraits } from "../../src/provider.js";
+
+/** What Secret Manager declares about itself. */
+export const gcpTraits: ProviderTraits = {
+  options: {
+    project: {
+      type: "text",
+      description: "The project's id or number; that of the credentials unless set.",
+    },
+    location: { type: "text", description: "The region, for regional secrets." },
+    transport: {
+      type: ["grpc", "rest"],
+      description: "rest needs only google-auth-library, and starts faster; grpc unless set.",
+    },
+    endpoint: {
+      type: "text",
+      description: "A private endpoint; it must be https, except on this machine.",
+    },
+    emulator: {
+      type: "text",
+      description: "host:port of a local server, which gets no TLS and no credentials.",
+    },
+  },
+  place: ({ project, location }) => [project, location].filter(Boolean).join(", "),
+  keys: {
+    pattern: /^(?:projects\/[\w.:-]+\/(?:locations\/[\w-]+\/)?secrets\/)?[\w-]{1,255}$/,
+    hint: "A secret's id may hold up to 255 letters, digits, _ and -",
+  },
+  versions: { pattern: /^[\w-]{1,63}$/, hint: "A version is a number, an alias or latest" },
+};

@@ -1,0 +1,32 @@
+import type { ProviderContext, ProviderTraits } from "../../src/provider.js";
+import { textOption } from "../shared/options.js";
+
+/** The KV mount that these options name. */
+export const mountOf = (options: ProviderContext["options"]): string => textOption(options.mount) ?? "secret";
+
+/** What Vault declares about itself. */
+export const vaultTraits: ProviderTraits = {
+  options: {
+    address: { type: "text", description: "The server's URL; VAULT_AGENT_ADDR or VAULT_ADDR unless set." },
+    mount: { type: "text", description: "Where the KV engine is mounted; secret unless set." },
+    namespace: { type: "text", description: "The namespace; VAULT_NAMESPACE unless set." },
+    token: { type: "secret", description: "The token; VAULT_TOKEN or ~/.vault-token unless set." },
+    tokenFile: { type: "path", description: "A file that holds the token, such as an agent's sink." },
+    auth: { type: ["kubernetes", "jwt", "approle"], description: "How to log in, in place of a token." },
+    authMount: { type: "text", description: "Where that auth method is mounted; its name unless set." },
+    role: { type: "text", description: "The role, for kubernetes and jwt." },
+    jwtFile: {
+      type: "path",
+      description: "The file that holds the JWT; for kubernetes, the pod's service account token unless set.",
+    },
+    roleId: { type: "text", description: "The role id, for approle." },
+    secretId: { type: "secret", description: "The secret id, for approle." },
+  },
+  wrapped: true,
+  place: (options) => `mount ${mountOf(options)}`,
+  keys: {
+    pattern: /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\0-\x1f\ud800-\udfff]+$/u,
+    hint: "A path has no empty, . or .. part",
+  },
+  versions: { pattern: /^\d+$/, hint: "A version is a number" },
+};
