@@ -1,4 +1,5 @@
 import { mkdirSync } from "node:fs";
+import { explain } from "unifig";
 import { describe, expect, test } from "vitest";
 import { sandbox, soleProblem, textOf, values } from "../support/sandbox.js";
 
@@ -189,4 +190,26 @@ test("a manifest that is not there, or is a directory, says so", async () => {
   expect((await box.check()).problems).toMatchObject([{ code: "file_not_found" }]);
   mkdirSync(box.path());
   expect((await box.check()).problems).toMatchObject([{ code: "file_unreadable" }]);
+});
+
+describe("namespaces", () => {
+  test("nest accessors, join names and hand settings down", async () => {
+    const config = await sandbox(`config: { stripPrefix: APP_ }
+APP_DB:
+  optional: true
+  envs: { development: { secret: true } }
+  vars:
+    HOST: { value: h, secret: false }
+    POOL: { as: connections, vars: { MAX: 5, MIN: } }`).load();
+    expect([config.db.host, config.db.connections.max, config.db.connections.hasMin()]).toEqual([
+      "h",
+      "5",
+      false,
+    ]);
+    expect(explain(config).map(({ name, secret }) => [name, secret])).toEqual([
+      ["APP_DB_HOST", false],
+      ["APP_DB_POOL_MAX", true],
+      ["APP_DB_POOL_MIN", true],
+    ]);
+  });
 });

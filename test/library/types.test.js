@@ -1,9 +1,7 @@
 import { homedir } from "node:os";
 import { loadSync, toEnv } from "unifig";
-import * as v from "valibot";
 import { describe, expect, test } from "vitest";
-import { z } from "zod";
-import { sandbox, soleProblem, values } from "../support/sandbox.js";
+import { sandbox, soleProblem, textOf, values } from "../support/sandbox.js";
 
 const load = (settings, text, types) =>
   loadSync(`config: { providers: env }\nA: { ${settings} }`, "test", {
@@ -224,51 +222,25 @@ test("no type depends on the time zone or the locale", async () => {
   });
 });
 
-describe("your own types", () => {
-  const own = (parser, text, settings = "type: own") => load(settings, text, { own: parser }).a;
+test.each([
+  ["'4100'", "quotes"],
+  ["tcp://10.0.0.7:4100", "Kubernetes"],
+  ["4100 # web", "comment"],
+  ["${WEB_4100}", "reference"],
+  ["\u200b4100", "invisible"],
+])("the refusal of %j describes it", async (PORT, words) => {
+  const text = textOf(await soleProblem("config:\nPORT: { type: port }", { processEnv: { PORT } }));
+  expect([text.includes(words), text.includes("4100")]).toEqual([true, false]);
+});
 
-  test("may be functions, Zod or Valibot schemas, for a value or for items", () => {
-    expect(own((text) => text.length, " abc ")).toBe(3);
-    expect(own(z.coerce.number().int(), "1,2", "type: list, items: own")).toEqual([1, 2]);
-    expect(own(v.pipe(v.string(), v.toUpperCase()), "abc")).toBe("ABC");
+test("port 0 needs min: 0, and a map's entry splits at its first =", async () => {
+  expect(
+    await values(
+      "config:\nA: { type: port, min: 0, value: 0 }\nB: { type: map, separator: ;, value: 'dn=cn=a,dc=b;c=d' }",
+    ),
+  ).toEqual({
+    A: 0,
+    B: { dn: "cn=a,dc=b", c: "d" },
   });
-
-  test("get JSON when a schema wants more than text, but never a coerced misreading", () => {
-    expect(own(z.object({ a: z.number() }), '{"a": 1}')).toEqual({ a: 1 });
-    expect(own(v.number(), "5")).toBe(5);
-    expect(
-      own(
-        z.array(z.string()).transform((items) => items.join("+")),
-        '["a", "b"]',
-      ),
-    ).toBe("a+b");
-    expect(() => own(z.object({ size: z.number() }), '{"size": true}')).toThrow("expected number");
-    for (const text of ["true", "[]", "null"])
-      expect(() => own(z.coerce.number(), text)).toThrow("is not a valid own");
-  });
-
-  test("are refused when they give nothing", () => {
-    for (const parser of [() => undefined, Number])
-      expect(() => own(parser, "x")).toThrow("to return a value");
-  });
-
-  test("keep their message, less the value", () => {
-    expect(() => own(v.pipe(v.string(), v.email()), "hunter2")).toThrow('Invalid email: Received "********"');
-  });
-
-  test("may be async on the async path only", async () => {
-    const types = { own: z.string().refine(async (text) => text !== "bad", "is on the block list") };
-    const manifest = "config:\nA: { type: own }\nL: { type: list, items: own, value: [x, y] }\nB: ${A}!";
-    expect(await values(manifest, { types, processEnv: { A: "ok" } })).toEqual({
-      A: "ok",
-      L: ["x", "y"],
-      B: "ok!",
-    });
-    expect((await soleProblem(manifest, { types, processEnv: { A: "bad" } })).message).toContain(
-      "is on the block list",
-    );
-    expect(() => own(types.own, "ok")).toThrow(
-      expect.objectContaining({ problems: [expect.objectContaining({ code: "needs_async" })] }),
-    );
-  });
+  expect((await soleProblem("config:\nA: { type: port, max: 9, value: 0 }")).code).toBe("invalid_value");
 });

@@ -1,6 +1,6 @@
 import { explain } from "unifig";
 import { describe, expect, test } from "vitest";
-import { memory, problems, sandbox, soleProblem, values } from "../support/sandbox.js";
+import { memory, problems, sandbox, soleProblem, textOf, values } from "../support/sandbox.js";
 
 describe("references", () => {
   test("expand in any order, with fallbacks, the environment's name and an escape", async () => {
@@ -172,5 +172,26 @@ BOTH: { requiredIf: { MODE: smtp, TLS: yes } }`;
         env: "test",
       }),
     ).toEqual([]);
+  });
+});
+
+describe("a reference in a URL", () => {
+  const check = (value, PASSWORD) =>
+    sandbox(`config:\nPASSWORD:\nDB: { type: dsn, value: '${value}' }`).check({ processEnv: { PASSWORD } });
+
+  test.each(["a%41", "a/b#c?d@e:f é'"])("is percent-encoded with |url: %s", async (password) => {
+    const { config, warnings } = await check("pg://u:${PASSWORD|url}@h/db", password);
+    expect([config.db.password, warnings]).toEqual([password, []]);
+  });
+
+  test.each([
+    ["pg://u:${PASSWORD}@h/db", "a%41", 1],
+    ["pg://h/db?password=${PASSWORD}", "a&b", 1],
+    ["pg://u:${PASSWORD}@h/db", "a$b!-_", 0],
+    ["pg://h/${PASSWORD}", "a/b", 0],
+  ])("%s with %s gives %i warnings", async (value, password, count) => {
+    expect((await check(value, password)).warnings.map(textOf)).toEqual(
+      new Array(count).fill(expect.stringContaining("${PASSWORD|url}")),
+    );
   });
 });

@@ -1,5 +1,5 @@
 import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
-import { explain, toObject } from "unifig";
+import { toObject } from "unifig";
 import { describe, expect, test } from "vitest";
 import { sandbox, soleProblem, textOf, values } from "../support/sandbox.js";
 
@@ -103,45 +103,54 @@ describe("a doubtful line", () => {
   });
 });
 
-describe("expand", () => {
-  const project = (text) => ({ "unifig.yml": withOptions("expand: true"), ".env": text });
+const warningsOf = async (files, options) => (await sandbox(files).check(options)).warnings.map(textOf);
+const fromDotenv = (text, more, options) =>
+  warningsOf({ "unifig.yml": "config:\nA_KEY: { optional: true }", ".env": text, ...more }, options);
+
+describe("a dotenv line", () => {
+  test.each([
+    ["A_KEY=-----BEGIN RSA PRIVATE KEY-----\nfoxQUJD\n-----END RSA PRIVATE KEY-----", "PEM key that is cut"],
+    ['A_KEY={\n  "fox": 1\n}', "JSON over several lines"],
+    ['A_KEY=[{"fox": 1},\n  {"b": 2}]', "JSON over several lines"],
+    ["A_KEY=-Dfox \\\n  -Db=2", "does not continue the line"],
+    ["A_KEY=fox\\\nmore", "does not continue the line"],
+    [`A_KEY=${"foxQUJD0".repeat(8)}\nQUJDRA+/`, "cut to its first line"],
+    ['A_KEY="encrypted:foxBHh0dGVyZmx5T3R0ZXI="', "dotenvx"],
+    ["A_KEY=ENC[AES256_GCM,data:fox=,type:str]", "sops"],
+    ["A_KEY=op://fox/item/field", "1Password"],
+    ['A_KEY="fox\\!"', "backslash"],
+    ['A_KEY="fox\\$1"', "backslash"],
+    ['A_KEY="{\\"fox\\":1}"', "backslash"],
+    ["A_KEY='-----BEGIN PRIVATE KEY-----\\nfox\\n-----END PRIVATE KEY-----'", "still written"],
+    ["HOST=h\nA_KEY=fox.$HOST", "not expanded"],
+    ["A_KEY=${OTHER:-fox}", "not expanded"],
+  ])("%j warns", async (text, words) => {
+    const warnings = await fromDotenv(text);
+    expect(warnings).toEqual([expect.stringContaining(words)]);
+    expect(warnings[0]).not.toContain("fox");
+  });
 
   test.each([
-    ["A=$B-${C}\nB=b\nC=${B}c", "b-bc"],
-    ["A=${OUTER}\nOUTER=file", "process"],
-    ["A=${NONE:-${B}x}\nB=b", "bx"],
-    ["A=[$EMPTY]\nEMPTY=", "[]"],
-    ["A='$B'", "$B"],
-    ["A=\\$B costs $5", "$B costs $5"],
-    ["A=$RAW", "$OUTER"],
-  ])("reads %j as %j", async (text, value) => {
-    expect(await values(project(text), { processEnv: { OUTER: "process", RAW: "$OUTER" } })).toEqual({
-      A: value,
-    });
+    "A_KEY=pa$sw0rd9",
+    'A_KEY="$2b$10$abcdefghijklmnopqrstuv"',
+    "A_KEY=C:\\keys\\\nB=1",
+    'A_KEY={"a":"b\\"c"}',
+    "A_KEY={not-json\nB=1",
+    "A_KEY='pa\\!ss'",
+    "A_KEY=encrypted:no",
+    'A_KEY="-----BEGIN PRIVATE KEY-----\\nQUJD\\n-----END PRIVATE KEY-----\\n"',
+    "A_KEY=",
+  ])("%j is quiet", async (text) => {
+    expect(await fromDotenv(text)).toEqual([]);
   });
 
-  test.each(["A=up$town", "A=$B\nB=$A", "A=${B"])("refuses %j", async (text) => {
-    const found = await soleProblem(project(text));
-    expect([found.code, found.location.file, textOf(found).includes("town")]).toEqual([
-      "invalid_reference",
-      ".env",
-      false,
-    ]);
+  test("that refers to a key of another file warns", async () => {
+    expect(await fromDotenv("HOST=h", { ".env.local": "A_KEY=${HOST}" })).toHaveLength(1);
   });
+});
 
-  test("reports a cycle once, and knows a secret by its key", async () => {
-    expect(
-      (await soleProblem({ "unifig.yml": withOptions("expand: true", "A:\nB:"), ".env": "A=$B\nB=$A" }))
-        .message,
-    ).toContain("A -> B -> A");
-    const files = {
-      "unifig.yml": withOptions("expand: true, prefix: APP_", "A:\nB: { secret: true }"),
-      ".env": "APP_A=x${APP_B}\nAPP_B=b",
-    };
-    expect(explain(await sandbox(files).load())[0].secret).toBe(true);
-  });
-
-  test("makes a value secret when it takes one in", async () => {
-    expect(explain(await sandbox(project("A=x$B\nB=$API_KEY\nAPI_KEY=k")).load())[0].secret).toBe(true);
-  });
+test("a link to nothing is named", async () => {
+  const box = sandbox("config:\nA: local");
+  symlinkSync("gone", box.path(".env"));
+  expect((await box.check()).warnings).toMatchObject([{ message: ".env is a link that leads nowhere" }]);
 });

@@ -1,4 +1,5 @@
 // A generated module reads the files beside its manifest, wherever the process starts.
+
 import { rmSync } from "node:fs";
 import { build } from "esbuild";
 import ts from "typescript";
@@ -82,4 +83,12 @@ test("--check ignores moved lines and a missing home, but not a value that looks
   box.write({ "unifig.gen.ts": box.read("unifig.gen.ts").replace(/ {2}home: .*\n/, "") });
   expect((await box.write(`# A comment\n\n${manifest(1)}`).cli("generate --check")).status).toBe(0);
   expect((await box.write(manifest(2)).cli("generate --check")).status).toBe(1);
+});
+
+test("a module with only env and local never asks for the working directory", async () => {
+  const app =
+    'import { loadSync } from "./gen.mjs"; process.cwd = () => { throw new Error("edge"); }; console.log(loadSync().a)';
+  const box = sandbox({ "unifig.yml": "config: { providers: [env, local] }\nA: a", "app.mjs": app }).link();
+  await box.cli("generate --out gen.mjs");
+  expect((await box.node(["app.mjs"])).stdout).toBe("a\n");
 });

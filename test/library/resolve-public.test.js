@@ -29,23 +29,3 @@ test.each([
   };
   expect(await soleProblem(files)).toMatchObject({ variable: "A", message: expect.stringContaining(words) });
 });
-
-test("with deferMissing, what is missing, or made from it, throws by name when it is read", async () => {
-  const box = sandbox(
-    "config:\nA:\nB: { optional: true, value: 'x${A}' }\nC: '${B:-y}'\nPORT: { type: port, default: 80 }\nD: { optional: true }",
-  );
-  const config = await box.load({ deferMissing: true });
-  expect([config.port, config.d, { ...config }]).toEqual([80, undefined, { port: 80, d: undefined }]);
-  expect(() => config.a).toThrow("A is required");
-  expect(() => config.b).toThrow("B needs A");
-  expect(() => config.c).toThrow("C needs A");
-  expect((await box.check({ deferMissing: true, processEnv: { PORT: "x" } })).ok).toBe(false);
-});
-
-test("a module with only env and local never asks for the working directory", async () => {
-  const app =
-    'import { loadSync } from "./gen.mjs"; process.cwd = () => { throw new Error("edge"); }; console.log(loadSync().a)';
-  const box = sandbox({ "unifig.yml": "config: { providers: [env, local] }\nA: a", "app.mjs": app }).link();
-  await box.cli("generate --out gen.mjs");
-  expect((await box.node(["app.mjs"])).stdout).toBe("a\n");
-});

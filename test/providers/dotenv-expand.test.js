@@ -1,11 +1,58 @@
 // `expand: true` against two independent readings of the same text.
+
 import { execFileSync } from "node:child_process";
 import { parse } from "dotenv";
 import { expand } from "dotenv-expand";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { explain } from "unifig";
+import { describe, expect, test } from "vitest";
 import { runs } from "../support/arbitraries.js";
-import { lacks, sandbox, soleProblem, textOf } from "../support/sandbox.js";
+import { lacks, sandbox, soleProblem, textOf, values } from "../support/sandbox.js";
+
+const withOptions = (options, body = "A:") => `config: { options: { dotenv: { ${options} } } }\n${body}`;
+
+describe("expand", () => {
+  const project = (text) => ({ "unifig.yml": withOptions("expand: true"), ".env": text });
+
+  test.each([
+    ["A=$B-${C}\nB=b\nC=${B}c", "b-bc"],
+    ["A=${OUTER}\nOUTER=file", "process"],
+    ["A=${NONE:-${B}x}\nB=b", "bx"],
+    ["A=[$EMPTY]\nEMPTY=", "[]"],
+    ["A='$B'", "$B"],
+    ["A=\\$B costs $5", "$B costs $5"],
+    ["A=$RAW", "$OUTER"],
+  ])("reads %j as %j", async (text, value) => {
+    expect(await values(project(text), { processEnv: { OUTER: "process", RAW: "$OUTER" } })).toEqual({
+      A: value,
+    });
+  });
+
+  test.each(["A=up$town", "A=$B\nB=$A", "A=${B"])("refuses %j", async (text) => {
+    const found = await soleProblem(project(text));
+    expect([found.code, found.location.file, textOf(found).includes("town")]).toEqual([
+      "invalid_reference",
+      ".env",
+      false,
+    ]);
+  });
+
+  test("reports a cycle once, and knows a secret by its key", async () => {
+    expect(
+      (await soleProblem({ "unifig.yml": withOptions("expand: true", "A:\nB:"), ".env": "A=$B\nB=$A" }))
+        .message,
+    ).toContain("A -> B -> A");
+    const files = {
+      "unifig.yml": withOptions("expand: true, prefix: APP_", "A:\nB: { secret: true }"),
+      ".env": "APP_A=x${APP_B}\nAPP_B=b",
+    };
+    expect(explain(await sandbox(files).load())[0].secret).toBe(true);
+  });
+
+  test("makes a value secret when it takes one in", async () => {
+    expect(explain(await sandbox(project("A=x$B\nB=$API_KEY\nAPI_KEY=k")).load())[0].secret).toBe(true);
+  });
+});
 
 const MANIFEST = "config: { options: { dotenv: { expand: true } } }\nA:";
 const DEFINED = "FULL=full\nEMPTY=\n";

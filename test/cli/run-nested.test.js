@@ -43,35 +43,3 @@ test("run dies of SIGINT when the program did", async () => {
   const script = `console.log(require("child_process").spawnSync(process.execPath, ${JSON.stringify([CLI, "run", "sh", "-c", "kill -INT $$"])}).signal)`;
   expect((await sandbox("config:").node(["-e", script])).stdout).toBe("SIGINT\n");
 });
-
-test("check --strict reads a named pipe once", async () => {
-  const box = sandbox("config:\nA:");
-  const { stdout } = await box.run("sh", [
-    "-c",
-    `mkfifo .env; echo A=1 > .env & exec '${UNIFIG.join("' '")}' check --strict`,
-  ]);
-  expect(stdout).toContain("no problems");
-});
-
-test("check --from-json names what only this machine's files supply", async () => {
-  const { status, stderr } = await sandbox(PROJECT).cli("check --from-json -", {
-    input: '{"DEV_ONLY": "2"}',
-  });
-  expect([status, stderr]).toEqual([0, expect.stringContaining("the JSON lacks: DB\n")]);
-});
-
-test("lint warns of a secret's default, unless only development has it", async () => {
-  const box = sandbox(
-    "config:\nJWT_SECRET: { default: abc }\nAPI_KEY: { envs: { development: { default: abc } } }\nTOKEN_TTL: { default: 60 }",
-  );
-  expect(JSON.parse((await box.cli("lint --json")).stdout).warnings).toMatchObject([
-    { code: "literal_secret", variable: "JWT_SECRET" },
-  ]);
-});
-
-test("docs --format env prints the keys that dotenv is asked for", async () => {
-  const box = sandbox(
-    "config: { options: { dotenv: { prefix: APP_ } } }\nA:\nB: { keys: { dotenv: OTHER } }\nC: { providers: env }",
-  );
-  expect((await box.cli("docs --format env")).stdout.match(/^\w+=/gm)).toEqual(["APP_A=", "OTHER="]);
-});

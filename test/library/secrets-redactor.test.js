@@ -1,0 +1,110 @@
+import { Writable } from "node:stream";
+import fc from "fast-check";
+import pino from "pino";
+import { loadSync, redactor, watchFile } from "unifig";
+import { expect, test } from "vitest";
+import winston from "winston";
+import { awkward, runs } from "../support/arbitraries.js";
+import { sandbox } from "../support/sandbox.js";
+
+const load = (body, processEnv, header = "") =>
+  loadSync(`config: { providers: [env, local], ${header} }\n${body}`, "test", { processEnv, onWarning() {} });
+
+function collector() {
+  const lines = [];
+  const stream = new Writable({
+    write(chunk, _, done) {
+      lines.push(String(chunk));
+      done();
+    },
+  });
+  return { lines, stream };
+}
+
+const BODY = "PORT: 80\nAPI_KEY:\nDB: { vars: { URL: { type: dsn }, HOST: h } }";
+const ENV = { API_KEY: 'Zq7x"Kw9/vJ', DB_URL: "pg://u:Zq7x%40Kw9vJ@h/db" };
+
+test("works in pino and winston", () => {
+  const config = load(BODY, ENV);
+  const redact = redactor(config);
+  const { lines, stream } = collector();
+  const error = new Error(`password ${config.db.url.password} refused for ${config.db.url}`);
+  pino({ hooks: { streamWrite: redact } }, stream).error({
+    ...config,
+    err: error,
+    header: btoa(`u:${config.apiKey}`),
+  });
+  const message = Symbol.for("message");
+  const masked = winston.format((info) => Object.assign(info, { [message]: redact(info[message]) }));
+  winston
+    .createLogger({
+      format: winston.format.combine(winston.format.json(), masked()),
+      transports: new winston.transports.Stream({ stream }),
+    })
+    .info(error.message, { ...config });
+  expect(lines.map((line) => JSON.parse(line))).toMatchObject([
+    {
+      port: 80,
+      apiKey: "********",
+      err: { message: "password ******** refused for pg://u:********@h/db" },
+      header: expect.stringContaining("****"),
+    },
+    { port: 80, apiKey: "********" },
+  ]);
+  expect(lines.join()).not.toContain("Zq7x");
+});
+
+test("masks inner parts, and leaves trivial values alone", () => {
+  const processEnv = {
+    A_KEY: '{"user": "admin", "n": 91827364, "deep": {"pw": "inner-one"}}',
+    B_KEY: "item-one,item-two",
+    C_KEY: "true",
+    D_KEY: "1",
+  };
+  const redact = redactor(load("A_KEY: { type: json }\nB_KEY: { type: list }\nC_KEY:\nD_KEY:", processEnv));
+  expect(redact("admin inner-one item-two true 1")).toBe("admin ******** ******** true 1");
+  expect(JSON.parse(redact(`{"n":91827364,"all":${processEnv.A_KEY}}`))).toMatchObject({ n: "********" });
+});
+
+test("hides any secret in any of its encodings, and keeps a JSON line valid", () => {
+  const encodings = [
+    (text) => text,
+    JSON.stringify,
+    encodeURIComponent,
+    (text) => String(new URLSearchParams({ v: text })),
+    ...["", "a", "ab"].map((lead) => (text) => Buffer.from(`${lead}${text}!`).toString("base64")),
+    (text) => Buffer.from(text).toString("base64url"),
+  ];
+  fc.assert(
+    fc.property(
+      awkward(),
+      awkward(),
+      awkward(),
+      fc.constantFrom(...encodings),
+      (head, tail, around, encode) => {
+        const A_KEY = `n${head}Zq7xKw9vJ${tail}z`;
+        const redact = redactor(load("A_KEY:", { A_KEY }));
+        const line = JSON.stringify({
+          message: around + encode(A_KEY) + around,
+          cut: `\n${A_KEY.slice(1)}`,
+        });
+        const { message } = JSON.parse(redact(`${line}\n`));
+        for (const text of [message, redact(encode(A_KEY))])
+          expect([text.includes("********"), text.includes("Zq7x")]).toEqual([true, false]);
+      },
+    ),
+    runs(500),
+  );
+});
+
+test("follows a watcher, and still masks the value before", async () => {
+  const box = sandbox({ "unifig.yml": "config:\nAPI_KEY:", ".env": "API_KEY=first-1" });
+  const watcher = await watchFile(box.path(), "test", box.options());
+  const redact = redactor(watcher);
+  for (const value of ["second-2", "third-3"]) {
+    box.write({ ".env": `API_KEY=${value}` });
+    await watcher.refresh();
+  }
+  watcher.close();
+  expect(redact("second-2 third-3 fourth-4")).toBe("******** ******** fourth-4");
+});
