@@ -48,32 +48,29 @@ test("--from-json stands in for the process environment", async () => {
     "API_KEY is required",
   );
   const bad = await box.cli("check --from-json -", { input: '{"API_KEY": hunter2}' });
-  expect([bad.status, bad.stderr.includes("not a JSON object"), bad.stderr.includes("hunter2")]).toEqual([
-    1,
-    true,
-    false,
-  ]);
+  expect(bad.status).toBe(1);
+  expect(bad.stderr).toContain("not a JSON object");
+  expect(bad.stderr).not.toContain("hunter2");
 });
-
-const LOCAL_FILES = {
-  "unifig.yml": "config:\nDB:\nDEV_ONLY: { optional: true }",
-  ".env.development": "DB=dev\nDEV_ONLY=1",
-  ".env.test": "DB=test",
-};
-const UNIFIG = [process.execPath, CLI];
 
 test("check --strict reads a named pipe once", async () => {
   const box = sandbox("config:\nA:");
   const { stdout } = await box.run("sh", [
     "-c",
-    `mkfifo .env; echo A=1 > .env & exec '${UNIFIG.join("' '")}' check --strict`,
+    `mkfifo .env; echo A=1 > .env & exec '${process.execPath}' '${CLI}' check --strict`,
   ]);
   expect(stdout).toContain("no problems");
 });
 
 test("check --from-json names what only this machine's files supply", async () => {
-  const { status, stderr } = await sandbox(LOCAL_FILES).cli("check --from-json -", {
+  const box = sandbox({
+    "unifig.yml": "config:\nDB:\nDEV_ONLY: { optional: true }",
+    ".env.development": "DB=dev\nDEV_ONLY=1",
+    ".env.test": "DB=test",
+  });
+  const { status, stderr } = await box.cli("check --from-json -", {
     input: '{"DEV_ONLY": "2"}',
   });
-  expect([status, stderr]).toEqual([0, expect.stringContaining("the JSON lacks: DB\n")]);
+  expect(status).toBe(0);
+  expect(stderr).toContain("the JSON lacks: DB\n");
 });

@@ -29,27 +29,23 @@ test("makes a table that no text can break", async () => {
 
 test("overwrites its own output, but nothing else without --force", async () => {
   const box = sandbox({ "unifig.yml": manifest, ".env": "A=1", "README.md": "# Mine" });
-  const statuses = [];
-  const commands = [
-    "-o vars.md",
-    "-o vars.md",
-    "--format env -o .env.example",
-    "--format env -o .env.example",
-    "--format env -o .env",
-    "-o README.md",
-  ];
-  for (const command of commands) statuses.push((await box.cli(`docs ${command}`)).status);
-  expect([statuses, box.read(".env"), box.read("README.md")]).toEqual([[0, 0, 0, 0, 1, 1], "A=1", "# Mine"]);
-  expect((await box.cli("docs -o README.md --force")).status).toBe(0);
+  const status = async (flags) => (await box.cli(`docs ${flags}`)).status;
+  for (const flags of ["-o vars.md", "--format env -o .env.example"]) {
+    expect(await status(flags), `${flags}, the first time`).toBe(0);
+    expect(await status(flags), `${flags}, again`).toBe(0);
+  }
+  expect(await status("--format env -o .env")).toBe(1);
+  expect(await status("-o README.md")).toBe(1);
+  expect(box.read(".env")).toBe("A=1");
+  expect(box.read("README.md")).toBe("# Mine");
+  expect(await status("-o README.md --force")).toBe(0);
 });
 
 test("makes a .env.example that sets nothing", async () => {
   const { stdout } = await sandbox(manifest).cli("docs --format env");
-  expect([
-    parseDotenv(stdout),
-    stdout.includes("# port; optional; unless set: 80\nA="),
-    stdout.includes("hunter2"),
-  ]).toEqual([{ A: "", API_KEY: "" }, true, false]);
+  expect(parseDotenv(stdout)).toEqual({ A: "", API_KEY: "" });
+  expect(stdout).toContain("# port; optional; unless set: 80\nA=");
+  expect(stdout).not.toContain("hunter2");
 });
 
 const PROJECT = {

@@ -25,9 +25,7 @@ NOTE     (not set)  string
 
 test("explain still shows what it could resolve when there are problems", async () => {
   const { status, stdout, stderr } = await sandbox(PROJECT).cli("explain", { env: { PORT: "x" } });
-  expect([status, /PORT +\(problem\).*\nAPI_KEY/.test(stdout), stderr.includes("not a port")]).toEqual([
-    1,
-    true,
-    true,
-  ]);
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/PORT +\(problem\).*\nAPI_KEY/);
+  expect(stderr).toContain("not a port");
 });

@@ -30,7 +30,7 @@ async function expectOwnFiles(box, main) {
   }
 }
 
-test("as it was generated, with or without its manifest", async () => {
+test("it reads its own files as it was generated, with or without its manifest", async () => {
   const box = await workspace("src/config.mjs");
   box.write({ "apps/api/main.mjs": `import { lazy } from "./src/config.mjs"; ${PRINT}` });
   await expectOwnFiles(box, "apps/api/main.mjs");
@@ -41,7 +41,7 @@ test("as it was generated, with or without its manifest", async () => {
 test.each([
   ["commonjs", 'const { lazy } = require("./src/unifig.gen.js");'],
   ["module", 'import { lazy } from "./src/unifig.gen.js";'],
-])("compiled into dist/ as %s", async (type, line) => {
+])("it reads its own files when compiled into dist/ as %s", async (type, line) => {
   const box = await workspace("unifig.gen.ts");
   const compilerOptions = { module: type === "module" ? "esnext" : type, target: "es2022" };
   box.write({
@@ -66,13 +66,11 @@ test("a bundle reads from the working directory, and warns when that is not the 
   });
   const from = async (cwd) => {
     const { stdout, stderr } = await box.node([box.path("apps/api/out/main.js")], { cwd });
-    return [stdout.split(" ")[0], stderr.includes("not the project's")];
+    return { port: stdout.split(" ")[0], warns: stderr.includes("not the project's") };
   };
-  expect([await from(box.path("apps/api")), await from(box.dir), await from("/")]).toEqual([
-    ["4001", false],
-    ["8080", true],
-    ["1", true],
-  ]);
+  expect(await from(box.path("apps/api"))).toEqual({ port: "4001", warns: false });
+  expect(await from(box.dir)).toEqual({ port: "8080", warns: true });
+  expect(await from("/")).toEqual({ port: "1", warns: true });
 });
 
 test("--check ignores moved lines and a missing home, but not a value that looks like a position", async () => {

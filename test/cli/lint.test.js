@@ -17,10 +17,12 @@ test("warns of a slip in an environment's name when none are listed", async () =
 test("passes a sound manifest without asking any store or needing any value", async () => {
   const store = await storeFor("aws");
   const box = sandbox(store.manifest("API_KEY:\nURL: { type: url, value: 'https://${HOST}/' }\nHOST:"));
-  expect([await box.cli("lint --strict"), store.calls]).toEqual([
-    { status: 0, stdout: "unifig.yml: 1 environment, no problems\n", stderr: "" },
-    [],
-  ]);
+  expect(await box.cli("lint --strict")).toEqual({
+    status: 0,
+    stdout: "unifig.yml: 1 environment, no problems\n",
+    stderr: "",
+  });
+  expect(store.calls).toEqual([]);
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import { describe, expect, test } from "vitest";
 import { CLI, lacks, sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
@@ -50,12 +51,10 @@ describe("the command", () => {
     "explain",
   ])("%s reports a bad manifest without a stack trace", async (command) => {
     const { status, stdout, stderr } = await sandbox("config:\nA: { optinal: true }").cli(command);
-    expect([status, stdout, stderr.includes("Did you mean optional?"), /^\s+at /m.test(stderr)]).toEqual([
-      1,
-      "",
-      true,
-      false,
-    ]);
+    expect(status).toBe(1);
+    expect(stdout).toBe("");
+    expect(stderr).toContain("Did you mean optional?");
+    expect(stderr).not.toMatch(/^\s+at /m);
   });
 
   test("finds the manifest above, but not outside the repository", async () => {
@@ -112,9 +111,24 @@ describe.skipIf(lacks("script"))("on a terminal", () => {
   });
 
   test("a slow store shows progress, which a pipe never gets", async () => {
-    const store = Object.assign(await storeFor("vault", { A: "a" }), { latency: 1000 });
+    const store = await storeFor("vault", { A: "a" });
+    const steps = new EventEmitter();
+    const answer = once(steps, "answer");
+    const { enter } = store;
+    store.enter = async (call) => {
+      steps.emit("asked");
+      await answer;
+      return enter(call);
+    };
     const box = sandbox(store.manifest("A:"));
-    expect((await onTerminal(box, "check").done).stdout).toContain("Waiting for vault");
-    expect((await box.cli("check")).stderr).toBe("");
+    // The piped command asks first, so it has waited the longer when the terminal shows progress.
+    const piped = box.cli("check");
+    await once(steps, "asked");
+    const { child, output, done } = onTerminal(box, "check");
+    child.stdout.on("data", () => {
+      if (output.stdout.includes("Waiting for")) steps.emit("answer");
+    });
+    expect((await done).stdout).toContain("Waiting for vault");
+    expect((await piped).stderr).toBe("");
   });
 });

@@ -25,7 +25,8 @@ test("the same environment makes no second trip to the store, and still knows wh
   const store = await storeFor("vault", { PLAIN_NAME: "from-the-store" });
   const box = sandbox(store.manifest("PLAIN_NAME:").replace('"vault","local"', '"env","vault"'));
   const { stdout } = await box.cli(["run", "--", ...UNIFIG, "run", "--", ...UNIFIG, "explain"]);
-  expect([stdout, store.calls.length]).toEqual([expect.stringMatching(/PLAIN_NAME +\*{8} +string +env/), 1]);
+  expect(stdout).toMatch(/PLAIN_NAME +\*{8} +string +env/);
+  expect(store.calls).toHaveLength(1);
 });
 
 test("after register, a watcher sees a changed .env", async () => {

@@ -22,17 +22,18 @@ test("names the variable, file and line, never the value, and says what it skipp
     ".gitignore": "dist",
     "dist/app.js": bundle.join("\n"),
   }).cli("scan");
-  expect([status, stdout]).toEqual([
-    1,
+  expect(status).toBe(1);
+  expect(stdout).toBe(
     `${[2, 3, 4, 5].map((line) => `dist/app.js:${line}: API_KEY\n`).join("")}dist/app.js:6: URL\n`,
-  ]);
+  );
   expect(stderr).toMatch(/Skipped .env.*trivial: PIN_KEY/s);
   expect(stderr).not.toMatch(/sk_live|1234/);
 });
 
 test("passes clean files, and fails on a path that is not there", async () => {
   const box = sandbox({ ...PROJECT, "dist/app.js": "clean" });
-  expect([(await box.cli("scan dist")).status, (await box.cli("scan dsit")).status]).toEqual([0, 1]);
+  expect((await box.cli("scan dist")).status).toBe(0);
+  expect((await box.cli("scan dsit")).status).toBe(1);
 });
 
 test.skipIf(lacks("git"))("--staged reads what would be committed, not what is on disk", async () => {

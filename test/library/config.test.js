@@ -35,12 +35,10 @@ describe("the config", () => {
 
   test("gets by declared name in any case, and throws for others", async () => {
     const { get, has } = await sandbox(manifest).load();
-    expect([get("database_url"), get("LOG-LEVEL"), has("sentry_dsn"), has("OFF")]).toEqual([
-      "a",
-      "b",
-      false,
-      true,
-    ]);
+    expect(get("database_url")).toBe("a");
+    expect(get("LOG-LEVEL")).toBe("b");
+    expect(has("sentry_dsn")).toBe(false);
+    expect(has("OFF")).toBe(true);
     for (const ask of [get, has]) {
       expect(() => ask("DATABASE_ULR")).toThrow(
         expect.objectContaining({
@@ -69,11 +67,9 @@ BIG: { type: bigint, value: 1 }`).load();
       inspect(each, { depth: null, showHidden: true, customInspect: false }),
     ]);
     expect(printed.join()).not.toContain("ter2");
-    expect([
-      config.db.password,
-      { ...config.db }.password,
-      toObject(config).DB_PASSWORD,
-      toEnv(config).DB_PASSWORD,
-    ]).toEqual(new Array(4).fill("hunter2"));
+    expect(config.db.password).toBe("hunter2");
+    expect({ ...config.db }.password).toBe("hunter2");
+    expect(toObject(config).DB_PASSWORD).toBe("hunter2");
+    expect(toEnv(config).DB_PASSWORD).toBe("hunter2");
   });
 });

@@ -26,5 +26,6 @@ test("20,000 typed variables, from a .env with 80,000 blank lines, are within th
     "unifig.yml": `config:\n${names.map((name) => `${name}:\n  type: integer\n`).join("")}`,
     ".env": `${"\n".repeat(80_000)}!\n${names.map((name, n) => `${name}=${n}\n`).join("")}`,
   });
-  expect([Object.keys(found).length, found.V19999]).toEqual([20_000, 19_999]);
+  expect(Object.keys(found)).toHaveLength(20_000);
+  expect(found.V19999).toBe(19_999);
 });

@@ -31,12 +31,10 @@ test("computes defaults from other values in any order, and passes secrecy on", 
     HTTP: { vars: { PORT: 80 } },
     API_KEY: null,
   }).loadSync("test", options({ API_KEY: "k" }));
-  expect([loaded.wait, loaded.admin, loaded.header, JSON.parse(JSON.stringify(loaded)).header]).toEqual([
-    162,
-    81,
-    "Bearer k",
-    "********",
-  ]);
+  expect(loaded.wait).toBe(162);
+  expect(loaded.admin).toBe(81);
+  expect(loaded.header).toBe("Bearer k");
+  expect(JSON.parse(JSON.stringify(loaded)).header).toBe("********");
 });
 
 test.each([
@@ -63,12 +61,10 @@ test("lazy loads once, at the first use, and tries again after a failure", () =>
   expect(mine.calls).toHaveLength(0);
   expect(() => lazy.apiKey).toThrow("API_KEY is required");
   store.API_KEY = "k";
-  expect([inspect(lazy), lazy.apiKey, { ...lazy }, toObject(lazy), Object.isFrozen(lazy)]).toEqual([
-    "{ apiKey: '********' }",
-    "k",
-    { apiKey: "k" },
-    { API_KEY: "k" },
-    true,
-  ]);
+  expect(inspect(lazy)).toBe("{ apiKey: '********' }");
+  expect(lazy.apiKey).toBe("k");
+  expect({ ...lazy }).toEqual({ apiKey: "k" });
+  expect(toObject(lazy)).toEqual({ API_KEY: "k" });
+  expect(Object.isFrozen(lazy)).toBe(true);
   expect(mine.calls).toHaveLength(2);
 });

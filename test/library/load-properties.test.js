@@ -124,12 +124,17 @@ function survives(manifest, options) {
   }
 }
 
-const KEYWORDS =
-  `config providers options envs extends include stripPrefix value default optional requiredIf only keys key field version type
-  choices pattern min max items separator base64 trim secret description example deprecated as vars kind prefix files timeout bundle
-  env dotenv local aws gcp test A B __proto__ constructor toString \${A} \${B:-} list map enum json`.split(
-    /\s+/,
-  );
+const words = (text) => text.split(" ");
+const HEADER_KEYS = words("providers options envs extends include stripPrefix");
+const VARIABLE_KEYS = [
+  ...words("value default optional requiredIf only keys key field version type choices pattern"),
+  ...words("min max items separator base64 trim secret description example deprecated as vars"),
+];
+const OPTION_KEYS = words("kind prefix files timeout bundle");
+const NAMES_AND_VALUES = words(
+  "env dotenv local aws gcp test A B __proto__ constructor toString ${A} ${B:-} list map enum json",
+);
+const KEYWORDS = ["config", ...HEADER_KEYS, ...VARIABLE_KEYS, ...OPTION_KEYS, ...NAMES_AND_VALUES];
 
 test("fuzz: any tree of the manifest's words", () => {
   const { options } = sandbox();
@@ -145,12 +150,12 @@ test("fuzz: any tree of the manifest's words", () => {
   const under = (...keys) => fc.dictionary(fc.constantFrom(...keys), tree, { maxKeys: 2 });
   const config = fc.oneof(
     fc.constant({}),
-    under(...KEYWORDS.slice(1, 7)),
-    fc.record({ options: fc.dictionary(key, under(...KEYWORDS.slice(29, 34)), { maxKeys: 1 }) }),
+    under(...HEADER_KEYS),
+    fc.record({ options: fc.dictionary(key, under(...OPTION_KEYS), { maxKeys: 1 }) }),
   );
   const manifests = fc.record({
     config,
-    A: under(...KEYWORDS.slice(7, 29), "envs", "providers"),
+    A: under(...VARIABLE_KEYS, "envs", "providers"),
     B: fc.oneof(fc.constant("b"), tree),
   });
   const check = (manifest) => {
@@ -186,7 +191,8 @@ test("fuzz: any dotenv file is read as the dotenv package reads it, and any byte
     box.write({ ".env": text });
     const { a, b } = defineConfig(manifest(false)).loadSync("test", box.options());
     const { A, B } = parse(text, { fast: true });
-    expect([a, b]).toEqual([A, B].map((each) => (each?.trim() ? each : undefined)));
+    expect(a).toBe(A?.trim() ? A : undefined);
+    expect(b).toBe(B?.trim() ? B : undefined);
     survives(manifest(true), box.options());
     box.write({ ".env": Buffer.concat([bytes, Buffer.from(text)]) });
     survives(manifest(false), box.options());

@@ -1,3 +1,5 @@
+import { EventEmitter, once } from "node:events";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { defineConfig, UnifigError, watchFile } from "unifig";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { memory, sandbox } from "../support/sandbox.js";
@@ -29,7 +31,8 @@ test("an invalid refresh keeps the whole last snapshot, and emits error", async 
   const errors = [];
   watcher.on("error", (error) => errors.push(error));
   box.write({ ".env": "A=x\nC=new" });
-  expect([await watcher.refresh(), watcher.current === before]).toEqual([false, true]);
+  expect(await watcher.refresh()).toBe(false);
+  expect(watcher.current).toBe(before);
   expect(errors).toEqual([expect.any(UnifigError)]);
   box.write({ ".env": "A=3" });
   await watcher.refresh();
@@ -53,22 +56,34 @@ test("a first load that fails rejects", async () => {
 
 test("refreshes never overlap, and one that is asked for meanwhile sees later changes", async () => {
   const state = { value: 0, active: 0, peak: 0, reads: 0 };
+  const steps = new EventEmitter();
   async function read() {
     const { value } = state;
     state.reads++;
     state.peak = Math.max(state.peak, ++state.active);
-    await new Promise((resolve) => setTimeout(resolve, 10));
+    if (state.reads === 2) {
+      steps.emit("reading");
+      await once(steps, "answer");
+    }
     state.active--;
     return [{ value }];
   }
   const watcher = await defineConfig({ config: { providers: "mine" }, A: null }).watch("test", {
     providers: { mine: { read } },
   });
+  const reading = once(steps, "reading");
   const first = watcher.refresh();
+  await reading;
   state.value = 1;
-  await Promise.all([first, watcher.refresh(), watcher.refresh()]);
+  const later = [watcher.refresh(), watcher.refresh()];
+  // A refresh that did not wait for the first would reach the provider in this turn.
+  await nextTurn();
+  steps.emit("answer");
+  await Promise.all([first, ...later]);
   watcher.close();
-  expect([watcher.current.a, state.peak, state.reads]).toEqual(["1", 1, 3]);
+  expect(watcher.current.a).toBe("1");
+  expect(state.peak).toBe(1);
+  expect(state.reads).toBe(3);
 });
 
 test("the interval is jittered, and close or the signal stops it", async () => {
@@ -86,13 +101,12 @@ test("the interval is jittered, and close or the signal stops it", async () => {
   const watcher = await defineConfig({ config: { providers: "mine" }, A: null }).watch("test", options);
   await vi.advanceTimersByTimeAsync(30_000);
   const gaps = times.slice(1).map((time, index) => time - times[index]);
-  expect([Math.min(...gaps) >= 899, Math.max(...gaps) <= 1100, new Set(gaps).size > 5]).toEqual([
-    true,
-    true,
-    true,
-  ]);
+  expect(Math.min(...gaps)).toBeGreaterThanOrEqual(899);
+  expect(Math.max(...gaps)).toBeLessThanOrEqual(1100);
+  expect(new Set(gaps).size).toBeGreaterThan(5);
   stop.abort();
-  expect([await watcher.refresh(), vi.getTimerCount()]).toEqual([false, 0]);
+  expect(await watcher.refresh()).toBe(false);
+  expect(vi.getTimerCount()).toBe(0);
 });
 
 const script = (body) => [

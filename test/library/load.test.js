@@ -38,7 +38,8 @@ describe("every way to load", () => {
     const script =
       'import { loadFile } from "unifig"; await loadFile("unifig.yml"); process.exitCode = process.env.ONLY_HERE ? 9 : 0';
     const { status, stdout, stderr } = await box.node(["--input-type=module", "-e", script]);
-    expect([status, stdout]).toEqual([0, ""]);
+    expect(status).toBe(0);
+    expect(stdout).toBe("");
     expect(stderr).toContain("UnifigWarning: ONLY_HERE is deprecated");
   });
 });
@@ -49,7 +50,10 @@ describe("options", () => {
   test("offline skips remote providers, and what needed one throws when it is read", async () => {
     const store = memory({ A: "1", B: "2" }, { remote: true });
     const config = await sandbox(manifest).load({ offline: true, providers: { store } });
-    expect([config.a, config.d, config.hasB(), store.calls]).toEqual(["dev", undefined, false, []]);
+    expect(config.a).toBe("dev");
+    expect(config.d).toBeUndefined();
+    expect(config.hasB()).toBe(false);
+    expect(store.calls).toEqual([]);
     for (const read of [() => config.b, () => config.c, () => config.get("B"), () => toObject(config)]) {
       expect(read).toThrow(/is required and has no value offline/);
     }
@@ -152,7 +156,9 @@ test("with deferMissing, what is missing, or made from it, throws by name when i
     "config:\nA:\nB: { optional: true, value: 'x${A}' }\nC: '${B:-y}'\nPORT: { type: port, default: 80 }\nD: { optional: true }",
   );
   const config = await box.load({ deferMissing: true });
-  expect([config.port, config.d, { ...config }]).toEqual([80, undefined, { port: 80, d: undefined }]);
+  expect(config.port).toBe(80);
+  expect(config.d).toBeUndefined();
+  expect({ ...config }).toEqual({ port: 80, d: undefined });
   expect(() => config.a).toThrow("A is required");
   expect(() => config.b).toThrow("B needs A");
   expect(() => config.c).toThrow("C needs A");

@@ -72,8 +72,8 @@ test("override single options", async () => {
 
 test("do not look up what only others have", async () => {
   const mine = memory({ A: "a" });
-  expect([
+  expect(
     await values("config: { providers: mine }\nA: { only: production }", { providers: { mine } }),
-    mine.calls,
-  ]).toEqual([{}, []]);
+  ).toEqual({});
+  expect(mine.calls).toEqual([]);
 });

@@ -34,10 +34,8 @@ test("the schema and the checks know the same keys and types", async () => {
     );
   }
   for (const type of variable.type.anyOf[0].anyOf[0].enum) {
-    expect([
-      type,
-      await passesChecks({ config: {}, A: { type, choices: type === "enum" ? ["a"] : null } }),
-    ]).toEqual([type, true]);
+    const manifest = { config: {}, A: { type, choices: type === "enum" ? ["a"] : null } };
+    expect(await passesChecks(manifest), type).toBe(true);
   }
 });
 
@@ -60,7 +58,8 @@ test("the checks refuse whatever the schema refuses", async () => {
   const missed = [];
   for (const manifest of rejected) if (await passesChecks(manifest)) missed.push(JSON.stringify(manifest));
   expect(missed).toEqual([]);
-  expect([rejected.length > 500, manifests.length - rejected.length > 200]).toEqual([true, true]);
+  expect(rejected.length).toBeGreaterThan(500);
+  expect(manifests.length - rejected.length).toBeGreaterThan(200);
 });
 
 test.each(["unifig.example.yml", "examples/rotation/unifig.yml"])("%s fits the schema", (file) => {

@@ -85,13 +85,13 @@ MIXED: { value: 1, envs: { test: one } }`;
       ".env": "__proto__=p",
     });
     const config = await box.load();
-    expect([config.proto, config.get("__proto__"), config.constructor, config.toString]).toEqual([
-      "p",
-      "p",
-      undefined,
-      "s",
-    ]);
-    expect([Object.keys(config.j), config.j.x, {}.x]).toEqual([["__proto__"], undefined, undefined]);
+    expect(config.proto).toBe("p");
+    expect(config.get("__proto__")).toBe("p");
+    expect(config.constructor).toBeUndefined();
+    expect(config.toString).toBe("s");
+    expect(Object.keys(config.j)).toEqual(["__proto__"]);
+    expect(config.j.x).toBeUndefined();
+    expect({}.x).toBeUndefined();
   });
 
   test("warns of a value that YAML takes for a comment", async () => {
@@ -181,7 +181,8 @@ test.each([
   ["config:\nA_B: 1\nA: { vars: { B: 2 } }", "name_clash", "declared twice", 3],
 ])("%j is %s", async (manifest, code, words, line) => {
   const found = await soleProblem(manifest);
-  expect([found.code, found.location.line]).toEqual([code, line]);
+  expect(found.code).toEqual(code);
+  expect(found.location.line).toEqual(line);
   expect(textOf(found)).toContain(words);
 });
 
@@ -201,11 +202,9 @@ APP_DB:
   vars:
     HOST: { value: h, secret: false }
     POOL: { as: connections, vars: { MAX: 5, MIN: } }`).load();
-    expect([config.db.host, config.db.connections.max, config.db.connections.hasMin()]).toEqual([
-      "h",
-      "5",
-      false,
-    ]);
+    expect(config.db.host).toBe("h");
+    expect(config.db.connections.max).toBe("5");
+    expect(config.db.connections.hasMin()).toBe(false);
     expect(explain(config).map(({ name, secret }) => [name, secret])).toEqual([
       ["APP_DB_HOST", false],
       ["APP_DB_POOL_MAX", true],

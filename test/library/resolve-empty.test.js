@@ -16,15 +16,15 @@ describe("an empty value", () => {
     [{ ".env.test": 'RELAY=""', ".env.example": 'RELAY=""' }, {}, 0],
   ])("in %j %j lets the live one through, with %i warnings", async (files, options, count) => {
     const { config, warnings } = await sandbox({ ...RELAY, ...files }).check({ env: "test", ...options });
-    expect([config.relay, warnings.length]).toEqual(["live", count]);
+    expect(config.relay).toBe("live");
+    expect(warnings).toHaveLength(count);
   });
 
   test("written for one environment over a default warns, and a blank reference does not", async () => {
     const manifest = (value) =>
       `config:\nB: { optional: true }\nA: { default: x, envs: { development: "${value}" } }`;
-    expect([(await warningsOf(manifest(""))).length, (await warningsOf(manifest("${B:-}"))).length]).toEqual([
-      1, 0,
-    ]);
+    expect(await warningsOf(manifest(""))).toHaveLength(1);
+    expect(await warningsOf(manifest("${B:-}"))).toHaveLength(0);
   });
 
   test.each([
@@ -38,7 +38,10 @@ describe("an empty value", () => {
       providers: { store: memory({}) },
       ...options,
     });
-    expect([config.a, config.hasA(), toEnv(config), warnings]).toEqual(["", true, { A: "" }, []]);
+    expect(config.a).toBe("");
+    expect(config.hasA()).toBe(true);
+    expect(toEnv(config)).toEqual({ A: "" });
+    expect(warnings).toEqual([]);
   });
 
   test("with allowEmpty is the empty value of its type, if that has one", async () => {

@@ -9,10 +9,8 @@ test("a public variable is not secret, whatever its name or its store", async ()
   const config = await sandbox(
     "config: { providers: store, conceal: true }\nMAPS_KEY: { public: true }\nDSN: { public: true }",
   ).load({ providers });
-  expect([explain(config).map(({ value }) => value), Object.keys(config)]).toEqual([
-    ["k", "https://0123456789abcdef0@h/1"],
-    ["mapsKey", "dsn"],
-  ]);
+  expect(explain(config).map(({ value }) => value)).toEqual(["k", "https://0123456789abcdef0@h/1"]);
+  expect(Object.keys(config)).toEqual(["mapsKey", "dsn"]);
 });
 
 test.each([

@@ -82,13 +82,17 @@ describe("references in a provider's options", () => {
   test("come from providers that are not remote, even later in the chain", async () => {
     const store = memory({ "acme-x/A": "a" }, { remote: true });
     const config = await sandbox(`${header}\nTENANT: \${NAME}-x\nNAME: acme`).load({ providers: { store } });
-    expect([config.a, store.calls, explain(config)[0].key]).toEqual(["a", [["acme-x/A"]], "${TENANT}/A"]);
+    expect(config.a).toBe("a");
+    expect(store.calls).toEqual([["acme-x/A"]]);
+    expect(explain(config)[0].key).toBe("${TENANT}/A");
   });
 
   test("are one problem when only a remote provider could supply them", async () => {
     const store = memory({ TENANT: "x" }, { remote: true });
     const found = await soleProblem(`${header}\nB:\nTENANT: { optional: true }`, { providers: { store } });
-    expect([found.code, found.provider, store.calls]).toEqual(["invalid_reference", "store", []]);
+    expect(found.code).toBe("invalid_reference");
+    expect(found.provider).toBe("store");
+    expect(store.calls).toEqual([]);
   });
 
   test("keep from the provider only what its options really wait for", async () => {
@@ -181,7 +185,8 @@ describe("a reference in a URL", () => {
 
   test.each(["a%41", "a/b#c?d@e:f é'"])("is percent-encoded with |url: %s", async (password) => {
     const { config, warnings } = await check("pg://u:${PASSWORD|url}@h/db", password);
-    expect([config.db.password, warnings]).toEqual([password, []]);
+    expect(config.db.password).toEqual(password);
+    expect(warnings).toEqual([]);
   });
 
   test.each([

@@ -41,7 +41,8 @@ C: { keys: { two: [gone, { key: shared, field: y }] } }`;
     const providers = { one: memory({ B: "b" }), two: memory({ A: "a" }) };
     const manifest = "config:\nA: { providers: [one, two] }\nB: { providers: [two, one] }";
     expect(await values(manifest, { providers })).toEqual({ A: "a", B: "b" });
-    expect([providers.one.calls, providers.two.calls]).toEqual([[["A"], ["B"]], [["B", "A"]]]);
+    expect(providers.one.calls).toEqual([["A"], ["B"]]);
+    expect(providers.two.calls).toEqual([["B", "A"]]);
   });
 
   test("uses a prefix for default keys only", async () => {
@@ -114,17 +115,16 @@ describe("a custom provider", () => {
       hint: "Renew it",
     });
     const shown = await soleProblem(manifest(), { providers: failing(marked) });
-    expect([shown.code, textOf(shown)]).toEqual([
-      "provider_denied",
-      "mine: the lease ran out\nasked for A, B\nRenew it",
-    ]);
+    expect(shown.code).toBe("provider_denied");
+    expect(textOf(shown)).toBe("mine: the lease ran out\nasked for A, B\nRenew it");
   });
 
   test("that fails is a warning under onError: continue", async () => {
     const { config, warnings } = await sandbox(manifest("{ onError: continue }")).check({
       providers: failing(new Error()),
     });
-    expect([config.a, warnings.map(({ code }) => code)]).toEqual(["dev", ["provider_failed"]]);
+    expect(config.a).toBe("dev");
+    expect(warnings.map(({ code }) => code)).toEqual(["provider_failed"]);
   });
 
   test.each([[[]], [["a", "b"]], [undefined], [[null, null]]])(

@@ -208,11 +208,9 @@ test("nor the output of a command that masks", async () => {
   const check = async (provider, text, type, command) => {
     const { files, processEnv } = project(stores, provider, text, { type });
     const { status, stdout, stderr } = await box.write(files).cli(command, { env: processEnv });
-    expect([leaked(stdout + stderr), status < 2, stderr.includes("unifig failed")]).toEqual([
-      undefined,
-      true,
-      false,
-    ]);
+    expect(leaked(stdout + stderr)).toBeUndefined();
+    expect(status).toBeLessThan(2);
+    expect(stderr).not.toContain("unifig failed");
   };
   const providers = fc.constantFrom("local", "default", "env", "dotenv", "files", "vault");
   await fc.assert(
@@ -245,7 +243,8 @@ test.each([
   "URL: { example: 'pg://u:@@h' }",
 ])("nor does a slip in the manifest give one away: %j", async (line) => {
   const result = await sandbox(`config:\n${line.replace(/@(?!h)/g, MARKER)}`).check();
-  expect([result.ok, leaked(everything(result))]).toEqual([false, undefined]);
+  expect(result.ok).toBe(false);
+  expect(leaked(everything(result))).toBeUndefined();
 });
 
 test.each([
@@ -254,11 +253,9 @@ test.each([
   ["type: string", "Zq7x", (config) => `pin_${config.a} is weak`],
 ])("nor does a rule that quotes part of a %s", async (settings, A, validate) => {
   const { problems } = await sandbox(`config:\nA: { ${settings} }`).check({ processEnv: { A }, validate });
-  expect([problems.length, problems[0].message.includes("weak"), leaked(problems[0].message)]).toEqual([
-    1,
-    true,
-    undefined,
-  ]);
+  expect(problems).toHaveLength(1);
+  expect(problems[0].message).toContain("weak");
+  expect(leaked(problems[0].message)).toBeUndefined();
 });
 
 test("a password stays masked when a function takes it out of a URL, or when it holds ://", () => {
@@ -289,11 +286,8 @@ test("control characters in names and descriptions do not reach the terminal raw
       "get \x1b[2J",
     ]) {
       const { stdout, stderr } = await sandbox(manifest).cli(command);
-      expect([command, /[\x07\x1b\u009b\u202e]/.test(stdout + stderr), stdout + stderr === ""]).toEqual([
-        command,
-        false,
-        false,
-      ]);
+      expect(stdout + stderr, command).not.toMatch(/[\x07\x1b\u009b\u202e]/);
+      expect(stdout + stderr, command).not.toBe("");
     }
   }
 });

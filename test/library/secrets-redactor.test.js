@@ -89,8 +89,10 @@ test("hides any secret in any of its encodings, and keeps a JSON line valid", ()
           cut: `\n${A_KEY.slice(1)}`,
         });
         const { message } = JSON.parse(redact(`${line}\n`));
-        for (const text of [message, redact(encode(A_KEY))])
-          expect([text.includes("********"), text.includes("Zq7x")]).toEqual([true, false]);
+        for (const text of [message, redact(encode(A_KEY))]) {
+          expect(text).toContain("********");
+          expect(text).not.toContain("Zq7x");
+        }
       },
     ),
     runs(500),

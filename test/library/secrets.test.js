@@ -30,11 +30,9 @@ describe("a name", () => {
     const { config, warnings } = await sandbox(
       "config: { providers: [store, local], options: { store: { secretsOnly: true } } }\nDB_PWD: 1234",
     ).check({ providers: { store } });
-    expect([config.dbPwd, store.calls, warnings[0].hint]).toEqual([
-      1234,
-      [],
-      expect.stringContaining("secret: true"),
-    ]);
+    expect(config.dbPwd).toBe(1234);
+    expect(store.calls).toEqual([]);
+    expect(warnings[0].hint).toContain("secret: true");
   });
 });
 
@@ -86,15 +84,14 @@ test("conceal keeps secrets out of copies, and still lets them be read", () => {
   log.info(config);
   log.child(config).info({ config }, "m");
   winston.createLogger({ transports: new winston.transports.Stream({ stream }) }).info("m", config);
-  expect([lines.length, lines.join().includes("Zq7x")]).toEqual([3, false]);
-  expect([{ ...config.db }, structuredClone(config)]).toEqual([
-    { host: "h" },
-    { port: 80, db: { host: "h" } },
-  ]);
-  expect([config.apiKey, config.get("API_KEY"), toObject(config).API_KEY, `${config.db.url}`]).toEqual([
-    ...new Array(3).fill(ENV.API_KEY),
-    ENV.DB_URL,
-  ]);
+  expect(lines).toHaveLength(3);
+  expect(lines.join()).not.toContain("Zq7x");
+  expect({ ...config.db }).toEqual({ host: "h" });
+  expect(structuredClone(config)).toEqual({ port: 80, db: { host: "h" } });
+  expect(config.apiKey).toBe(ENV.API_KEY);
+  expect(config.get("API_KEY")).toBe(ENV.API_KEY);
+  expect(toObject(config).API_KEY).toBe(ENV.API_KEY);
+  expect(`${config.db.url}`).toBe(ENV.DB_URL);
   expect({ ...load(BODY, ENV) }.apiKey).toBe(ENV.API_KEY);
 });
 
@@ -117,6 +114,7 @@ describe("secrets", () => {
     const [found] = explain(
       await sandbox(`config: { options: { files: { dir: . } } }\n${line}`).load({ providers }),
     );
-    expect([found.secret, found.value]).toEqual([secret, secret ? "********" : "x"]);
+    expect(found.secret).toEqual(secret);
+    expect(found.value).toEqual(secret ? "********" : "x");
   });
 });

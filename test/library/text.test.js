@@ -26,7 +26,8 @@ test.each(Object.entries(SAVED_AS))("manifests, includes and dotenv files in %s"
     ".env": save(`C="top\n${text}"\n`),
   });
   const { config, warnings } = await box.check();
-  expect([{ ...config }, warnings]).toEqual([{ a: text, b: `top\n${text}`, c: `top\n${text}` }, []]);
+  expect({ ...config }).toEqual({ a: text, b: `top\n${text}`, c: `top\n${text}` });
+  expect(warnings).toEqual([]);
 });
 
 test.each([le, be])("UTF-16 whose bytes look like one-byte lines is not taken for a mix", async (save) => {

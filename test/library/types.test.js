@@ -175,7 +175,9 @@ test("a connection string is taken apart, and prints without its password", () =
     database: "my db",
     params: { ssl: "true", password: "also" },
   });
-  expect([`${a}`, Object.isFrozen(a), load("type: dsn", "https://h:443").a.port]).toEqual([text, true, 443]);
+  expect(`${a}`).toEqual(text);
+  expect(Object.isFrozen(a)).toBe(true);
+  expect(load("type: dsn", "https://h:443").a.port).toBe(443);
   expect(JSON.stringify(a)).not.toMatch(/p\/w|also/);
 });
 
@@ -230,17 +232,17 @@ test.each([
   ["\u200b4100", "invisible"],
 ])("the refusal of %j describes it", async (PORT, words) => {
   const text = textOf(await soleProblem("config:\nPORT: { type: port }", { processEnv: { PORT } }));
-  expect([text.includes(words), text.includes("4100")]).toEqual([true, false]);
+  expect(text).toContain(words);
+  expect(text).not.toContain("4100");
 });
 
-test("port 0 needs min: 0, and a map's entry splits at its first =", async () => {
-  expect(
-    await values(
-      "config:\nA: { type: port, min: 0, value: 0 }\nB: { type: map, separator: ;, value: 'dn=cn=a,dc=b;c=d' }",
-    ),
-  ).toEqual({
-    A: 0,
+test("port 0 needs min: 0", async () => {
+  expect(await values("config:\nA: { type: port, min: 0, value: 0 }")).toEqual({ A: 0 });
+  expect((await soleProblem("config:\nA: { type: port, max: 9, value: 0 }")).code).toBe("invalid_value");
+});
+
+test("a map's entry splits at its first =", async () => {
+  expect(await values("config:\nB: { type: map, separator: ;, value: 'dn=cn=a,dc=b;c=d' }")).toEqual({
     B: { dn: "cn=a,dc=b", c: "d" },
   });
-  expect((await soleProblem("config:\nA: { type: port, max: 9, value: 0 }")).code).toBe("invalid_value");
 });

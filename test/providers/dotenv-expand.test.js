@@ -30,11 +30,9 @@ describe("expand", () => {
 
   test.each(["A=up$town", "A=$B\nB=$A", "A=${B"])("refuses %j", async (text) => {
     const found = await soleProblem(project(text));
-    expect([found.code, found.location.file, textOf(found).includes("town")]).toEqual([
-      "invalid_reference",
-      ".env",
-      false,
-    ]);
+    expect(found.code).toBe("invalid_reference");
+    expect(found.location.file).toBe(".env");
+    expect(textOf(found)).not.toContain("town");
   });
 
   test("reports a cycle once, and knows a secret by its key", async () => {
@@ -120,12 +118,10 @@ test("a key in its own value means the process's, then an earlier line's, then a
         ...files,
       }).load({ processEnv })
     ).a;
-  expect([
-    await read({ ".env": "A=${A:-x}" }),
-    await read({ ".env": "A=$A:b" }, { A: "outer" }),
-    await read({ ".env": "A=a\nA=$A:b" }),
-    await read({ ".env.local": "A=$A:b", ".env": "A=base" }),
-  ]).toEqual(["x", "outer:b", "a:b", "base:b"]);
+  expect(await read({ ".env": "A=${A:-x}" })).toBe("x");
+  expect(await read({ ".env": "A=$A:b" }, { A: "outer" })).toBe("outer:b");
+  expect(await read({ ".env": "A=a\nA=$A:b" })).toBe("a:b");
+  expect(await read({ ".env.local": "A=$A:b", ".env": "A=base" })).toBe("base:b");
 });
 
 test("${NAME:?message} shows its message, unexpanded", async () => {

@@ -90,7 +90,8 @@ describe("a doubtful line", () => {
   test("is not what a clean file has", async () => {
     const text = `# A=old\nexport A = "top\r\nmid#dle\r\nQUJD==" # note\nB=it's 5 # note#2\nUNUSED=x#y\nUNUSED="\nset OTHER=1\n`;
     const { config, warnings } = await check(text);
-    expect([toObject(config), warnings]).toEqual([{ A: "top\nmid#dle\nQUJD==", B: "it's 5" }, []]);
+    expect(toObject(config)).toEqual({ A: "top\nmid#dle\nQUJD==", B: "it's 5" });
+    expect(warnings).toEqual([]);
   });
 
   test("is warned of before the error that it causes", async () => {
