@@ -4,9 +4,9 @@ import type { BuildOptions, Plugin } from "esbuild";
 import { defineConfig, type Options } from "tsup";
 import { noteBundled, writeNotices } from "./build/notices.js";
 import pkg from "./package.json";
-import { BUILT_IN } from "./src/load/origin.js";
+import { BUILT_IN } from "./providers/index.js";
+import { optionTable } from "./src/instances/options.js";
 import { manifestSchema } from "./src/manifest/schema.js";
-import { optionTable } from "./src/resolve/options.js";
 
 // Loading modules is most of the cost of starting up, so each entry point is one file with its dependencies
 // inside it. The build chooses which files go in, and never changes their text. Keep the bundles ASCII: one
@@ -22,6 +22,12 @@ const resolving: Plugin = {
     }));
     build.onResolve({ filter: /^(?:fs|path|os|url)$/ }, ({ importer }) =>
       /node_modules[\\/]dotenv[\\/]/.test(importer) ? { path: resolve("build/empty.cjs") } : undefined,
+    );
+    // aws4 needs url and querystring only for forms of request that we never make.
+    build.onResolve({ filter: /^(?:crypto|url|querystring)$/ }, ({ path, importer }) =>
+      /node_modules[\\/]aws4[\\/]/.test(importer)
+        ? { path: resolve(path === "crypto" ? "build/aws4-crypto.cjs" : "build/empty.cjs") }
+        : undefined,
     );
     build.onResolve({ filter: /^\.\/(?:direct-run|parser)\.js$/ }, ({ path, kind }) =>
       kind === "dynamic-import" ? { path: path.replace(/js$/, "cjs"), external: true } : undefined,

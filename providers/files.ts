@@ -1,6 +1,6 @@
 import { fault } from "../src/problems/fault.js";
 import type { Answer, Provider } from "../src/provider.js";
-import { listFolder, readText } from "../src/text/read.js";
+import { listFolder } from "../src/text/read.js";
 
 const DEFAULT_DIR = "/run/secrets";
 
@@ -15,8 +15,8 @@ export function files(): Provider {
       place: (options) => options.dir ?? DEFAULT_DIR,
       keys: { pattern: /^(?![\\/]|(?:.*[\\/])?\.\.(?:[\\/]|$))[^\0]+$/, hint: "A key is a path inside dir" },
     },
-    read(requests, { options, dir, cwd, warn }) {
-      const folder = options.dir === undefined ? undefined : readText(String(options.dir), { dir, cwd });
+    read(requests, { options, dir, warn, readFile }) {
+      const folder = options.dir === undefined ? undefined : readFile(String(options.dir), { dir });
       if (folder?.state === "read")
         throw fault(
           "file_unreadable",
@@ -59,7 +59,7 @@ export function files(): Provider {
 
       return requests.map(({ key }): Answer => {
         // No guessing at the encoding here: a guess would garble a binary secret.
-        const result = readText(`${options.dir ?? DEFAULT_DIR}/${key}`, { dir, cwd, encoding: "utf-8" });
+        const result = readFile(`${options.dir ?? DEFAULT_DIR}/${key}`, { dir, encoding: "utf-8" });
         const { file } = result;
         if (result.state === "read") {
           return {

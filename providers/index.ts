@@ -1,5 +1,4 @@
 import type { Provider } from "../src/provider.js";
-import type { ReadText } from "../src/text/read.js";
 import { age } from "./age/index.js";
 import { aws } from "./aws/secrets-manager.js";
 import { ssm } from "./aws/ssm.js";
@@ -12,11 +11,11 @@ import { gcp } from "./gcp/index.js";
 import { local } from "./local.js";
 import { vault } from "./vault/index.js";
 
-/** Every built-in provider by its name. */
-export const builtInProviders = (readText: ReadText): Record<string, () => Provider> => ({
+/** A factory for each built-in provider. Making one is cheap: an SDK loads only when a look-up reaches it. */
+export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
   local,
-  env: () => env(readText),
-  dotenv: () => dotenv(readText),
+  env,
+  dotenv,
   files,
   aws,
   ssm,
@@ -25,4 +24,4 @@ export const builtInProviders = (readText: ReadText): Record<string, () => Provi
   vault,
   age,
   command,
-});
+};

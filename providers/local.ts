@@ -3,7 +3,7 @@ import type { Provider } from "../src/provider.js";
 /** The manifest's own `value`. */
 export function local(): Provider {
   return {
-    traits: { options: {} },
+    traits: { options: {}, manifest: true },
     read: (requests, context) => requests.map(({ key }) => context.manifestValue(key)),
   };
 }

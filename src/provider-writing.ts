@@ -8,10 +8,12 @@ export interface WriteRequest {
   readonly previous?: string | null;
   /** Whether the user passed `--force`, which overrides a provider's own refusal. */
   readonly force?: boolean;
+  /** Set when only fields change: the text that the same changes give on top of `current`, should `previous` be stale. */
+  rebase?(current: string): string;
 }
 
 /** One key to remove. */
-export type RemoveRequest = Omit<WriteRequest, "value">;
+export type RemoveRequest = Omit<WriteRequest, "value" | "rebase">;
 
 /** What a provider that can be written adds. */
 export interface Writable<Context extends { readonly options: unknown }> {
@@ -27,6 +29,8 @@ export interface Writable<Context extends { readonly options: unknown }> {
   ): string | undefined | Promise<string | undefined>;
   /** What tells this store from another of its kind, such as a region; all of its own options unless set. */
   address?(options: Context["options"]): unknown;
+  /** The options to change so that `read` sees only what `write` may replace, for a provider that reads more than that. */
+  writtenOptions?(options: Context["options"], env: string): Context["options"];
   /** The file that `write` would put a key in, relative to the manifest. */
   fileToWrite?(key: string, context: Context): string;
 }

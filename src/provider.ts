@@ -1,6 +1,7 @@
 // The contract between the core and every provider, built in or not.
 import type { Location, ProblemCode } from "./problems/problem.js";
 import type { Writable } from "./provider-writing.js";
+import type { FileText } from "./text/read.js";
 
 /** One key that a provider is asked for. */
 export interface ProviderRequest {
@@ -23,7 +24,10 @@ export type Answer =
       /** With a `null` value, for a request with `allowEmpty`: ends the chain with no value. */
       readonly final?: boolean;
     }
-  | { readonly error: Error };
+  | {
+      /** With `removed`, the value was deleted recoverably: a load fails, but a write takes the key for empty. */
+      readonly error: Error & { readonly removed?: boolean };
+    };
 
 /** One key that a provider holds, asked for or not. */
 export interface StoredKey {
@@ -63,6 +67,14 @@ export interface ProviderContext {
   /** Aborts when the deadline passes or the caller gives up. */
   readonly signal: AbortSignal;
   warn(warning: ProviderWarning): void;
+  /** Reads a text file, relative to `dir`, within the size limit. A file that is read this way is watched. */
+  readFile(path: string, from: { readonly dir: string; readonly encoding?: string }): FileText;
+  /** What `make` returned the first time that this load asked under this name; a load may call `read` again. */
+  once<T>(name: string, make: () => T): T;
+  /** The keys that the manifest's variables have at this provider, whether they are asked for or not. */
+  declaredKeys(): ReadonlySet<string>;
+  /** The line that runs a command, such as `keys add`, on this manifest and environment, for a hint. */
+  commandLine(words: string): string;
   /** Whether the variable of this name or key is secret, for a provider that builds one value from others. */
   isSecret(key: string): boolean;
   /** The `value` that the manifest has for a key's variable, as it is written there. */

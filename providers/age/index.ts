@@ -12,6 +12,8 @@ export function age(): Provider {
     traits: {
       options: { file: { type: "path", description: "The encrypted file; unifig.ENV.age unless set." } },
       place: fileName,
+      files: (options, env) => [fileName(options, env)],
+      credentials: ["UNIFIG_AGE_KEY"],
       keys: { pattern: /^\w[\w./-]*$/, hint: "A name holds letters, digits and _./-" },
     },
     async read(requests, context) {
@@ -20,7 +22,7 @@ export function age(): Provider {
         context.warn({
           code: "file_not_found",
           message: `${file.shown} does not exist, so it supplies nothing`,
-          hint: "Deploy it beside the manifest, or make it with unifig keys add",
+          hint: `Deploy it beside the manifest, or make it with ${context.commandLine("keys add")}`,
         });
       let opening: ReturnType<typeof opener> | undefined;
       return readEach(requests, async ({ key }) => {
@@ -38,7 +40,7 @@ export function age(): Provider {
           throw fault(
             "provider_failed",
             `has no recipient in ${shown}`,
-            `Run unifig keys add --env ${context.env}`,
+            `Run ${context.commandLine("keys add")}`,
           );
         const current = async (): Promise<string | null> =>
           file.values.has(key) ? (await opener(file, context.env, context.processEnv))(key) : null;

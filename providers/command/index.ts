@@ -106,8 +106,6 @@ async function readEachKey(
 
 /** Any password manager or tool that prints a secret. */
 export function command(): Provider {
-  // A load can ask twice, with the same options, and must not prompt twice.
-  const outputs = new WeakMap<object, ReturnType<typeof readAll>>();
   return {
     remote: true,
     traits: {
@@ -130,9 +128,8 @@ export function command(): Provider {
     async read(requests, context) {
       const template = templateOf(context.options);
       if (!context.options.format) return readEachKey(template, requests, context);
-      const all = outputs.get(context.options) ?? readAll(template, context);
-      outputs.set(context.options, all);
-      const values = await all;
+      // A load can ask twice, and must not prompt twice.
+      const values = await context.once("output", () => readAll(template, context));
       return requests.map(({ key }) => (values.has(key) ? { value: values.get(key) } : undefined));
     },
   };

@@ -9,7 +9,7 @@ import { parseReferences, type Reference, type Word } from "./references.js";
 
 interface Expanded {
   readonly value: string;
-  readonly secret?: boolean;
+  readonly fromSecret?: boolean;
 }
 
 /** One assignment of a key, with its text as dotenv reads it. */
@@ -97,7 +97,7 @@ export function expander(
           ? previousDefinition(files, definition)
           : firstDefinition(files, name);
       const inner = holder && expand(holder, [...trail, definition]);
-      secret ||= inner?.secret || isSecret(name);
+      secret ||= inner?.fromSecret || isSecret(name);
       return inner?.value ?? outer;
     }
 
@@ -136,8 +136,8 @@ export function expander(
 
     const word = parseReferences(text);
     const value = word ? fill(word) : tolerate("has a ${ that starts no reference", text);
-    done.set(assignment ?? key, { value, secret });
-    return { value, secret };
+    done.set(assignment ?? key, { value, fromSecret: secret });
+    return { value, fromSecret: secret };
   }
 
   return (key, file) => {

@@ -1,11 +1,7 @@
 import { parse } from "dotenv";
-import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
-import type { ReadText } from "../../src/text/read.js";
+import { readLayers } from "../layers.js";
 import { type DotenvFile, scanLines } from "./lines.js";
-
-/** What is needed to find the files. */
-export type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd" | "warn">;
 
 /** The names of the files that a project commits for people to copy. */
 export const TEMPLATES = [".env.example", ".env.sample", ".env.template"];
@@ -35,32 +31,7 @@ export function parseDotenv(raw: string, file: string): DotenvFile {
 }
 
 /** The dotenv files that exist, the one that wins first; throws a Fault. */
-export function openFiles(readText: ReadText, { options, env, dir, cwd, warn }: Where): DotenvFile[] {
-  const encoding = typeof options.encoding === "string" ? options.encoding : undefined;
-  return cascade(options, env).flatMap((name) => {
-    const optional = name.endsWith("?");
-    const result = readText(optional ? name.slice(0, -1) : name, { dir, cwd, encoding });
-    if (result.state === "failed") throw result.fault;
-    if (result.state === "read") {
-      const { warning } = result;
-      if (warning) {
-        const hint = `${warning.hint}, or set the encoding option`;
-        warn({ code: warning.code, message: warning.message, location: warning.location, hint });
-      }
-      return [parseDotenv(result.text, result.file)];
-    }
-    if (result.state === "missing" && result.dangling) {
-      const [message, hint] = [
-        `${result.file} is a link that leads nowhere`,
-        "Restore its target, or remove the link",
-      ];
-      if (!optional) throw fault("file_not_found", message, hint);
-      warn({ code: "file_not_found", message, hint });
-    }
-    // A directory named .env is usually a Python virtualenv.
-    if (optional) return [];
-    if (result.state === "directory") throw fault("file_unreadable", `${result.file} is a directory`);
-    const hint = "Create it, or end its name with ? if it may be missing";
-    throw fault("file_not_found", `${result.file} does not exist`, hint);
-  });
+export function openFiles(context: ProviderContext): DotenvFile[] {
+  const layers = readLayers(cascade(context.options, context.env), context);
+  return layers.map(({ text, file }) => parseDotenv(text, file));
 }

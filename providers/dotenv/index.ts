@@ -1,28 +1,27 @@
-import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
-import { own, propertiesOf } from "../../src/records.js";
-import { type ReadText, readText } from "../../src/text/read.js";
-import { withLock } from "../../src/text/replace.js";
+import type { Answer, Provider, ProviderContext, ProviderRequest, StoredKey } from "../../src/provider.js";
+import { own } from "../../src/records.js";
+import { pathOf } from "../layers.js";
+import { joinedNames, SEPARATOR } from "../names.js";
 import { expander } from "./expand.js";
 import { cascade, openFiles, parseDotenv, TEMPLATES } from "./files.js";
-import type { DotenvFile } from "./lines.js";
+import { type DotenvFile, isBase64Tail } from "./lines.js";
 import { lineWarnings, unexpanded } from "./warnings.js";
-import { fileToWrite, writeDotenv } from "./write.js";
 
 /** Whether a blank was written to switch a key off, rather than copied from an example file. */
-function isDeliberate(key: string, file: DotenvFile, read: ReadText, context: ProviderContext): boolean {
+function isDeliberate(key: string, file: DotenvFile, context: ProviderContext): boolean {
   const quote = file.assignments.get(key)?.quote;
-  if (!quote && !file.file.endsWith(`.env.${context.env}`)) return false;
+  if (!quote && ![context.env, "local"].some((name) => file.file.endsWith(`.env.${name}`))) return false;
   return !TEMPLATES.some((name) => {
-    const result = read(name, context);
+    const result = context.readFile(name, { dir: context.dir });
     const example = result.state === "read" ? parseDotenv(result.text, name) : undefined;
     return own(example?.values, key) === "" && example?.assignments.get(key)?.quote === quote;
   });
 }
 
-function answersFrom(
+/** What these files, of which the first wins, say to each request. */
+export function answersFrom(
   files: readonly DotenvFile[],
   requests: readonly ProviderRequest[],
-  read: ReadText,
   context: ProviderContext,
 ): Answer[] {
   const { options, warn } = context;
@@ -59,7 +58,7 @@ function answersFrom(
         blank ??= { answer, file };
         continue;
       }
-      if (blank && own(blank.file.values, key) === "" && isDeliberate(key, blank.file, read, context)) {
+      if (blank && own(blank.file.values, key) === "" && isDeliberate(key, blank.file, context)) {
         warn({
           key,
           message: `is blank here, but a blank is skipped, so ${file.file} supplies it`,
@@ -73,10 +72,25 @@ function answersFrom(
   });
 }
 
-/** Dotenv files, read as the `dotenv` package reads them. */
-export function dotenv(read: ReadText = readText): Provider {
-  // A load can ask twice, with the same options, and a named pipe is served once.
-  const opened = new WeakMap<object, DotenvFile[]>();
+function storedKeys(files: readonly DotenvFile[], context: ProviderContext): StoredKey[] {
+  const expand = context.options.expand ? expander(files, context) : undefined;
+  return files.flatMap((file) =>
+    Object.entries(file.values).map(([key, value]) => ({
+      key,
+      location: file.assignments.get(key)?.location,
+      blank: value.trim() === "",
+      repeated: file.assignments.get(key)?.earlier !== undefined,
+      unprintable: isBase64Tail(key, value),
+      read: () => expand?.(key, file) ?? { value },
+    })),
+  );
+}
+
+// A named pipe is served once.
+const filesOf = (context: ProviderContext): DotenvFile[] => context.once("files", () => openFiles(context));
+
+/** Dotenv files, read as the `dotenv` package reads them. A load never writes, so write.ts adds that. */
+export function dotenv(): Provider {
   return {
     traits: {
       options: {
@@ -93,22 +107,14 @@ export function dotenv(read: ReadText = readText): Provider {
           type: "flag",
           description: "Whether run and register also pass on undeclared keys and blank values.",
         },
+        separator: SEPARATOR,
       },
-      place: (options, env) => cascade(options, env).join(", ").replaceAll("?", ""),
+      standsInForEnvironment: true,
+      names: joinedNames,
+      files: (options, env) => cascade(options, env).map(pathOf),
+      place: (options, env) => cascade(options, env).map(pathOf).join(", "),
     },
-    read(requests, context) {
-      const files = opened.get(context.options) ?? openFiles(read, context);
-      opened.set(context.options, files);
-      return answersFrom(files, requests, read, context);
-    },
-    write({ key, value, previous }, context) {
-      const file = fileToWrite(key, context);
-      return withLock(file.path, file.shown, () => {
-        const quiet = { ...context, warn() {} };
-        const [now] = previous ? answersFrom(openFiles(readText, quiet), [{ key }], readText, quiet) : [];
-        if (previous?.trim() && propertiesOf(now).value !== previous) return false;
-        return writeDotenv(key, value, file, context);
-      });
-    },
+    read: (requests, context) => answersFrom(filesOf(context), requests, context),
+    list: (context) => storedKeys(filesOf(context), context),
   };
 }

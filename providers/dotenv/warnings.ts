@@ -71,7 +71,8 @@ function misreading(
   if (/^['"`]/.test(text) && !text.includes(text.charAt(0), 1)) {
     return ["has a quote that is never closed, so the quote is part of its value", "Close the quote"];
   }
-  if (/^(?:[^#]*[^\s#])?#/.test(raw)) {
+  // After an empty value, several words are a note that lacks its space, and no password.
+  if (/^(?:[^#]*[^\s#])?#/.test(raw) && !/^#+\s*\S+\s+\S|^#+\s/.test(raw)) {
     return [
       `is ${value === "" ? "emptied" : "cut short"} by a #, which starts a comment`,
       "Put the value in quotes, or a space before the comment",

@@ -1,14 +1,15 @@
 import { builtIn } from "../../src/node.js";
 import { fault } from "../../src/problems/fault.js";
-import type { ProviderContext } from "../../src/provider.js";
+import type { Provider, ProviderContext } from "../../src/provider.js";
 import { own, propertiesOf } from "../../src/records.js";
 import { decode } from "../../src/text/decode.js";
 import { encoderOf } from "../../src/text/encode.js";
 import { absolutePath, shownPath } from "../../src/text/paths.js";
 import { readText } from "../../src/text/read.js";
-import { replaceFile } from "../../src/text/replace.js";
+import { replaceFile, withLock } from "../../src/text/replace.js";
 import { expander } from "./expand.js";
-import { cascade, parseDotenv } from "./files.js";
+import { cascade, openFiles, parseDotenv } from "./files.js";
+import { answersFrom, dotenv } from "./index.js";
 import type { Assignment, DotenvFile } from "./lines.js";
 import { portableSpelling, spellingsOf } from "./spelling.js";
 
@@ -22,7 +23,7 @@ const isNamedAfter = (env: string, file: string): boolean =>
   `.${file.split(/[\\/]/).at(-1)}.`.includes(`.${env}.`);
 
 /** The files that may be written. Any environment but development keeps to its own where it has any, as the others are shared. */
-export function writableFiles({ options, env }: Pick<Where, "options" | "env">): string[] {
+function writableFiles({ options, env }: Pick<Where, "options" | "env">): string[] {
   const all = cascade(options, env).map((name) => name.replace(/\?$/, ""));
   const specific = env === "development" ? [] : all.filter((name) => isNamedAfter(env, name));
   // An example file that is loaded too is still the project's, not the user's.
@@ -32,7 +33,7 @@ export function writableFiles({ options, env }: Pick<Where, "options" | "env">):
 }
 
 /** The file that a key is written to: the one that has it now, else the project's first that exists, else its last. */
-export function fileToWrite(key: string, where: Where): { path: string; shown: string } {
+function fileToWrite(key: string, where: Where): { path: string; shown: string } {
   const { dir, cwd } = where;
   const candidates = writableFiles(where);
   const isOwn = (name: string): boolean => !/^\.\.[\\/]/.test(name);
@@ -66,7 +67,7 @@ function edited(text: string, key: string, spelling: string, assignment: Assignm
 }
 
 /** Sets one key of one file, and checks before it writes that nothing else would read differently; throws a Fault. */
-export function writeDotenv(
+function writeDotenv(
   key: string,
   value: string,
   { path, shown }: ReturnType<typeof fileToWrite>,
@@ -103,6 +104,24 @@ export function writeDotenv(
   if (Object.keys({ ...expected, ...values }).some((each) => own(values, each) !== own(expected, each)))
     throw refuse("other lines would then read differently", "Close any open quote in it");
   replaceFile(path, content, { mode: 0o600, keepMode: true, shown });
+}
+
+/** The dotenv provider, able to write. */
+export function writableDotenv(): Provider {
+  return {
+    ...dotenv(),
+    fileToWrite: (key, context) => fileToWrite(key, context).path,
+    writtenOptions: (options, env) => ({ files: writableFiles({ options, env }).map((name) => `${name}?`) }),
+    write({ key, value, previous }, context) {
+      const file = fileToWrite(key, context);
+      return withLock(file.path, file.shown, () => {
+        const quiet = { ...context, warn() {} };
+        const [now] = previous ? answersFrom(openFiles(quiet), [{ key }], quiet) : [];
+        if (previous?.trim() && propertiesOf(now).value !== previous) return false;
+        return writeDotenv(key, value, file, context);
+      });
+    },
+  };
 }
 
 function expandedValue(key: string, file: DotenvFile): unknown {

@@ -1,4 +1,10 @@
-import type { Flags } from "./project.js";
+/** The values of the flags that every command accepts. */
+export interface Flags {
+  readonly file?: string;
+  readonly env?: string;
+  readonly require?: string;
+  readonly json?: boolean;
+}
 
 /** One flag of a command. */
 export interface Flag {

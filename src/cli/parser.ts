@@ -1,11 +1,11 @@
 import { CommanderError, Option, Command as Parser } from "commander";
 import { version } from "../../package.json";
 import { printable } from "../problems/problem.js";
+import { print, printError } from "../terminal.js";
+import type { Flags } from "./command.js";
 import { COMMON_FLAGS, type Command, type Flag } from "./command.js";
 import { COMMANDS } from "./commands/index.js";
 import { fail } from "./fail.js";
-import type { Flags } from "./project.js";
-import { print, printError } from "./terminal.js";
 
 function addFlags(parser: Parser, all: readonly Flag[]): Parser {
   for (const { flags, description, choices, default: fallback } of all) {

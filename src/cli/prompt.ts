@@ -1,7 +1,7 @@
 import input from "@inquirer/input";
 import password from "@inquirer/password";
 import { propertiesOf } from "../records.js";
-import { printError } from "./terminal.js";
+import { printError } from "../terminal.js";
 
 /** Whether there is a person to ask. */
 export const canPrompt = (): boolean => process.stdin.isTTY === true;

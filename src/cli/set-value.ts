@@ -1,20 +1,19 @@
 // Putting one variable's value where its environment will read it, for `set` and `setup`.
+
+import { runAsync } from "../coroutine.js";
+import { describe } from "../diagnose/messages.js";
+import { skippedAsNotSecret } from "../instances/keys.js";
 import type { Plan, Planned } from "../manifest/plan.js";
-import { UnifigError } from "../problems/error.js";
+import { failure, UnifigError } from "../problems/error.js";
 import { printable } from "../problems/problem.js";
 import { place, renderProblem } from "../problems/render.js";
-import { runAsync } from "../resolve/coroutine.js";
-import { skippedAsNotSecret } from "../resolve/keys.js";
-import { describe } from "../resolve/messages.js";
+import { narrow } from "../project/narrow.js";
 import type { Session } from "../resolve/session.js";
-import { readSlots, type Slot, type Store, textOf, writeKey } from "../resolve/store.js";
 import { holdsCredentials } from "../secrets/credentials.js";
-import { declaredSecret } from "../secrets/names.js";
+import { print, printError } from "../terminal.js";
 import { sameJson } from "../text/json.js";
 import { convert } from "../types/convert.js";
-import { narrow } from "./narrow.js";
-import { attempt, failure } from "./project.js";
-import { prompt } from "./prompt.js";
+import { readSlots, type Slot, type Store, textOf, writeKey } from "../write/store.js";
 import {
   destinationOf,
   fileOf,
@@ -25,8 +24,9 @@ import {
   type Workspace,
   warnIfCommitted,
   writablePart,
-} from "./stores.js";
-import { print, printError } from "./terminal.js";
+} from "../write/workspace.js";
+import { attempt } from "./project.js";
+import { prompt } from "./prompt.js";
 
 /** Where a variable's value is going. */
 export interface Destination {
@@ -84,7 +84,7 @@ export function announce({ store, slot }: Destination): void {
         `warning: ${file?.shown} is not for ${store.session.plan.env} alone; development reads it too`,
       ),
     );
-  if (declaredSecret(slot.variable)) warnIfCommitted(file);
+  if (slot.variable.secrecy.masked) warnIfCommitted(file);
 }
 
 /** Asks until the answer fits the variable; an empty one is `undefined` unless it is allowed. */
@@ -115,7 +115,7 @@ async function shadowOf(
   const adjust = (plan: Plan): Plan =>
     narrow({ ...plan, variables: plan.variables.map(cut) }, variable.name).plan;
   const { entries } = await attempt(project, session.plan.selected, { adjust, pool: session.pool });
-  const found = entries.find((entry) => entry.variable.name === variable.name)?.attempts.at(-1);
+  const found = entries.find((entry) => entry.variable.name === variable.name)?.steps.at(-1);
   return found?.outcome === "found"
     ? `${found.provider}${found.location ? ` (${place(found.location)})` : ""}`
     : undefined;
@@ -137,7 +137,7 @@ export async function storeValue(
   const text = await spelledFor(slot, given, store.session);
   const { name } = slot.variable;
   const [file, where] = [fileOf(slot, store), destinationOf(slot, store)];
-  if (!declaredSecret(slot.variable) && holdsCredentials(text)) warnIfCommitted(file);
+  if (!slot.variable.secrecy.masked && holdsCredentials(text)) warnIfCommitted(file);
   const changed = await runAsync(writeKey(writablePart(store), [{ ...slot, text }])).catch((error) => {
     throw new UnifigError([storeProblem(error, store, name)], workspace.title);
   });
@@ -150,7 +150,7 @@ export async function storeValue(
   const [reading] = await runAsync(readSlots(store, [slot]));
   const otherFile =
     file && reading?.location && reading.location.file !== file.shown ? place(reading.location) : undefined;
-  if (reading?.outcome === "failed")
+  if (reading?.fault)
     printError(
       printable(`warning: ${name} could not be read back: ${store.instance.name} ${reading.fault.message}`),
     );

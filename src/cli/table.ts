@@ -1,6 +1,6 @@
 import stringWidth from "string-width";
 import { printable } from "../problems/problem.js";
-import { paint } from "./terminal.js";
+import { paint } from "../terminal.js";
 
 const GAP = "  ";
 const NARROWEST = 6;

@@ -1,10 +1,10 @@
 import { UnifigError } from "../problems/error.js";
 import { propertiesOf } from "../records.js";
-import type { Resolved } from "../resolve/resolve.js";
+import type { Entry } from "../resolve/entry.js";
 import { holdsSecret } from "../resolve/sensitive.js";
 import { mayHoldCredentials } from "../secrets/credentials.js";
 import { INSPECT } from "../secrets/mask.js";
-import { buildObject, nest, type Slot } from "./object.js";
+import { buildObject, type Member, nest } from "./object.js";
 import { jsonSafe, shownValue } from "./shown.js";
 
 /** A loaded configuration whose variables TypeScript does not know; `unifig generate` writes one that it does. */
@@ -26,12 +26,12 @@ type Initial = Letters<"ABCDEFGHIJKLMNOPQRSTUVWXYZ">;
 const ENTRIES = Symbol.for("unifig.entries");
 
 /** The value of an entry; throws when it is required and going offline skipped it. */
-export function realValue(entry: Resolved): unknown {
+export function realValue(entry: Entry): unknown {
   if (entry.owed) throw new UnifigError([entry.owed]);
   return entry.converted?.value;
 }
 
-function slotFor(entry: Resolved, conceal: boolean): Slot & { entry: Resolved } {
+function memberFor(entry: Entry, conceal: boolean): Member & { entry: Entry } {
   const { variable, converted, secret, owed } = entry;
   const value = converted?.value;
   // Printers that skip hooks, such as console.dir, show a getter without calling it.
@@ -49,9 +49,9 @@ const yes = (): boolean => true;
 const no = (): boolean => false;
 
 /** The frozen object that an application reads. It prints with its secrets masked; `conceal` keeps them out of copies. */
-export function expose(entries: readonly Resolved[], conceal = false): object {
+export function expose(entries: readonly Entry[], conceal = false): object {
   return buildObject(
-    entries.map((entry) => slotFor(entry, conceal)),
+    entries.map((entry) => memberFor(entry, conceal)),
     (members, depth) => {
       const masked = (): object =>
         nest(
@@ -67,7 +67,7 @@ export function expose(entries: readonly Resolved[], conceal = false): object {
 }
 
 /** The entries behind a config. */
-export function entriesOf(config: object): readonly Resolved[] {
+export function entriesOf(config: object): readonly Entry[] {
   const read = propertiesOf(propertiesOf(config)[INSPECT])[ENTRIES];
   if (typeof read !== "function")
     throw new TypeError("Expected the config that a load gave; was it awaited?");

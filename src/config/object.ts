@@ -4,10 +4,10 @@ import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
 import { append } from "../records.js";
-import type { Entry } from "../resolve/session.js";
+import type { Entry } from "../resolve/entry.js";
 
 /** What the object says about one variable. */
-export interface Slot {
+export interface Member {
   readonly variable: Variable;
   /** How its accessor is defined: a `value`, or a `get`. */
   readonly property: PropertyDescriptor;
@@ -63,21 +63,21 @@ export function nest<T extends { readonly variable: Variable }>(
 }
 
 /** The frozen object with accessors, predicates, `get` and `has`; `hooks` adds hidden members to each level. */
-export function buildObject<T extends Slot>(
-  slots: readonly T[],
+export function buildObject<T extends Member>(
+  all: readonly T[],
   hooks: (members: readonly T[], depth: number) => PropertyDescriptorMap = () => ({}),
 ): object {
-  const find = byName(slots);
+  const find = byName(all);
   const get = (name: string): unknown => {
     const { property } = find(name);
     return property.get ? property.get() : property.value;
   };
   const has = (name: string): boolean => find(name).has();
   return nest(
-    slots,
-    (level, accessor, slot) => {
-      Object.defineProperty(level, accessor, slot.property);
-      Object.defineProperty(level, predicateName(accessor), { value: slot.has });
+    all,
+    (level, accessor, member) => {
+      Object.defineProperty(level, accessor, member.property);
+      Object.defineProperty(level, predicateName(accessor), { value: member.has });
     },
     (level, members, depth) => {
       if (depth === 0) Object.defineProperties(level, { get: { value: get }, has: { value: has } });

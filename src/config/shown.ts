@@ -1,7 +1,7 @@
-import type { Entry } from "../resolve/session.js";
+import type { Entry } from "../resolve/entry.js";
 import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
+import { isSecretField } from "../secrets/fields.js";
 import { MASK } from "../secrets/mask.js";
-import { isSecretMember } from "../secrets/names.js";
 
 const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
 
@@ -15,7 +15,7 @@ function maskDeep(value: unknown, depth: number, inSecret = false): unknown {
   return Object.fromEntries(
     Object.entries(value).map(([key, item]) => [
       maskCredentials(key),
-      isSecretMember(key, inSecret) ? maskField(item, depth + 1) : maskDeep(item, depth + 1),
+      isSecretField(key, inSecret && "secret") ? maskField(item, depth + 1) : maskDeep(item, depth + 1),
     ]),
   );
 }

@@ -1,6 +1,6 @@
+import { type Attempt, attemptOf } from "../diagnose/attempts.js";
 import type { Location } from "../problems/problem.js";
-import type { Resolved } from "../resolve/resolve.js";
-import type { Attempt } from "../resolve/session.js";
+import { type Entry, foundStep } from "../resolve/entry.js";
 import { entriesOf, realValue } from "./expose.js";
 import { shownValue } from "./shown.js";
 
@@ -21,10 +21,10 @@ export interface Explanation {
 }
 
 /** Explains one entry, even of a load that failed. */
-export function explainEntry(entry: Resolved): Explanation {
-  const { variable, attempts, secret } = entry;
-  const last = attempts.at(-1);
-  const found = last?.outcome === "found" ? last : undefined;
+export function explainEntry(entry: Entry): Explanation {
+  const { variable, secret } = entry;
+  const attempts = entry.steps.map(attemptOf);
+  const found = foundStep(entry) && attempts.at(-1);
   return {
     name: variable.name,
     type: typeof variable.type === "string" ? variable.type : "custom",

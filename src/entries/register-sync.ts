@@ -1,6 +1,6 @@
 // `node --require unifig/register app.js`, which cannot wait for a remote provider.
 
-import { fillEnvironment } from "../cli/process-env.js";
-import { runSync } from "../resolve/coroutine.js";
+import { runSync } from "../coroutine.js";
+import { fillEnvironment } from "../register.js";
 
 runSync(fillEnvironment(true));

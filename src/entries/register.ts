@@ -1,6 +1,6 @@
 // `node --import unifig/register app.js`
 
-import { fillEnvironment } from "../cli/process-env.js";
-import { runAsync } from "../resolve/coroutine.js";
+import { runAsync } from "../coroutine.js";
+import { fillEnvironment } from "../register.js";
 
 await runAsync(fillEnvironment(false));

@@ -1,12 +1,13 @@
 import { deepStrictEqual, ok, rejects } from "node:assert";
 import type { Config } from "../config/expose.js";
+import { runAsync } from "../coroutine.js";
+import { keysOf } from "../instances/keys.js";
 import { type Outcome, pipeline } from "../load/pipeline.js";
 import type { Manifest } from "../manifest/manifest.js";
 import type { Provider } from "../provider.js";
-import { runAsync } from "../resolve/coroutine.js";
-import { keysOf } from "../resolve/keys.js";
-import { writeKey } from "../resolve/store.js";
+import { readText } from "../text/read.js";
 import { string } from "../types/words.js";
+import { writeKey } from "../write/store.js";
 
 type Made = Provider | Promise<Provider>;
 
@@ -78,7 +79,7 @@ function load(
     providers: {},
     types: { string },
     label: "contract",
-    readsFiles: false,
+    readText,
     read: () => ({ manifest, dir: "." }),
   };
   return runAsync(

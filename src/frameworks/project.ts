@@ -1,15 +1,24 @@
 // What the Next.js and Vite plug-ins share.
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { generatedFiles, publicPathFor, writeChanged } from "../cli/commands/generate/files.js";
-import { attempt, failure, findProject, findUp, type Loaded, settle } from "../cli/project.js";
-import { type FileTracker, fileTracker } from "../cli/reloading.js";
-import { loadedSecrets, searcher, writtenSecrets } from "../cli/secret-search.js";
-import { printProblems } from "../cli/terminal.js";
+import { generatedFiles, publicPathFor, writeChanged } from "../generate/files.js";
 import type { LoadOptions } from "../load/options.js";
-import { UnifigError } from "../problems/error.js";
+import { failure, UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
-import type { Resolved } from "../resolve/resolve.js";
+import {
+  checkManifest,
+  findProject,
+  findUp,
+  type Loaded,
+  loadedFrom,
+  MANIFEST_NAMES,
+  type Project,
+  tryLoad,
+} from "../project/open.js";
+import { loadedSecrets, searcher, writtenSecrets } from "../project/secret-search.js";
+import { type FileTracker, fileTracker } from "../project/tracker.js";
+import type { Entry } from "../resolve/entry.js";
+import { printError, reportText } from "../terminal.js";
 import { shownPath } from "../text/paths.js";
 import { publicCode } from "./public-code.js";
 
@@ -27,6 +36,9 @@ export interface FrameworkProject {
   readonly serverModule: string;
   readonly publicModule: string;
   readonly files: FileTracker;
+  readonly project: Project;
+  /** Shows warnings. */
+  say(text: string): void;
   /** Loads one environment; throws its problems. */
   load(env: string, options: LoadOptions<object>): Promise<Loaded>;
   /** Brings the generated files up to date. */
@@ -40,8 +52,9 @@ export const FOR_BUILD = { offline: true, deferMissing: true };
 export function openFrameworkProject(
   root: string,
   { file, out, ...extras }: PluginOptions,
+  say: (text: string) => void = printError,
 ): FrameworkProject {
-  const manifest = file ? resolve(root, file) : findUp(root, ["unifig.yml", "unifig.yaml"]);
+  const manifest = file ? resolve(root, file) : findUp(root, MANIFEST_NAMES);
   if (!manifest)
     throw failure(
       "file_not_found",
@@ -64,7 +77,7 @@ export function openFrameworkProject(
   const files = fileTracker();
   files.add(manifest);
   const project = (portable: boolean, options: LoadOptions<object> = {}) => ({
-    ...findProject(shownPath(process.cwd(), manifest), portable, files.read),
+    ...findProject({ file: shownPath(process.cwd(), manifest), portable, readText: files.read }),
     options: { ...extras, ...options },
   });
   return {
@@ -72,18 +85,25 @@ export function openFrameworkProject(
     serverModule,
     publicModule: publicPathFor(serverModule),
     files,
-    generate: () => void writeChanged(generatedFiles(project(true), serverModule)),
+    project: project(false),
+    say,
+    generate() {
+      const { read, title, problems } = checkManifest(project(true));
+      if (!read) throw new UnifigError(problems, title);
+      writeChanged(generatedFiles(project(true), read, serverModule));
+    },
     async load(env, options) {
       files.reset();
-      const outcome = await attempt(project(false, options), env);
+      const outcome = await tryLoad(project(false, options), env);
       files.note(outcome);
-      return settle(outcome, project(false));
+      say(reportText(outcome.title, [], outcome.warnings));
+      return loadedFrom(outcome);
     },
   };
 }
 
-function bakedWithoutStore({ variable, attempts }: Resolved): Problem[] {
-  const store = attempts.find(({ note }) => note.endsWith("(offline)"))?.provider;
+function bakedWithoutStore({ variable, steps }: Entry): Problem[] {
+  const store = steps.find(({ skipped }) => skipped === "offline")?.provider;
   const about = {
     variable: variable.name,
     location: variable.at,
@@ -95,11 +115,11 @@ function bakedWithoutStore({ variable, attempts }: Resolved): Problem[] {
 }
 
 /** The code of the public module for this load; throws if a public variable is missing. */
-export function publicModuleFor({ entries, title }: Loaded): string {
+export function publicModuleFor({ entries, title }: Loaded, { say }: FrameworkProject): string {
   const shown = entries.filter(({ variable }) => variable.public);
   const missing = shown.flatMap(({ owed }) => owed ?? []);
   if (missing.length > 0) throw new UnifigError(missing, title);
-  printProblems(title, [], shown.flatMap(bakedWithoutStore));
+  say(reportText(title, [], shown.flatMap(bakedWithoutStore)));
   return publicCode(shown, title);
 }
 
@@ -113,7 +133,7 @@ export function refuseLeaks(
     variable.public && converted ? converted.text : [],
   );
   // A key inside a plain value is no leak if it was also made public, as a Sentry DSN's is.
-  const isSought = ({ secret, converted }: Resolved): boolean =>
+  const isSought = ({ secret, converted }: Entry): boolean =>
     secret || !publicTexts.includes(converted?.text ?? "");
   const search = searcher(loadedSecrets(entries.filter(isSought)), writtenSecrets(manifest));
   const problems = [...files].flatMap(([file, content]) =>

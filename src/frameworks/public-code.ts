@@ -1,8 +1,8 @@
-import { quote } from "../cli/commands/generate/code.js";
+import { quote } from "../generate/code.js";
 
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
-import type { Entry } from "../resolve/session.js";
+import type { Entry } from "../resolve/entry.js";
 
 // The same accessors, predicates, get and has as config/object.ts builds, in as few bytes as will do.
 const BUILDER = `const levels = [{}], hide = (on, key, value) => Object.defineProperty(on, key, { value });

@@ -2,11 +2,11 @@ import { existsSync, readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { basename, dirname, relative, resolve } from "node:path";
 import { unescape as decoded } from "node:querystring";
-import { replaceProcessEnv } from "../cli/process-env.js";
-import type { Loaded } from "../cli/project.js";
-import { POLL } from "../cli/reloading.js";
-import { filesUnder } from "../cli/source/files.js";
 import { readSupplied, withoutSupplied } from "../load/supplied.js";
+import type { Loaded } from "../project/open.js";
+import { replaceProcessEnv } from "../project/process-env.js";
+import { POLL } from "../project/tracker.js";
+import { filesUnder } from "../project/walk.js";
 import { BUILDING, clientImportError, wrapServerModule } from "./modules.js";
 import {
   FOR_BUILD,
@@ -65,7 +65,7 @@ export function unifig(options: PluginOptions = {}): { readonly name: string } {
       project.files.reset();
       project.generate();
       const loaded = await project.load(env, { ...FOR_BUILD, offline: building });
-      state = { loaded, code: publicModuleFor(loaded) };
+      state = { loaded, code: publicModuleFor(loaded, project) };
     } catch (error) {
       state = { error };
     }

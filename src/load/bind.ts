@@ -1,5 +1,6 @@
 import type { Manifest } from "../manifest/manifest.js";
 import { problem, type Report } from "../problems/problem.js";
+import type { ReadText } from "../text/read.js";
 import { type Loader, loaderFor } from "./loader.js";
 import type { Origin } from "./pipeline.js";
 
@@ -31,19 +32,19 @@ export function bind<C>(generated: Generated): Loader<C> {
 /** The same; one that reads files has a way to find the manifest's folder when the caller names none. */
 export function bindAt<C>(
   { dir, providers, types, manifest }: Generated,
-  findDir?: (cwd: string, report: Report) => string,
+  files?: { readonly readText: ReadText; findDir(cwd: string, report: Report): string },
 ): Loader<C> {
   // The generator wrote all three from checked data; their public types are loose so that these can change.
   return loaderFor({
     providers: providers as Origin["providers"],
     types: types as Origin["types"],
     label: manifest.file,
-    readsFiles: findDir !== undefined,
+    readText: files?.readText,
     read(options, cwd, report) {
       if (manifest.format === 1) {
         return {
           manifest: manifest as unknown as Manifest,
-          dir: options.cwd ?? findDir?.(cwd, report) ?? `${cwd}/${dir}`,
+          dir: options.cwd ?? files?.findDir(cwd, report) ?? `${cwd}/${dir}`,
         };
       }
       const hint = "Upgrade unifig, or run unifig generate again";

@@ -1,7 +1,7 @@
 import { allLayers, type Manifest } from "../manifest/manifest.js";
 import { isWorker } from "../node-optional.js";
 import { type Problem, problem, type Report } from "../problems/problem.js";
-import type { Entry } from "../resolve/session.js";
+import type { Entry } from "../resolve/entry.js";
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -83,6 +83,6 @@ export function lateEnvironment(entries: readonly Entry[], env: string): Problem
   if (!late?.converted || late.converted.text === env) return [];
   const { name } = late.variable;
   const hint = "Set it in the process environment, or name the environment in the call or with --env";
-  const about = { variable: name, location: late.attempts.at(-1)?.location, hint };
+  const about = { variable: name, location: late.steps.at(-1)?.location, hint };
   return [problem("suspect_value", `${name} names another environment, but ${env} was loaded`, about)];
 }

@@ -1,4 +1,4 @@
-import { runAsync, runSync } from "../resolve/coroutine.js";
+import { runAsync, runSync } from "../coroutine.js";
 import { deliver } from "./deliver.js";
 import { lazily } from "./lazy.js";
 import type { CheckResult, LoadOptions, WatchOptions } from "./options.js";

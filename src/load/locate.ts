@@ -2,6 +2,7 @@ import { builtIn } from "../node.js";
 import { problem, type Report } from "../problems/problem.js";
 import { propertiesOf } from "../records.js";
 import { tryJson } from "../text/json.js";
+import { readText } from "../text/read.js";
 import { bindAt, type Generated, type Home } from "./bind.js";
 import type { Loader } from "./loader.js";
 
@@ -95,9 +96,9 @@ function isElsewhere(
 /** {@link bind} for a module that reads files, and so must find its manifest's folder. */
 export function bindInNode<C>(generated: Generated): Loader<C> {
   const { home, dir } = generated;
-  if (!home) return bindAt(generated, (cwd) => `${cwd}/${dir}`);
+  if (!home) return bindAt(generated, { readText, findDir: (cwd) => `${cwd}/${dir}` });
   const file = callerOf(bindInNode);
-  return bindAt(generated, (cwd: string, { warnings }: Report) => {
+  const findDir = (cwd: string, { warnings }: Report): string => {
     const found = file && stem(file) === stem(home.file) ? folderFrom(file, generated, home) : undefined;
     if (found) return found;
     if (isElsewhere(cwd, file, generated, home)) {
@@ -107,5 +108,6 @@ export function bindInNode<C>(generated: Generated): Loader<C> {
       warnings.push(problem("suspect_value", message, { hint }));
     }
     return `${cwd}/${dir}`;
-  });
+  };
+  return bindAt(generated, { readText, findDir });
 }

@@ -1,21 +1,18 @@
-import { builtInProviders } from "../../providers/index.js";
+import { BUILT_IN } from "../../providers/index.js";
+import { instanceFor } from "../instances/instance.js";
+import { providerPool } from "../instances/pool.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { planFor } from "../manifest/plan.js";
 import { type Input, readManifest } from "../manifest/read.js";
 import { builtIn } from "../node.js";
 import type { Problem } from "../problems/problem.js";
 import type { Provider } from "../provider.js";
-import { instanceFor } from "../resolve/instances.js";
-import { providerPool } from "../resolve/pool.js";
 import { readText } from "../text/read.js";
 import { TYPES } from "../types/table.js";
 import type { Origin } from "./pipeline.js";
 
 const { resolve } = builtIn("path");
 const { fileURLToPath } = builtIn("url");
-
-/** A factory for each built-in provider. Making one is cheap: an SDK loads only when a look-up reaches it. */
-export const BUILT_IN: Origin["providers"] = builtInProviders(readText);
 
 /** Checks the provider options of every environment, not only those of the one in use. */
 function checkOptions(
@@ -41,7 +38,7 @@ export function originOf(input: Input, providers = BUILT_IN): Origin {
   return {
     providers,
     types: TYPES,
-    readsFiles: true,
+    readText,
     label: "path" in input ? input.path : "manifest",
     read({ providers = {}, types = {} }, cwd, report) {
       const known = { providers: Object.keys({ ...BUILT_IN, ...providers }), types: Object.keys(types) };

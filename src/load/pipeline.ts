@@ -1,39 +1,41 @@
 import { expose } from "../config/expose.js";
-import { byName, liveView } from "../config/object.js";
-import type { Manifest, Variable } from "../manifest/manifest.js";
-import { type Plan, planFor, unknownType } from "../manifest/plan.js";
+import { liveView } from "../config/object.js";
+import { Aborted, type Coroutine } from "../coroutine.js";
+import { attemptOf } from "../diagnose/attempts.js";
+import { diagnose } from "../diagnose/diagnose.js";
+import type { ProviderInstance } from "../instances/instance.js";
+import { instancesFor } from "../instances/instance.js";
+import { type Factories, type ProviderPool, providerPool } from "../instances/pool.js";
+import type { Manifest } from "../manifest/manifest.js";
+import { type Plan, planFor } from "../manifest/plan.js";
+import type { Read } from "../manifest/read.js";
 import { hostProcess, isWorker } from "../node-optional.js";
-import { UnifigError } from "../problems/error.js";
-import { distinct, type Problem, problem, type Report } from "../problems/problem.js";
-import { own, propertiesOf } from "../records.js";
-import { Aborted, type Coroutine } from "../resolve/coroutine.js";
-import { instancesFor } from "../resolve/instances.js";
-import { type Factories, type ProviderPool, providerPool } from "../resolve/pool.js";
-import { type Resolved, resolve } from "../resolve/resolve.js";
-import type { ProviderInstance, Session } from "../resolve/session.js";
-import type { Typing } from "../types/convert.js";
-import { customType } from "../types/custom.js";
+import { distinct, problem, type Report } from "../problems/problem.js";
+import { propertiesOf } from "../records.js";
+import type { Entry } from "../resolve/entry.js";
+import { resolve } from "../resolve/resolve.js";
+import type { Session } from "../resolve/session.js";
+import type { ReadText } from "../text/read.js";
 import type { Type } from "../types/type.js";
-import { string } from "../types/words.js";
 import { checkCall } from "./call.js";
 import { defaultEnv, lateEnvironment, namedEnv } from "./environment.js";
 import type { LoadOptions } from "./options.js";
+import { overridesFor } from "./overrides.js";
 import { manifestId, readSupplied, withoutSupplied } from "./supplied.js";
+import { typingsFor } from "./typing.js";
 import { validate } from "./validate.js";
 
 /** Where a load's manifest comes from, and the built-in providers and types that go with it. */
 export interface Origin {
   readonly providers: Factories;
   readonly types: Readonly<Record<string, Type>>;
-  /** Whether the manifest, or a built-in provider or type, comes from the file system. */
-  readonly readsFiles: boolean;
+  /** Reads files, if the manifest or a built-in provider or type needs the file system. */
+  readonly readText?: ReadText;
+  /** The flags with which a command in a hint finds this manifest, each after a space. */
+  readonly flags?: string;
   /** The manifest's name in messages, until it has been read. */
   readonly label: string;
-  read(
-    options: LoadOptions<never>,
-    cwd: string,
-    report: Report,
-  ): { manifest: Manifest; dir: string } | undefined;
+  read(options: LoadOptions<never>, cwd: string, report: Report): Read | undefined;
 }
 
 /** One load. */
@@ -42,6 +44,8 @@ export interface Run<C> extends Pick<Session, "sync" | "onWait">, Partial<Pick<S
   readonly options: LoadOptions<C>;
   /** The working directory of an earlier load, which later ones must not stray from. */
   readonly cwd?: string;
+  /** A manifest that has been read already. */
+  readonly read?: Read;
   /** Changes the plan before anything is looked up. */
   adjust?(plan: Plan): Plan;
   /** The manifest of a watcher's first load: a refresh asks again for what `run` or `register` took from it. */
@@ -57,54 +61,12 @@ export interface Outcome<C> extends Report {
   config?: C;
   manifest?: Manifest;
   session?: Session;
-  entries: readonly Resolved[];
+  entries: readonly Entry[];
 }
 
 /** The process's working directory just now, if a load from `origin` can need it; an edge runtime has none to ask for. */
-export function workingDirectory({ readsFiles }: Origin, { providers }: LoadOptions<never>): string {
-  return (readsFiles || providers) && !isWorker() ? (hostProcess()?.cwd() ?? ".") : ".";
-}
-
-/** Finds each variable's type; all are looked up now, so that an unknown one stops the load before any call. */
-function typingsFor(
-  plan: Plan,
-  origin: Origin,
-  options: LoadOptions<never>,
-  problems: Problem[],
-): Session["typingOf"] {
-  function find(type: Variable["type"], { name, at }: Variable): Type {
-    if (typeof type !== "string") return customType("", type);
-    const parser = own(options.types, type);
-    const found = own(origin.types, type) ?? (parser && customType(type, parser));
-    if (!found)
-      problems.push(unknownType(type, Object.keys(options.types ?? {}), { variable: name, location: at }));
-    return found ?? string;
-  }
-  const typingOf = (variable: Variable): Typing => ({
-    type: find(variable.type, variable),
-    items: variable.items ? find(variable.items, variable) : string,
-  });
-  plan.variables.forEach(typingOf);
-  return typingOf;
-}
-
-function overridesFor(
-  plan: Plan,
-  { overrides = {} }: LoadOptions<never>,
-  problems: Problem[],
-): Map<string, unknown> {
-  const given = Object.entries(overrides);
-  const find = byName(given.length > 0 ? plan.variables.map((variable) => ({ variable })) : []);
-  const result = new Map<string, unknown>();
-  for (const [name, value] of given) {
-    try {
-      result.set(find(name).variable.name, value);
-    } catch (error) {
-      if (!(error instanceof UnifigError)) throw error;
-      problems.push(...error.problems);
-    }
-  }
-  return result;
+export function workingDirectory({ readText }: Origin, { providers }: LoadOptions<never>): string {
+  return (readText || providers) && !isWorker() ? (hostProcess()?.cwd() ?? ".") : ".";
 }
 
 /** The process environment, less what an earlier `run` or `register` supplied and this load must not take. */
@@ -125,6 +87,7 @@ function ownEnvironment(
 function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Outcome<C>): Coroutine<void> {
   const { options, sync, onWait } = run;
   const { problems } = outcome;
+  const { onTrace } = options;
   const processEnv = options.processEnv ?? hostProcess()?.env ?? {};
   const cwd = options.cwd ?? run.cwd ?? workingDirectory(origin, options);
   outcome.warnings.push(...checkCall(run.env, options));
@@ -133,7 +96,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
   if (options.signal?.aborted) throw new Aborted();
 
   // 1. Read.
-  const read = origin.read(options, cwd, outcome);
+  const read = run.read ?? origin.read(options, cwd, outcome);
   if (!read || problems.length > 0) return;
   outcome.manifest = read.manifest;
 
@@ -147,14 +110,16 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
     plan,
     instances: instancesFor(plan, pool, problems),
     pool,
-    typingOf: typingsFor(plan, origin, options, problems),
+    typingOf: typingsFor(plan, origin.types, options, problems),
     overrides: overridesFor(plan, options, problems),
     skips:
       run.skips ??
       ((instance: ProviderInstance) => options.offline === true && instance.provider.remote === true),
     report: outcome,
     dir: read.dir,
-    onTrace: options.onTrace,
+    readText: origin.readText,
+    flags: origin.flags ?? "",
+    onStep: onTrace && (({ variable }, step) => onTrace({ variable: variable.name, ...attemptOf(step) })),
     deferMissing: options.deferMissing === true,
     onWait,
     liveView,
@@ -167,6 +132,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
 
   // 3. Resolve and 4. convert: together, as a reference or a condition needs another variable's typed value.
   outcome.entries = yield* resolve(session);
+  diagnose(outcome.entries, session);
   if (!named) outcome.warnings.push(...lateEnvironment(outcome.entries, env));
   if (problems.length > 0) return;
 

@@ -1,16 +1,16 @@
+import { type Coroutine, wait } from "../coroutine.js";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { propertiesOf } from "../records.js";
-import { type Coroutine, wait } from "../resolve/coroutine.js";
-import { textsOf } from "../resolve/evaluate.js";
-import type { Resolved } from "../resolve/resolve.js";
+import type { Entry } from "../resolve/entry.js";
+import { textsOf } from "../resolve/sensitive.js";
 import { scrubber, thrownMessage } from "../secrets/scrub.js";
 import { isThenable } from "../types/type.js";
 
 /** Runs the caller's rules across variables; their messages may quote values, and are scrubbed. */
 export function* validate(
   rules: () => unknown,
-  entries: readonly Resolved[],
+  entries: readonly Entry[],
   sync: boolean,
 ): Coroutine<Problem[]> {
   // A rule that reads what going offline skipped cannot be judged.

@@ -1,11 +1,11 @@
 import type { Config } from "../config/expose.js";
+import { runAsync } from "../coroutine.js";
+import { providerPool } from "../instances/pool.js";
 import { LIMITS } from "../limits.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
-import { runAsync } from "../resolve/coroutine.js";
-import { providerPool } from "../resolve/pool.js";
-import type { Resolved } from "../resolve/resolve.js";
+import type { Entry } from "../resolve/entry.js";
 import { errorName } from "../secrets/scrub.js";
 import { warn } from "./deliver.js";
 import type { WatchOptions } from "./options.js";
@@ -35,9 +35,9 @@ export interface Watcher<C = Config> {
 
 const DEFAULT_INTERVAL = 300_000;
 
-function changedNames(before: readonly Resolved[], after: readonly Resolved[]): string[] {
+function changedNames(before: readonly Entry[], after: readonly Entry[]): string[] {
   // The manifest is read again too, so the same text may now have another type.
-  const texts = (entries: readonly Resolved[]) =>
+  const texts = (entries: readonly Entry[]) =>
     new Map(
       entries.map(({ variable, converted }) => [
         variable.name,
@@ -97,7 +97,7 @@ export async function watch<C>(
   }
 
   signal?.addEventListener("abort", close);
-  let snapshot: { config: C; entries: readonly Resolved[] };
+  let snapshot: { config: C; entries: readonly Entry[] };
   try {
     const { config, entries, manifest, problems, warnings, title } = await load();
     refreshes = manifest;

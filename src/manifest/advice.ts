@@ -16,7 +16,7 @@ const FOREIGN: Readonly<Record<string, string>> = {
   doc: "Did you mean description?",
   regex: "Did you mean pattern?",
   sensitive: "Did you mean secret?",
-  devDefault: "Write envs: { development: { default: ... } }",
+  devDefault: 'Write envs: { development: { default: ... } }, or "!production" for all but that one',
 };
 
 /** Advice on an unknown key among a variable's settings. */

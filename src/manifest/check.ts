@@ -2,7 +2,7 @@ import { LIMITS } from "../limits.js";
 import { type About, type Problem, problem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
-import { declaredSecret } from "../secrets/names.js";
+import { secrecyOf } from "../secrets/names.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
 import type { Draft } from "./draft.js";
@@ -112,8 +112,8 @@ function checkReferences(
       );
     }
     for (const name of new Set(referencesIn(data))) {
-      const other = lookUp(name, subject, about, variable && declaredSecret(variable));
-      if (variable?.public && other && declaredSecret(other))
+      const other = lookUp(name, subject, about, variable && secrecyOf(variable).masked);
+      if (variable?.public && other && secrecyOf(other).masked)
         problems.push(publicFromSecret(variable.name, name, at));
     }
   }
@@ -133,7 +133,7 @@ function checkReferences(
             `${variable.name}.requiredIf waits for a value that ${name} cannot have`,
             {
               ...about,
-              hint: declaredSecret(other) ? undefined : suggest("", other.choices?.map(String) ?? []),
+              hint: secrecyOf(other).masked ? undefined : suggest("", other.choices?.map(String) ?? []),
             },
           ),
         );

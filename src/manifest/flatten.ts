@@ -1,5 +1,5 @@
 import { type Problem, problem } from "../problems/problem.js";
-import { endsSecret } from "../secrets/names.js";
+import { secrecyOf } from "../secrets/names.js";
 import type { Draft } from "./draft.js";
 import type { Declaration } from "./grammar.js";
 import { allGiven, allSettings, type Manifest, type Settings, type Variable } from "./manifest.js";
@@ -33,7 +33,7 @@ function inherit(outer: Inherited, inner: Declaration): Declaration {
 
 /** The type that every `value` and `default` agrees on, where reading them so loses nothing. */
 function inferType(variable: Variable): string {
-  if (endsSecret(variable.name) || allSettings(variable).some(({ secret, base64 }) => secret || base64))
+  if (secrecyOf(variable).staysText || allSettings(variable).some(({ secret, base64 }) => secret || base64))
     return "string";
   const kinds = new Set(
     allGiven(variable).map(({ data, document = data }) => (isCollection(data) ? "json" : typeof document)),
@@ -45,11 +45,13 @@ function inferType(variable: Variable): string {
 function toVariable(
   name: string,
   path: string[],
+  parts: string[],
   { as: _, vars: __, type, ...settings }: Declaration,
 ): Variable {
   const variable = {
     name,
     path,
+    ...(parts.length > 1 && { parts }),
     type: type ?? "enum",
     ...(settings.public && { secret: false }),
     ...settings,
@@ -65,10 +67,11 @@ export function flatten(
   let namespaces: Record<string, string> | undefined;
   const variables = new Map<string, Variable>();
 
-  function walk(members: Draft["vars"], prefix: string, outerPath: string[], outer?: Inherited): void {
+  function walk(members: Draft["vars"], outerParts: string[], outerPath: string[], outer?: Inherited): void {
     const taken = new Map((outer ? ["toJSON"] : RESERVED).map((key) => [key, "the config object itself"]));
     for (const [key, written] of members) {
-      const name = prefix + key;
+      const parts = [...outerParts, key];
+      const name = parts.join("_");
       const about = { variable: name, location: written.at };
       const strip = outer ? "" : (config.stripPrefix ?? "");
       const accessor =
@@ -90,7 +93,7 @@ export function flatten(
       const path = [...outerPath, accessor];
       if (!written.vars) {
         if (variables.has(name)) problems.push(problem("name_clash", `${name} is declared twice`, about));
-        variables.set(name, toVariable(name, path, declared));
+        variables.set(name, toVariable(name, path, parts, declared));
         continue;
       }
       const all = [written, ...Object.values(written.envs ?? {})];
@@ -111,13 +114,13 @@ export function flatten(
         namespaces[path.join(".")] = written.description;
       }
       const handedDown = (each: string): boolean => HANDED_DOWN.includes(each);
-      walk(written.vars, `${name}_`, path, {
+      walk(written.vars, parts, path, {
         ...pick(declared, handedDown),
         envs: mapEnvs(declared.envs, handedDown),
       });
     }
   }
 
-  walk(vars, "", []);
+  walk(vars, [], []);
   return { variables: [...variables.values()], namespaces };
 }

@@ -86,10 +86,14 @@ function byEnv<T>(
         ([a], [b]) => Number(b.includes(",")) - Number(a.includes(",")),
       );
       for (const [key, { at, node: inner }] of members) {
-        const names = envNames.read(
-          { kind: "scalar", value: key, at },
-          declares ? { ...place, mentions: [] } : place,
-        );
+        const not = !declares && key[0] === "!";
+        const names = envNames
+          .read(
+            { kind: "scalar", value: not ? key.slice(1) : key, at },
+            declares ? { ...place, mentions: [] } : place,
+          )
+          ?.map((name) => (not ? `!${name}` : name));
+        if (not && key.includes(",")) reject(inside(place, key), at, "can leave out only one environment");
         const value = shape.read(inner, { ...inside(place, key), line: at?.line });
         if (value === undefined) continue;
         for (const name of names ?? []) {
@@ -144,7 +148,7 @@ const DECLARATION: Fields<Omit<Declaration, "at">> = {
   ...SETTINGS,
   envs: [
     byEnv(orValue(override), mergeSettings),
-    "Settings for one environment, or for several with commas.",
+    "Settings for one environment, for several with commas, or after a ! for all but that one.",
   ],
   vars: [
     { read: (node, place) => readVariables(membersOf(node, place), place), schema: () => VARIABLES_SCHEMA },

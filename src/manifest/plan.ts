@@ -2,10 +2,12 @@ import { LIMITS } from "../limits.js";
 import { type About, type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
+import { type Secrecy, secrecyOf } from "../secrets/names.js";
 import type { Layer, Manifest, Options, Variable } from "./manifest.js";
 import { mergeLayers, mergeSettings } from "./merge.js";
 
-const DEFAULT_CHAIN = ["env", "dotenv", "local"];
+/** The chain of a manifest that names none. */
+export const DEFAULT_CHAIN = ["env", "dotenv", "local"] as const;
 
 /** A variable with the settings of one environment. */
 export interface Planned extends Variable {
@@ -13,6 +15,7 @@ export interface Planned extends Variable {
   readonly chain: readonly string[];
   /** Whether `only` lets this environment have it. */
   readonly active: boolean;
+  readonly secrecy: Secrecy;
 }
 
 /** What a manifest asks of one environment. */
@@ -103,12 +106,13 @@ export function planFor(manifest: Manifest, selected: string, problems: Problem[
     manifest,
   );
   const chain = providers?.names ?? DEFAULT_CHAIN;
+  const isForOthers = (key: string): boolean => key[0] === "!" && !layers.includes(key.slice(1));
   const variables = manifest.variables.map((declared): Planned => {
     let variable = declared;
-    for (const name of declared.envs ? layers : [])
+    for (const name of declared.envs ? [...Object.keys(declared.envs).filter(isForOthers), ...layers] : [])
       variable = mergeSettings(variable, own(declared.envs, name) ?? {});
     const active = variable.only?.some((name) => layers.includes(name)) ?? true;
-    return { ...variable, chain: variable.providers ?? chain, active };
+    return { ...variable, chain: variable.providers ?? chain, active, secrecy: secrecyOf(variable) };
   });
   return {
     env: names[0] ?? selected,

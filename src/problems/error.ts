@@ -1,4 +1,4 @@
-import type { Problem } from "./problem.js";
+import { type Lines, type Problem, type ProblemCode, problem } from "./problem.js";
 import { renderProblems } from "./render.js";
 
 // Each entry point and module format has its own copy of the class; they share this mark.
@@ -31,4 +31,9 @@ export class UnifigError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     return typeof value === "object" && value !== null && MARK in value;
   }
+}
+
+/** An error that holds one problem. */
+export function failure(code: ProblemCode, message: string, hint?: Lines, variable?: string): UnifigError {
+  return new UnifigError([problem(code, message, { hint, variable })]);
 }

@@ -13,6 +13,18 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString("en-US")} ${noun}${amount === 1 ? "" : "s"}`;
 }
 
+/** Names with commas between them; past `most`, the others are counted. */
+export function listOf(names: readonly string[], most: number): string {
+  const rest = names.length > most ? ` and ${count(names.length - most, "other")}` : "";
+  return names.slice(0, most).join(", ") + rest;
+}
+
+/** A text as one word of a shell line. */
+export const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+
+/** The same, with quotes only where it needs them. */
+export const shellWord = (text: string): string => (/^[\w@%+=:,./-]+$/.test(text) ? text : shellQuoted(text));
+
 /** A headline with its place, then the details and the hint, indented. */
 export function renderProblem({ message, location, hint }: Problem): string {
   const [headline = "", ...details] = (hint ? `${message}\n${hint}` : message).split("\n");
@@ -56,7 +68,7 @@ export function renderProblems(problems: readonly Problem[], title: string, noun
   });
   const total = count(problems.length, noun);
   const next = problems.some(storyOf)
-    ? "Set the missing ones, or mark them optional; unifig explain NAME shows one in full"
+    ? "Set the missing ones, or mark them optional; the explain command shows one in full"
     : "Fix the first, and run again";
   const ending = problems.length >= MANY && noun === "problem" ? [`${total}. ${next}.`] : [];
   return [`${printable(title)}: ${total}`, ...blocks, ...ending].join("\n\n");

@@ -1,76 +1,61 @@
+import type { Configured, ProviderInstance } from "../instances/instance.js";
+import { idOf, type LookupKey, requestFor } from "../instances/keys.js";
 import type { Planned } from "../manifest/plan.js";
-import type { Answer, ProviderRequest } from "../provider.js";
-import { idOf, type Job, type Query } from "./needs.js";
-import type { ProviderInstance } from "./session.js";
+import type { ProviderRequest } from "../provider.js";
+import type { Entry } from "./entry.js";
 
-/** The jobs that wait for one provider, and the keys that it has not been asked for yet. */
-export interface Batch extends Query {
-  readonly jobs: Job[];
+/** The variables that wait for one provider, and the keys that it has not been asked for yet. */
+export interface Batch extends Configured {
+  readonly entries: Entry[];
   readonly requests: ProviderRequest[];
   /** The variable that wants each key. */
   readonly askers: Map<string, Planned>;
-  /** Every answer of the provider in this load, by {@link idOf}. */
-  readonly answers: Map<string, Answer>;
 }
 
-/** Gathers queries into one batch for each provider. */
-export interface Batches {
-  add(job: Job, query: Query): void;
+/** Gathers the keys of one load into one batch for each provider. */
+export class Batches {
+  private readonly waiting = new Map<ProviderInstance, Batch>();
+  /** For each provider, how many of the entries are known to be past it; none ever goes back. */
+  private readonly passed = new Map<ProviderInstance, number>();
+
+  constructor(private readonly entries: readonly Entry[]) {}
+
+  /** Has an entry wait for the answers to these keys. */
+  add(entry: Entry, { instance, configured }: Configured, keys: readonly LookupKey[]): void {
+    let batch = this.waiting.get(instance);
+    if (!batch) {
+      batch = { instance, configured, entries: [], requests: [], askers: new Map() };
+      this.waiting.set(instance, batch);
+    }
+    batch.entries.push(entry);
+    for (let index = 0, key = keys[0]; key; key = keys[++index]) {
+      if (instance.answers.has(idOf(key))) continue;
+      instance.answers.set(idOf(key), undefined);
+      batch.requests.push(requestFor(key));
+      batch.askers.set(key.key, entry.variable);
+    }
+  }
+
   /** Takes out the batch to send next, if any is waiting. */
-  next(): Batch | undefined;
-}
-
-/** The batches of one load, over these jobs. */
-export function batchesFor(jobs: readonly Job[], isDone: (job: Job) => boolean): Batches {
-  const waiting = new Map<ProviderInstance, Batch>();
-  const answered = new Map<ProviderInstance, Map<string, Answer>>();
-  /** For each provider, how many of the jobs are known to be past it; none ever goes back. */
-  const passed = new Map<ProviderInstance, number>();
-
-  function open({ instance, configured }: Query): Batch {
-    const answers = answered.get(instance) ?? new Map();
-    const batch: Batch = { instance, configured, jobs: [], requests: [], askers: new Map(), answers };
-    answered.set(instance, answers);
-    waiting.set(instance, batch);
+  next(): Batch | undefined {
+    const all = [...this.waiting.values()];
+    // First the provider that nobody will want again, so that each is asked once wherever the chains allow.
+    const best =
+      all.length > 1
+        ? (all.find(({ instance }) => !this.isWantedLater(instance)) ??
+          all.find(({ instance }) => !instance.provider.remote))
+        : undefined;
+    const batch = best ?? all[0];
+    if (batch) this.waiting.delete(batch.instance);
     return batch;
   }
 
-  function isWantedLater(instance: ProviderInstance): boolean {
-    const wants = (job: Job): boolean =>
-      !isDone(job) &&
-      job.variable.chain.includes(instance.name, job.configuring ? job.reached - 1 : job.reached);
-    let index = passed.get(instance) ?? 0;
-    for (let job = jobs[index]; job && !wants(job); job = jobs[index]) index++;
-    passed.set(instance, index);
-    return index < jobs.length;
+  private isWantedLater(instance: ProviderInstance): boolean {
+    const wants = ({ state, variable, position, configuring }: Entry): boolean =>
+      state === "pending" && variable.chain.includes(instance.name, configuring ? position : position + 1);
+    let index = this.passed.get(instance) ?? 0;
+    for (let entry = this.entries[index]; entry && !wants(entry); entry = this.entries[index]) index++;
+    this.passed.set(instance, index);
+    return index < this.entries.length;
   }
-
-  return {
-    add(job, query) {
-      const batch = waiting.get(query.instance) ?? open(query);
-      batch.jobs.push(job);
-      for (let index = 0, request = query.requests[0]; request; request = query.requests[++index]) {
-        const { key, version, allowEmpty } = request;
-        const id = idOf(request);
-        if (batch.answers.has(id)) continue;
-        batch.answers.set(id, undefined);
-        batch.requests.push(
-          id === key ? { key } : { key, ...(version && { version }), ...(allowEmpty && { allowEmpty }) },
-        );
-        batch.askers.set(key, job.variable);
-      }
-    },
-    next() {
-      const wanted = [...waiting.keys()];
-      // First the provider that nobody will want again, so that each is asked once wherever the chains allow.
-      const best =
-        wanted.length > 1
-          ? (wanted.find((each) => !isWantedLater(each)) ?? wanted.find(({ provider }) => !provider.remote))
-          : undefined;
-      const instance = best ?? wanted[0];
-      const batch = instance && waiting.get(instance);
-      if (instance) waiting.delete(instance);
-      return batch;
-    },
-  };
 }

@@ -1,16 +1,14 @@
+import { type Coroutine, wait } from "../coroutine.js";
+import type { Configured } from "../instances/instance.js";
 import type { Planned } from "../manifest/plan.js";
 import { type Fault, fault } from "../problems/fault.js";
 import type { Location } from "../problems/problem.js";
-import type { Answer, ProviderContext } from "../provider.js";
+import type { Answer, ProviderContext, ProviderRequest } from "../provider.js";
 import { propertiesOf } from "../records.js";
 import { errorName } from "../secrets/scrub.js";
 import { isThenable } from "../types/type.js";
-import { type Coroutine, wait } from "./coroutine.js";
-import type { Query } from "./needs.js";
-import { contextFor } from "./provider-context.js";
+import { contextFor } from "./context.js";
 import type { Session } from "./session.js";
-
-type Target = Omit<Query, "requests">;
 
 /** The codes with which a provider marks an error as fit to show. */
 const SHOWN =
@@ -41,7 +39,7 @@ function needsAsync(reason: string): { error: Fault } {
 /** Waits for a call until the deadline, and aborts whatever is left of it on the way out. */
 function* beforeDeadline(
   pending: PromiseLike<unknown>,
-  { instance, configured }: Target,
+  { instance, configured }: Configured,
   abort: (reason?: Fault) => void,
 ): Coroutine<unknown> {
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -68,14 +66,14 @@ function* beforeDeadline(
 
 /** Runs one call of a provider's, and returns its result, or `{ error }` if it throws, rejects or is late. */
 export function* callProvider(
-  target: Target,
+  target: Configured,
   askers: ReadonlyMap<string, Planned>,
   session: Session,
   call: (context: ProviderContext) => unknown,
 ): Coroutine<unknown> {
   const { provider, name } = target.instance;
   if (provider.remote && session.sync) return needsAsync("is remote");
-  const { context, abort } = contextFor(target, askers, session);
+  const { context, abort } = contextFor(target, session, askers);
   session.pool.use(provider);
   let result: unknown;
   try {
@@ -106,13 +104,13 @@ function isAnswer(answer: unknown): answer is Answer {
 
 /** Asks a provider for some keys in one call; a failure of the call is the answer to each. */
 export function* readFrom(
-  query: Query,
+  target: Configured,
+  requests: readonly ProviderRequest[],
   askers: ReadonlyMap<string, Planned>,
   session: Session,
 ): Coroutine<readonly Answer[]> {
-  const { instance, requests } = query;
-  const answers = yield* callProvider(query, askers, session, (context) =>
-    instance.provider.read(requests, context),
+  const answers = yield* callProvider(target, askers, session, (context) =>
+    target.instance.provider.read(requests, context),
   );
   if (Array.isArray(answers) && answers.length === requests.length && answers.every(isAnswer)) return answers;
   const hint = "read must return one answer per request, in order: undefined, { value } or { error }";

@@ -1,142 +1,173 @@
+// One variable's way along its chain. It goes as far as it can, and keeps its place in its entry.
+import type { ProviderInstance } from "../instances/instance.js";
+import {
+  idOf,
+  keyProblems,
+  keysOf,
+  type LookupKey,
+  reservedBy,
+  skippedAsNotSecret,
+} from "../instances/keys.js";
+import { type ResolvedOptions, remoteInOptions, resolveOptions } from "../instances/options.js";
+import type { Computed } from "../manifest/manifest.js";
 import { publicFromSecret } from "../manifest/plan.js";
-import { fault } from "../problems/fault.js";
+import { templatesIn } from "../manifest/template.js";
+import { type Fault, fault } from "../problems/fault.js";
+import type { Problem } from "../problems/problem.js";
 import type { Answer } from "../provider.js";
-import { isBlank } from "./answers.js";
-import { keysOf, type LookupKey, reservedBy } from "./keys.js";
-import { type Found, type Lookup, recordAttempt, Stopped } from "./lookup.js";
-import { misfitWarning } from "./messages.js";
-import { idOf, type Need, type Query } from "./needs.js";
+import { type Documents, isBlank, stepFor } from "./answers.js";
+import type { Batches } from "./batches.js";
+import { type Entry, type SkipReason, type Step, Stopped } from "./entry.js";
+import { compute, expandData, type Scope, withReferences } from "./evaluate.js";
 import { holdsSecret } from "./sensitive.js";
-import { expandOptions, reasonToSkip } from "./skip.js";
 
-function fromOverrides(lookup: Lookup): Found | undefined {
-  const { name, allowEmpty } = lookup.variable;
-  const raw = lookup.context.session.overrides.get(name);
-  if (isBlank(raw, allowEmpty)) {
-    if (raw === "") recordAttempt(lookup, "overrides", { shown: name }, "blank", `${name} is set but blank`);
-    return undefined;
-  }
-  recordAttempt(lookup, "overrides", { shown: name }, "found", name);
-  return { raw, fromCode: true };
+/** What the variables of one load share. */
+export interface Load extends Scope {
+  readonly batches: Batches;
+  readonly documents: Documents;
 }
 
-function refuseIfPublic({ variable, context, at }: Lookup, secret: string | undefined): void {
-  if (!variable.public) return;
-  context.session.report.problems.push(publicFromSecret(variable.name, secret, at));
-  throw new Stopped();
+// These are mistakes in the program or its set-up, not outages, so `onError` does not forgive them.
+const ALWAYS_FATAL = ["needs_async", "missing_sdk", "invalid_manifest"];
+
+/** Whether a provider's fault ends the search, rather than being a warning. */
+export function isFatal({ configured, fixed }: ProviderInstance, { code }: Fault): boolean {
+  return (configured ?? fixed).options.onError !== "continue" || ALWAYS_FATAL.includes(code);
 }
 
-/** What one answer yields; a manifest's own value is found only once it has been expanded. */
-function fromAnswer(
-  lookup: Lookup,
-  { instance, configured }: Query,
-  key: LookupKey,
-  answer: Answer,
-): Found | undefined {
-  const { collector, readAnswer, session } = lookup.context;
-  const { remote, traits } = instance.provider;
-  const reading = readAnswer(answer, key, traits?.wrapped ? lookup.typing.type : undefined);
-  const { location } = reading;
-  const place = location ? "" : collector.placeOf(instance, configured);
-  if (reading.outcome === "failed") {
-    recordAttempt(lookup, instance.name, key, "failed", `${key.shown} could not be read${place}`);
-    if (collector.fault(lookup.variable, instance, configured, key, reading.fault)) throw new Stopped();
-    return undefined;
-  }
-  if (reading.outcome !== "found")
-    return void recordAttempt(lookup, instance.name, key, reading.outcome, reading.note + place, location);
-  lookup.at = location;
-  if (instance.isLocal) return { raw: reading.raw };
-  recordAttempt(
-    lookup,
-    instance.name,
-    key,
-    "found",
-    `${key.shown}${key.field ? ` field "${key.field}"` : ""}${place}`,
-    location,
-  );
-  // Where it is stored does not make a public value secret, but what a dotenv file expanded into it does.
-  if (reading.secret && instance.kind === "dotenv") refuseIfPublic(lookup, undefined);
-  const inherited = instance.kind === "env" && session.supplied?.get(key.key);
-  return { raw: reading.raw, remote, secret: remote || reading.secret || inherited };
+/** Adds a step to an entry, and returns it. */
+export function record({ session }: Load, entry: Entry, step: Step): Step {
+  entry.steps.push(step);
+  session.onStep?.(entry, step);
+  return step;
+}
+
+/** Notes that a provider is not asked for a variable, and moves on to the next. */
+export function skip(load: Load, entry: Entry, instance: ProviderInstance, skipped: SkipReason): void {
+  for (const key of keysOf(entry.variable, instance, instance.fixed))
+    record(load, entry, { provider: instance.name, instance, key, outcome: "skipped", skipped });
+  entry.configuring = undefined;
+  entry.position++;
+}
+
+/** A provider's options for this variable, or the reason not to ask it. */
+function optionsFor(load: Load, entry: Entry, instance: ProviderInstance): ResolvedOptions | SkipReason {
+  const { variable } = entry;
+  if (instance.provider.remote && skippedAsNotSecret(variable, instance, instance.fixed))
+    return "secretsOnly";
+  if (instance.needs.includes(variable.name)) return "needed";
+  if (load.session.skips(instance)) return "offline";
+  if (instance.needs.length === 0) return instance.fixed;
+
+  entry.configuring = instance;
+  const problems: Problem[] = [];
+  const { result, remote } = withReferences(load, (textOf) => resolveOptions(instance, problems, textOf));
+  entry.configuring = undefined;
+  if (remote) problems.push(remoteInOptions(instance));
+  problems.push(...keyProblems(variable, instance, keysOf(variable, instance, result)));
+  if (problems.length > 0) throw new Stopped(problems);
+  instance.configured = result;
+  return skippedAsNotSecret(variable, instance, result) ? "secretsOnly" : result;
+}
+
+function refuseIfPublic({ variable, at }: Entry, secret: string | undefined): void {
+  if (variable.public) throw new Stopped([publicFromSecret(variable.name, secret, at)]);
+}
+
+/** The step of the manifest's `value`, which an instance has answered with, or of its `default`. */
+function fromManifest(load: Load, entry: Entry, instance?: ProviderInstance): Step | undefined {
+  const { variable, typing } = entry;
+  const setting = instance ? "value" : "default";
+  const given = variable[setting];
+  if (!given) return undefined;
+  entry.at = given.at;
+  const data = typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
+  // The grammar lets in no other function.
+  const made =
+    typeof data === "function"
+      ? compute(load, data as Computed)
+      : templatesIn(data).length > 0
+        ? expandData(load, data)
+        : undefined;
+  const secretInput = variable.public && made?.used.find(holdsSecret);
+  if (secretInput) refuseIfPublic(entry, secretInput.variable.name);
+  const raw = made ? made.result : data;
+  // Nothing else could be meant by an empty default for text that is required.
+  const isEmptyText = !instance && data === "" && typing.type.ts === "string";
+  const allowEmpty = variable.allowEmpty || (isEmptyText && !variable.optional && !variable.requiredIf);
+  return record(load, entry, {
+    provider: instance?.name ?? "default",
+    instance,
+    key: { key: variable.name, shown: variable.name, allowEmpty },
+    outcome: isBlank(raw, allowEmpty) ? "blank" : "found",
+    location: given.at,
+    setting,
+    raw,
+    secret: made?.secret,
+    remote: made?.remote,
+    misfits: made?.misfits,
+  });
 }
 
 /** What stands for the store's answer to a reserved key. `onError: continue` forgives it, as it would the store's refusal. */
-function refusedKey({ instance, configured }: Query, key: LookupKey): Answer {
-  const code = configured.options.onError === "continue" ? "provider_denied" : "invalid_manifest";
-  return { error: fault(code, "cannot hold this key", reservedBy(instance, key)) };
+function refusalOf({ configured, fixed }: ProviderInstance, hint: string): Answer {
+  const code = (configured ?? fixed).options.onError === "continue" ? "provider_denied" : "invalid_manifest";
+  return { error: fault(code, "cannot hold this key", hint) };
 }
 
-/** The manifest's `value` or `default`, unless it expands to nothing. */
-function* fromManifest(
-  lookup: Lookup,
-  provider: string,
-  setting: "value" | "default",
-): Generator<Need, Found | undefined> {
-  const { name, allowEmpty, [setting]: given } = lookup.variable;
-  if (!given) return undefined;
-  lookup.at = given.at;
-  const data = lookup.typing.type.holds === "document" ? (given.document ?? given.data) : given.data;
-  const { result: raw, secret, remote, used, misfits = [] } = yield* lookup.context.evaluator.evaluate(data);
-  const secretInput = lookup.variable.public && used?.find(holdsSecret);
-  if (secretInput) refuseIfPublic(lookup, secretInput.variable.name);
-  for (const each of misfits)
-    lookup.context.session.report.warnings.push(misfitWarning(name, each, given.at));
-  const blank = isBlank(raw, allowEmpty);
-  recordAttempt(
-    lookup,
-    provider,
-    { shown: name },
-    blank ? "blank" : "found",
-    blank ? `${name} has a blank ${setting}` : name,
-    given.at,
-  );
-  return blank
-    ? undefined
-    : { raw, secret, remote, dir: given.dir, fromCode: typeof given.data === "function" };
-}
-
-/** Finds a variable's value: in the overrides, then along its chain, then in its default. */
-export function* followChain(lookup: Lookup): Generator<Need, Found | undefined> {
-  const { variable } = lookup;
-  const { overrides, instances } = lookup.context.session;
-  const overridden = overrides.size > 0 ? fromOverrides(lookup) : undefined;
-  if (overridden) return overridden;
-
-  while (lookup.reached < variable.chain.length) {
-    const instance = instances.get(variable.chain[lookup.reached++] ?? "");
-    if (!instance) continue;
-    const configured =
-      reasonToSkip(lookup, instance) ??
-      (instance.needs.length > 0 ? yield* expandOptions(lookup, instance) : instance.fixed);
-    if (typeof configured === "string") {
-      for (const key of keysOf(variable, instance, instance.fixed))
-        recordAttempt(
-          lookup,
-          instance.name,
-          key,
-          "skipped",
-          `${key.shown} was not asked for (${configured})`,
-        );
-      continue;
-    }
-    const keys = keysOf(variable, instance, configured);
-    const requests = instance.provider.traits?.reserved
-      ? keys.filter((key) => !reservedBy(instance, key))
-      : keys;
-    const query = { instance, configured, requests };
-    // This is what the scheduler answers a query with.
-    const answers = (yield query) as ReadonlyMap<string, Answer>;
-    for (let index = 0, key = keys[0]; key; key = keys[++index]) {
-      let found = fromAnswer(
-        lookup,
-        query,
-        key,
-        requests.includes(key) ? answers.get(idOf(key)) : refusedKey(query, key),
-      );
-      if (found && instance.isLocal) found = yield* fromManifest(lookup, instance.name, "value");
-      if (found) return found;
-    }
+/** Records a provider's answer for one key, and says whether that ends the search. */
+function takeAnswer(load: Load, entry: Entry, instance: ProviderInstance, key: LookupKey): boolean {
+  const { traits } = instance.provider;
+  const reserved = traits?.reserved && reservedBy(instance, key);
+  const answer = reserved ? refusalOf(instance, reserved) : instance.answers.get(idOf(key));
+  let step = stepFor(answer, instance, key, entry.typing.type, load.documents);
+  if (step.outcome === "found") {
+    entry.at = step.location;
+    if (traits?.manifest) return fromManifest(load, entry, instance)?.outcome === "found";
+    if (traits?.environmentNames && load.session.supplied?.get(key.key)) step = { ...step, secret: true };
   }
-  return yield* fromManifest(lookup, "default", "default");
+  record(load, entry, step);
+  if (step.fault && isFatal(instance, step.fault)) throw new Stopped();
+  if (!answer || "error" in answer) return false;
+  if (step.outcome !== "found") return answer.final === true && key.allowEmpty === true;
+  // Where it is stored does not make a public value secret, but what a provider expanded into it does.
+  if (answer.fromSecret) refuseIfPublic(entry, undefined);
+  return true;
+}
+
+/** Records a variable's override, and says whether it has one that is not blank. */
+export function takeOverride(load: Load, entry: Entry): boolean {
+  const { name, allowEmpty } = entry.variable;
+  const raw = load.session.overrides.get(name);
+  const outcome = isBlank(raw, allowEmpty) ? "blank" : "found";
+  if (outcome === "found" || raw === "")
+    record(load, entry, { provider: "overrides", key: { key: name, shown: name }, outcome, raw });
+  return outcome === "found";
+}
+
+/** Goes on along a variable's chain, and then to its default; returns false when it must wait for a batch. */
+export function followChain(load: Load, entry: Entry): boolean {
+  const { variable } = entry;
+  while (entry.position < variable.chain.length) {
+    const instance = load.session.instances.get(variable.chain[entry.position] ?? "");
+    const { keys } = entry;
+    if (instance && !keys) {
+      const configured = optionsFor(load, entry, instance);
+      if (typeof configured === "string") {
+        skip(load, entry, instance, configured);
+        continue;
+      }
+      entry.keys = keysOf(variable, instance, configured);
+      const { reserved } = instance.provider.traits ?? {};
+      const asked = reserved ? entry.keys.filter((key) => !reservedBy(instance, key)) : entry.keys;
+      load.batches.add(entry, { instance, configured }, asked);
+      return false;
+    }
+    for (let index = 0, key = keys?.[0]; instance && key; key = keys?.[++index])
+      if (takeAnswer(load, entry, instance, key)) return true;
+    entry.keys = undefined;
+    entry.position++;
+  }
+  fromManifest(load, entry);
+  return true;
 }

@@ -1,101 +1,139 @@
-import type { Condition } from "../manifest/manifest.js";
+import type { Coroutine } from "../coroutine.js";
+import { idOf } from "../instances/keys.js";
 import type { Planned } from "../manifest/plan.js";
-import { type Problem, problem } from "../problems/problem.js";
+import { problem } from "../problems/problem.js";
+import { append } from "../records.js";
+import { type Batch, Batches } from "./batches.js";
+import { readFrom } from "./call-provider.js";
+import { followChain, type Load, skip, takeOverride } from "./chain.js";
+import { type Entry, Pending, Stopped, Unavailable } from "./entry.js";
+import { isRequired } from "./required.js";
+import type { Session } from "./session.js";
+import { fail, settle } from "./settle.js";
 
-import { comparable, literal } from "../types/rules.js";
-import { Refusal } from "../types/type.js";
-import { answerReader } from "./answers.js";
-import type { Coroutine } from "./coroutine.js";
-import { createEvaluator, type Evaluator, Unavailable } from "./evaluate.js";
-import { jobFor } from "./job.js";
-import type { ResolveContext } from "./lookup.js";
-import { missingProblem } from "./messages.js";
-import { problemCollector } from "./problem-collector.js";
-import { schedule } from "./scheduler.js";
-import type { Entry, Session } from "./session.js";
-import { valueWarnings } from "./warnings.js";
-
-/** An entry once every variable is known; one that is `owed` has a problem that was put off until it is read. */
-export interface Resolved extends Entry {
-  readonly owed?: Problem;
+/** A load, with the entries that wait for something other than a provider. */
+interface Waits extends Load {
+  /** The variables that each entry still needs, the next one last. */
+  readonly needs: Map<Entry, Entry[]>;
+  /** The entries that wait for each variable. */
+  readonly waiters: Map<Entry, Entry[]>;
+  readonly woken: Entry[];
+  /** The entries whose type is async. */
+  readonly converting: [Entry, Promise<void>][];
 }
 
-function holds(
-  { name, is }: Condition,
-  entries: ReadonlyMap<string, Entry>,
-  { typingOf, dir }: Session,
-): boolean {
-  const entry = entries.get(name);
-  if (!entry?.converted) return false;
-  const { value, text } = entry.converted;
-  if (!is) return value !== false && text !== "" && text.trim().toLowerCase() !== "false";
-  const { type } = typingOf(entry.variable);
-  const same = (word: string): boolean =>
-    type.holds
-      ? word === text || word === String(value)
-      : comparable(literal(type, word, dir)) === comparable(value);
-  return is.map(String).some(same);
+function entryFor(variable: Planned, { typingOf }: Session): Entry {
+  return {
+    variable,
+    typing: typingOf(variable),
+    steps: [],
+    state: "pending",
+    converted: undefined,
+    secret: variable.secrecy.masked,
+    position: 0,
+    keys: undefined,
+    at: undefined,
+  };
 }
 
-function isRequired(
-  variable: Planned,
-  entries: ReadonlyMap<string, Entry>,
-  evaluator: Evaluator,
-  session: Session,
-): boolean {
-  const { active, requiredIf, optional, name, at } = variable;
-  if (!active || !requiredIf) return active && !optional;
-  if (typeof requiredIf === "object") return requiredIf.every((each) => holds(each, entries, session));
-  try {
-    // Every variable is resolved by now, so the function runs to its end in one step.
-    const step = evaluator.evaluate(requiredIf).next();
-    return step.done === true && Boolean(step.value.result);
-  } catch (error) {
-    if (error instanceof Refusal) {
-      session.report.problems.push(
-        problem("rule_failed", `${name}.requiredIf failed: ${error.reason}`, {
-          variable: name,
-          location: at,
-        }),
-      );
-    } else if (!(error instanceof Unavailable)) throw error;
-    return false;
+/** Whether an entry still waits for another variable; throws if one that it waited for has failed. */
+function stillWaits({ needs, waiters }: Waits, entry: Entry): boolean {
+  const left = needs.get(entry) ?? [];
+  for (let next = left.at(-1); next; left.pop(), next = left.at(-1)) {
+    if (next.state === "failed") throw new Unavailable(next);
+    if (next.state !== "pending") continue;
+    append(waiters, next, entry);
+    return true;
   }
+  needs.delete(entry);
+  return false;
 }
 
-/** Resolves every variable along its chain, and reports what is missing or wrong in the manifest's order. */
-export function* resolve(session: Session): Coroutine<Resolved[]> {
-  const { plan, report } = session;
-  const entries = new Map<string, Entry>();
+function wakeWaiters({ needs, waiters, woken }: Waits, entry: Entry): void {
+  needs.delete(entry);
+  for (const waiter of waiters.get(entry) ?? []) if (needs.get(waiter)?.at(-1) === entry) woken.push(waiter);
+}
 
-  const context: ResolveContext = {
+/** Takes an entry as far as it can go. With `isOver`, it has nothing left to search. */
+function advance(load: Waits, entry: Entry, isOver = false): void {
+  try {
+    if (load.needs.size > 0 && stillWaits(load, entry)) return;
+    if (!isOver && !followChain(load, entry)) return;
+    const promise = settle(load, entry);
+    if (promise) return void load.converting.push([entry, promise]);
+  } catch (thrown) {
+    if (thrown instanceof Pending) {
+      load.needs.set(entry, thrown.entries);
+      return void stillWaits(load, entry);
+    }
+    fail(load, entry, thrown);
+  }
+  if (load.waiters.size > 0) wakeWaiters(load, entry);
+}
+
+/** With no provider left to ask, who waits for whom comes round. A cycle through a provider's options only skips it. */
+function breakCycle(load: Waits): void {
+  const trail = new Set<Entry>();
+  let [first] = load.needs.keys();
+  for (; first && !trail.has(first); first = load.needs.get(first)?.at(-1)) trail.add(first);
+  if (!first) throw new Error("Variables are waiting, yet not for each other");
+  const cycle = [...trail].slice([...trail].indexOf(first));
+  const entry = cycle.find(({ configuring }) => configuring) ?? first;
+  load.needs.delete(entry);
+  if (entry.configuring) {
+    skip(load, entry, entry.configuring, "needed");
+    advance(load, entry);
+    return;
+  }
+  const { name, at } = entry.variable;
+  const message = `References form a cycle: ${[...cycle, entry].map((each) => each.variable.name).join(" -> ")}`;
+  const about = { variable: name, location: at, hint: "Give one of them a value of its own" };
+  fail(load, entry, new Stopped([problem("invalid_reference", message, about)]));
+  wakeWaiters(load, entry);
+}
+
+function* send(load: Waits, batch: Batch): Coroutine<void> {
+  // Taken first, as a provider might reorder the array that it is handed.
+  const ids = batch.requests.map(idOf);
+  const answers = ids.length > 0 ? yield* readFrom(batch, batch.requests, batch.askers, load.session) : [];
+  ids.forEach((id, index) => void batch.instance.answers.set(id, answers[index]));
+  batch.entries.forEach((entry) => void advance(load, entry));
+}
+
+/** Takes every variable as far as it goes, makes one call to a provider for all that wait on it, and repeats. */
+export function* resolve(session: Session): Coroutine<Entry[]> {
+  const all = session.plan.variables.map((variable) => entryFor(variable, session));
+  const entries = new Map<string, Entry>();
+  all.forEach((entry) => void entries.set(entry.variable.name, entry));
+  const load: Waits = {
     session,
-    evaluator: createEvaluator(entries, session),
-    collector: problemCollector(session),
-    readAnswer: answerReader(),
+    entries,
+    expanded: 0,
+    batches: new Batches(all),
+    documents: new Map(),
+    needs: new Map(),
+    waiters: new Map(),
+    woken: [],
+    converting: [],
   };
 
-  yield* schedule(
-    plan.variables.map((variable) => jobFor(variable, context)),
-    entries,
-    session,
-  );
-
-  const ordered = plan.variables.flatMap(({ name }) => entries.get(name) ?? []);
-  const lacking = ordered.filter(({ state }) => state === "unset" || state === "offline");
-  const required = new Set(
-    lacking
-      .filter(({ variable }) => isRequired(variable, entries, context.evaluator, session))
-      .map(({ variable }) => variable.name),
-  );
-  const problems = context.collector.close(required);
-  return ordered.map((entry) => {
-    const { name } = entry.variable;
-    const found = required.has(name) || entry.lacks ? missingProblem(entry) : problems.get(name);
-    if (entry.state === "offline" || (entry.state === "unset" && session.deferMissing))
-      return { ...entry, owed: found };
-    if (found) report.problems.push(found);
-    if (entry.converted) valueWarnings(entry, entry.converted, report.warnings);
-    return entry;
+  const hasOverrides = session.overrides.size > 0;
+  all.forEach((entry) => {
+    advance(load, entry, !entry.variable.active || (hasOverrides && takeOverride(load, entry)));
   });
+  for (;;) {
+    const woken = load.woken.pop();
+    const converting = woken ? undefined : load.converting.pop();
+    const batch = woken || converting ? undefined : load.batches.next();
+    if (woken) advance(load, woken);
+    else if (converting) {
+      yield converting[1];
+      wakeWaiters(load, converting[0]);
+    } else if (batch) yield* send(load, batch);
+    else if (load.needs.size > 0) breakCycle(load);
+    else break;
+  }
+  const lacking = all.filter(({ state }) => state === "unset" || state === "offline");
+  for (const entry of lacking.filter((each) => isRequired(each, load))) entry.missing = true;
+  return all;
 }

@@ -1,6 +1,6 @@
 import { holdsCredentials } from "../secrets/credentials.js";
 import { partsOf, type Sensitive } from "../secrets/parts.js";
-import type { Entry } from "./session.js";
+import type { Entry } from "./entry.js";
 
 /** An entry's value as far as secrecy goes, if it has one. */
 export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive | undefined {
@@ -9,6 +9,15 @@ export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive |
   // What a custom type makes of a text may be a client with anything in it.
   const structured = ["list", "map", "json", "yaml"].some((type) => type === variable.type);
   return { secret, texts: [...new Set([envText, text])], value: structured ? value : undefined };
+}
+
+/** A variable's texts, and the decoded ones inside its value, any of which a user's message might quote. */
+export function textsOf({ converted }: Entry): string[] {
+  const inside = (value: unknown, depth: number): string[] =>
+    typeof value === "object" && value !== null && depth < 8
+      ? Object.values(value).flatMap((inner) => inside(inner, depth + 1))
+      : [String(value ?? "")];
+  return converted ? [converted.text, converted.envText, inside(converted.value, 0).join("\n")] : [];
 }
 
 /** Whether an entry is a secret, or has one inside. */

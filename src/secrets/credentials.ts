@@ -1,6 +1,7 @@
 // Which parts of a value are secret, whatever its variable is called.
+
+import { isSecretField } from "./fields.js";
 import { maskSpans, mergeSpans, type Span } from "./mask.js";
-import { isSecretField, isSecretMember, isSecretParameter } from "./names.js";
 
 // A password may hold any character unescaped, so it runs from the first colon to the last @ before the next
 // URL, or failing that, past what only looked like the start of one.
@@ -50,7 +51,7 @@ function* inPairs(text: string): Generator<Span> {
     const inQuery = text[index - 1] === "?" || text[index - 1] === "&";
     if (
       index < done ||
-      !(inQuery ? isSecretParameter(key) : isSecretField(key) || /^SharedAccessSignature$/i.test(key))
+      !(inQuery ? isSecretField(key, "query") : isSecretField(key) || /^SharedAccessSignature$/i.test(key))
     )
       continue;
     const quoted = inQuery ? undefined : spanAt(QUOTED, text, start);
@@ -82,7 +83,7 @@ function* inGroups(text: string): Generator<Span> {
   for (const { 1: key = "", 2: group = "", indices: outer } of text.matchAll(JSON_GROUP)) {
     const start = outer?.[2]?.[0] ?? 0;
     for (const { 1: member = "", 2: value, indices } of isSecretField(key) ? group.matchAll(JSON_MEMBER) : [])
-      if (value && indices?.[2] && isSecretMember(member, true))
+      if (value && indices?.[2] && isSecretField(member, "secret"))
         yield [start + indices[2][0], start + indices[2][1]];
   }
 }

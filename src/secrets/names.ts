@@ -21,10 +21,11 @@ const LOOKALIKES =
 const QUANTITY =
   /^(?:MAX|MIN|NUM|TOTAL|PER|INPUT|OUTPUT|PROMPT|COMPLETION|CONTEXT|THINKING|ENABLE|DISABLE|USE|REQUIRE|SHOW|HIDE)$/;
 /** A word that makes the name a setting about a secret, as in TOKEN_TTL. */
-const SETTING =
+export const SETTING =
   /^(?:TTL|AGE|EXPIRY|EXPIRES|EXPIRATION|LIFETIME|TIMEOUT|SECONDS|MINUTES|HOURS|DAYS|MS|LENGTH|SIZE|ROUNDS|LIMIT|COUNT|BUDGET|ENABLED|DISABLED|REQUIRED|NAME|ID|ARN|PATH|FILE|DIR|URL|URI|ENDPOINT|HOST|PORT|REGION|HEADER|PREFIX|TYPE|MODE|POLICY|PROVIDER|BACKEND|MANAGER|ALGORITHM|VERSION)$/;
 
-function wordsOf(name: string): string[] {
+/** The words of a name in snake, kebab or camel case, in capitals. */
+export function wordsOf(name: string): string[] {
   return (
     name
       .replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, "_")
@@ -33,56 +34,40 @@ function wordsOf(name: string): string[] {
   );
 }
 
-/** Whether one of {@link SECRET_WORDS} is a word of a name, in snake, kebab or camel case. */
-export function hasSecretWord(name: string): boolean {
-  return MAY_BE_SECRET.test(name) && wordsOf(name).some((word) => UPPER.includes(word));
+/** How secret a variable is, by its `secret` setting or else its name. */
+export interface Secrecy {
+  /** It is masked whichever provider answers. */
+  readonly masked: boolean;
+  /** A store with `secretsOnly` is asked for it. Of the names, only {@link SECRET_WORDS} count. */
+  readonly stored: boolean;
+  /** It is a secret itself, rather than a count or a setting about one, such as `TOKEN_TTL`. */
+  readonly itself: boolean;
+  /** No type is inferred for it: one of {@link SECRET_WORDS} ends its name, whatever its setting. */
+  readonly staysText: boolean;
 }
 
-/** Whether one of {@link SECRET_WORDS} ends a name: `DB_PASSWORD`, but not `TOKEN_TTL`. */
-export function endsSecret(name: string): boolean {
-  const last = name.slice(Math.max(name.lastIndexOf("_"), name.lastIndexOf("-"), name.lastIndexOf(".")) + 1);
-  return UPPER.includes(last.toUpperCase()) || SECRET_WORDS.some((word) => name.endsWith(word));
-}
+const PLAIN: Secrecy = { masked: false, stored: false, itself: false, staysText: false };
 
 const isSecretWord = (word: string): boolean =>
   UPPER.includes(word) || (OTHER_SPELLINGS.test(word) && !LOOKALIKES.test(word));
 
-/** Whether a name is that of a secret itself, rather than of a count or a setting such as `TOKEN_TTL`. */
-export function namesSecret(name: string): boolean {
-  if (!MAY_BE_SECRET.test(name) || /^(?:OLD_|INIT_)?PWD$/.test(name)) return false;
+function ofName(name: string): Secrecy {
   const words = wordsOf(name);
+  const stored = words.some((word) => UPPER.includes(word));
+  const ending = name.slice(
+    Math.max(name.lastIndexOf("_"), name.lastIndexOf("-"), name.lastIndexOf(".")) + 1,
+  );
+  const staysText = UPPER.includes(ending.toUpperCase()) || SECRET_WORDS.some((word) => name.endsWith(word));
   const last = words.findLastIndex(isSecretWord);
-  if (words.some((word) => QUANTITY.test(word)) && !endsSecret(name)) return false;
-  return last < 0 ? ENDINGS.test(words.join("_")) : !words.slice(last + 1).some((word) => SETTING.test(word));
+  const isQuantity = !staysText && words.some((word) => QUANTITY.test(word));
+  const isNamed =
+    last < 0 ? ENDINGS.test(words.join("_")) : !words.slice(last + 1).some((word) => SETTING.test(word));
+  const itself = isNamed && !isQuantity && !/^(?:OLD_|INIT_)?PWD$/.test(name);
+  return { masked: stored || itself, stored, itself, staysText };
 }
 
-/** Whether a variable of this name is masked. */
-export function soundsSecret(name: string): boolean {
-  return MAY_BE_SECRET.test(name) && (hasSecretWord(name) || namesSecret(name));
-}
-
-/** Whether a variable is secret whichever provider answers. */
-export function declaredSecret(variable: { readonly name: string; readonly secret?: boolean }): boolean {
-  return variable.secret ?? soundsSecret(variable.name);
-}
-
-/** Whether a key inside a value, such as a JSON field or a connection string's, holds a secret. */
-export function isSecretField(key: string): boolean {
-  if (/^pwd$/i.test(key)) return true;
-  const isIndex =
-    /(?:^|(?:public|publishable|sort|partition|row|routing|cache|foreign|idempotency)[\W_]?)keys?$/i.test(
-      key,
-    );
-  return !isIndex && namesSecret(key);
-}
-
-/** The same for a key that may be `inside` a secret's field, as in `{ "passwords": { "admin": … } }`. */
-export function isSecretMember(key: string, inside: boolean): boolean {
-  const describes = (word: string): boolean => SETTING.test(word) || /^(?:USER|USERNAME|EMAIL)$/.test(word);
-  return isSecretField(key) || (inside && !wordsOf(key).slice(-1).some(describes));
-}
-
-/** Whether a parameter of a URL's query holds a secret. */
-export function isSecretParameter(key: string): boolean {
-  return /^(?:key|auth|jwt|code|sas|sig|(?:.*[\W_])?signature|app_?id)$/i.test(key) || isSecretField(key);
+/** The one place that decides whether a variable is secret. A plan holds the result for each of its variables. */
+export function secrecyOf({ name, secret }: { readonly name: string; readonly secret?: boolean }): Secrecy {
+  const byName = MAY_BE_SECRET.test(name) ? ofName(name) : PLAIN;
+  return secret === undefined ? byName : { ...byName, masked: secret, stored: secret, itself: secret };
 }

@@ -1,6 +1,6 @@
 // The texts to look for, or to mask, on account of one value.
 import { credentialsIn } from "./credentials.js";
-import { isSecretMember } from "./names.js";
+import { isSecretField } from "./fields.js";
 
 /** A value, as far as secrecy goes. */
 export interface Sensitive {
@@ -70,7 +70,7 @@ function* leaves(value: unknown, marked: boolean, depth: number): Generator<[str
   }
   if (typeof value !== "object" || value === null || depth > 64) return;
   for (const [key, inner] of Object.entries(value))
-    yield* leaves(inner, Array.isArray(value) ? marked : isSecretMember(key, marked), depth + 1);
+    yield* leaves(inner, Array.isArray(value) ? marked : isSecretField(key, marked && "secret"), depth + 1);
 }
 
 const tidy = (texts: readonly string[]): string[] =>

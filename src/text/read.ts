@@ -69,17 +69,6 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
   }
 };
 
-/** A reader that opens each file once, since a named pipe is served once. */
-export function cachedReader(): ReadText {
-  const cache = new Map<string, FileText>();
-  return (path, from) => {
-    const id = `${from.encoding}\0${absolutePath(from.dir, path)}`;
-    const result = cache.get(id) ?? readText(path, from);
-    cache.set(id, result);
-    return result;
-  };
-}
-
 /** The names in a folder that is relative to `dir`; none if it cannot be listed. */
 export function listFolder(path: string, dir: string): string[] {
   try {

@@ -2,23 +2,12 @@ import { printsBack } from "../text/numbers.js";
 import { joinList, list } from "./collections.js";
 import type { Convertible } from "./rules.js";
 import { checkBounds, checkShape } from "./rules.js";
-import { isThenable, Refusal, type Type, type TypeContext } from "./type.js";
+import { type Converted, isThenable, Refusal, type Type, type TypeContext } from "./type.js";
 
 /** A variable's type, and the type of its items if it has any. */
 export interface Typing {
   readonly type: Type;
   readonly items: Type;
-}
-
-/** A typed value with its texts. */
-export interface Converted {
-  readonly value: unknown;
-  /** The text as it was found. */
-  readonly raw: string;
-  /** What a reference to it expands to. */
-  readonly text: string;
-  /** What a process environment gets, which reads back as the same value. */
-  readonly envText: string;
 }
 
 const UTF8_HINT = "it is binary, not UTF-8 text; keep it in base64 and decode it in your program";

@@ -1,6 +1,6 @@
 import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
+import { isSecretField } from "../secrets/fields.js";
 import { INSPECT, MASK } from "../secrets/mask.js";
-import { isSecretParameter } from "../secrets/names.js";
 import { decodePercent, parsePairs } from "./collections.js";
 import { Refusal, type Type } from "./type.js";
 import { driverForm, parseUrl, partsOf } from "./url.js";
@@ -109,7 +109,10 @@ function parseDsn(text: string): Dsn | undefined {
     user: parts.user && credentialsIn(text).includes(parts.user) ? MASK : parts.user,
     password: password && MASK,
     params: Object.fromEntries(
-      [...found.params].map(([key, value]) => [key, isSecretParameter(key) ? MASK : maskCredentials(value)]),
+      [...found.params].map(([key, value]) => [
+        key,
+        isSecretField(key, "query") ? MASK : maskCredentials(value),
+      ]),
     ),
   });
   const hooks = { toString: { value: () => text }, toJSON: { value: masked }, [INSPECT]: { value: masked } };

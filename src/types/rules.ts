@@ -1,5 +1,5 @@
 import { propertiesOf } from "../records.js";
-import { declaredSecret } from "../secrets/names.js";
+import { secrecyOf } from "../secrets/names.js";
 import type { Scalar } from "../yaml/tree.js";
 import { Refusal, type Type } from "./type.js";
 import { enumeration } from "./words.js";
@@ -61,7 +61,7 @@ export function checkShape(
     choices.find((word) => comparable(literal(type, word, dir)) === comparable(value));
   if (choice !== undefined) return type === enumeration ? choice : value;
   throw new Refusal(
-    declaredSecret(rules) ? "expected one of its choices" : `expected one of ${choices.join(", ")}`,
+    secrecyOf(rules).masked ? "expected one of its choices" : `expected one of ${choices.join(", ")}`,
   );
 }
 

@@ -10,6 +10,17 @@ export interface TypeContext {
   items?(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
 }
 
+/** A typed value with its texts. */
+export interface Converted {
+  readonly value: unknown;
+  /** The text as it was found. */
+  readonly raw: string;
+  /** What a reference to it expands to. */
+  readonly text: string;
+  /** What a process environment gets, which reads back as the same value. */
+  readonly envText: string;
+}
+
 /** One row of the table of types. */
 export interface Type {
   /** Completes "X is not …". */
@@ -22,6 +33,8 @@ export interface Type {
   readonly unit?: string;
   /** The value of the whole text; returns `undefined` or throws a {@link Refusal} when it has none. */
   parse(text: string, context: TypeContext): unknown;
+  /** For a type that also decides about a missing value; a {@link Refusal} of `missing_required` says that it needs one. */
+  whenMissing?(): Converted | undefined | PromiseLike<Converted | undefined>;
   /** The text of a value that code supplied, where its plain text would not read back. */
   print?(value: unknown): string | undefined;
   /** Whether other programs get the value's own text, `true`, rather than what was typed, `yes`. */

@@ -138,7 +138,7 @@ test.each([
   ["config:\nA: 1\nPORT=1\nB: 2", "yaml_syntax", "= for a colon", 3],
   ["config:\nA: { type: 'port[]' }", "invalid_manifest", "type: list, items: port", 2],
   ["config:\nA: { pattern: /^a$/ }", "invalid_manifest", "without slashes", 2],
-  ["config:\nA: { default: '' }", "missing_required", "optional: true", 2],
+  ["config:\nA: { default: '', type: port }", "missing_required", "optional: true", 2],
   ["config: { envs: [a] }\nA: { only: a }", "invalid_manifest", "must be a mapping", 1],
   ["config:\nDB: { vars: [HOST] }\nA: ${DB_HOST}", "invalid_manifest", "must be a mapping", 2],
   ["config:\nDB: { requiredIf: NOPE, vars: { A: 1, B: 2 } }", "invalid_reference", "NOPE", 2],

@@ -7,9 +7,12 @@ import { referencesIn } from "../../manifest/template.js";
 import { type Location, type Problem, problem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
+import { openProject } from "../../project/open.js";
+import { GENERATED_HEADER } from "../../project/output.js";
 import { append } from "../../records.js";
+import { conclude } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
-import { openProject, readProject } from "../project.js";
+import { readProject } from "../project.js";
 import {
   AMBIENT,
   type EnvRead,
@@ -19,8 +22,6 @@ import {
   sourceFiles,
   textOfFile,
 } from "../source/reads.js";
-import { conclude } from "../terminal.js";
-import { GENERATED_HEADER } from "../write.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
 function usedWithin(manifest: Manifest): string[] {

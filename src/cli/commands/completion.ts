@@ -1,10 +1,10 @@
 import type { Manifest } from "../../manifest/manifest.js";
 import { allLayers } from "../../manifest/manifest.js";
+import { environmentsOf } from "../../project/environments.js";
+import { findProject } from "../../project/open.js";
 import { own } from "../../records.js";
+import { print, wrongUsage } from "../../terminal.js";
 import { COMMON_FLAGS, type Command, namesOf } from "../command.js";
-import { environmentsOf } from "../describe.js";
-import { findProject } from "../project.js";
-import { print, wrongUsage } from "../terminal.js";
 
 // Each script asks this command what may follow the words so far, and falls back on file names.
 const SCRIPTS: Readonly<Record<string, string>> = {
@@ -31,7 +31,9 @@ complete -c unifig -f -a '(__unifig)'`,
 /** The manifest, as far as it can be read. It runs no code of the user's, and asks no provider. */
 function manifestFor(words: readonly string[]): { manifest?: Manifest; providers: string[] } {
   try {
-    const { origin } = findProject(words.find((_, index) => /^(?:-f|--file)$/.test(words[index - 1] ?? "")));
+    const { origin } = findProject({
+      file: words.find((_, index) => /^(?:-f|--file)$/.test(words[index - 1] ?? "")),
+    });
     const manifest = origin.read({}, process.cwd(), { problems: [], warnings: [] })?.manifest;
     const named = manifest
       ? allLayers(manifest).flatMap(({ options, providers }) => [

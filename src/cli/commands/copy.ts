@@ -1,18 +1,16 @@
 import { byName } from "../../config/object.js";
+import { runAsync } from "../../coroutine.js";
+import { skippedAsNotSecret } from "../../instances/keys.js";
 import type { Planned } from "../../manifest/plan.js";
 import { templatesIn } from "../../manifest/template.js";
-import { UnifigError } from "../../problems/error.js";
+import { failure, UnifigError } from "../../problems/error.js";
 import { distinct, type Problem, problem } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { append } from "../../records.js";
-import { runAsync } from "../../resolve/coroutine.js";
-import { skippedAsNotSecret } from "../../resolve/keys.js";
-import { type Change, readSlots, type Store, textOf, writeKey } from "../../resolve/store.js";
 import { holdsCredentials } from "../../secrets/credentials.js";
-import { declaredSecret } from "../../secrets/names.js";
+import { print, printError, printProblems, wrongUsage } from "../../terminal.js";
 import { sameJson } from "../../text/json.js";
-import type { Command } from "../command.js";
-import { failure } from "../project.js";
+import { readSlots, type Store, textOf, type Update, writeKey } from "../../write/store.js";
 import {
   destinationOf,
   fileOf,
@@ -25,8 +23,8 @@ import {
   warnIfCommitted,
   withWorkspace,
   writablePart,
-} from "../stores.js";
-import { print, printError, printProblems, wrongUsage } from "../terminal.js";
+} from "../../write/workspace.js";
+import type { Command } from "../command.js";
 
 interface CopyFlags {
   readonly from?: string;
@@ -44,7 +42,7 @@ async function textsAt(
 ): Promise<Map<string, string>> {
   // A manifest's value that is made from others follows them, and a copy would not.
   const slots = variables
-    .filter(({ value }) => !store.instance.isLocal || templatesIn(value?.data).length === 0)
+    .filter(({ value }) => !store.instance.provider.traits?.manifest || templatesIn(value?.data).length === 0)
     .flatMap((variable) => slotsOf(variable, store));
   const readings = await runAsync(readSlots(store, slots));
   const texts = new Map<string, string>();
@@ -55,7 +53,7 @@ async function textsAt(
     if (texts.has(name)) return;
     if (reading?.outcome === "found") texts.set(name, textOf(reading.raw));
     if (reading?.outcome === "found" && isSharedFile(reading.location?.file, store)) shared.push(name);
-    if (reading?.outcome === "failed") problems.push(storeProblem(reading.fault, store));
+    if (reading?.fault) problems.push(storeProblem(reading.fault, store));
   });
   if (problems.length > 0) throw new UnifigError(distinct(problems), title);
   printProblems(title, [], distinct(store.session.report.warnings.splice(0)));
@@ -92,7 +90,7 @@ async function changesFor(
   source: Store,
   to: Workspace,
   target: Store,
-): Promise<Change[]> {
+): Promise<Update[]> {
   const variables = variablesToCopy(names, to, target);
   const wanted = new Set(variables.map(({ name }) => name));
   const texts = await textsAt(
@@ -100,7 +98,7 @@ async function changesFor(
     from.session.plan.variables.filter(({ name }) => wanted.has(name)),
     from.title,
   );
-  const changes: Change[] = [];
+  const changes: Update[] = [];
   const problems: Problem[] = [];
   for (const variable of variables) {
     const text = texts.get(variable.name);
@@ -118,8 +116,8 @@ async function changesFor(
 }
 
 /** Variables that would put different values in one place. */
-function clashes(changes: readonly Change[], target: Store): Problem[] {
-  const first = new Map<string, Change>();
+function clashes(changes: readonly Update[], target: Store): Problem[] {
+  const first = new Map<string, Update>();
   return changes.flatMap((change) => {
     const id = JSON.stringify([change.key.key, change.key.field]);
     const other = first.get(id) ?? change;
@@ -134,10 +132,10 @@ function clashes(changes: readonly Change[], target: Store): Problem[] {
 
 /** Prints what is already there, and returns the changes to make and the problems of those that may not be made. */
 async function compare(
-  changes: readonly Change[],
+  changes: readonly Update[],
   target: Store,
   force: boolean,
-): Promise<{ needed: Change[]; problems: Problem[] }> {
+): Promise<{ needed: Update[]; problems: Problem[] }> {
   const readings = await runAsync(readSlots(target, changes));
   const problems: Problem[] = [];
   const needed = changes.filter((change, index) => {
@@ -146,7 +144,7 @@ async function compare(
     const isSame = reading?.outcome === "found" && sameJson(textOf(reading.raw), change.text);
     if (isSame) print(`unchanged  ${name}  ${destinationOf(change, target)}`);
     else if (force || reading?.outcome === "absent" || reading?.outcome === "blank") return true;
-    else if (reading?.outcome === "failed") problems.push(storeProblem(reading.fault, target));
+    else if (reading?.fault) problems.push(storeProblem(reading.fault, target));
     else
       problems.push(
         problem("invalid_value", `${name} has another value in ${destinationOf(change, target)}`, {
@@ -160,8 +158,8 @@ async function compare(
 }
 
 /** Writes key by key, so that the fields of one secret make one version; stops at a failure, and returns its problem. */
-async function writeAll(changes: readonly Change[], target: Store, written: string[]): Promise<Problem[]> {
-  const byKey = new Map<string, Change[]>();
+async function writeAll(changes: readonly Update[], target: Store, written: string[]): Promise<Problem[]> {
+  const byKey = new Map<string, Update[]>();
   for (const change of changes) append(byKey, change.key.key, change);
   for (const [first, ...others] of byKey.values()) {
     if (!first) continue;
@@ -192,7 +190,7 @@ async function copyBetween(
   const { needed, problems } = await compare(changes, target, flags.force === true);
   const secret = needed.filter(
     ({ variable, text }) =>
-      source.instance.provider.remote || declaredSecret(variable) || holdsCredentials(text),
+      source.instance.provider.remote || variable.secrecy.masked || holdsCredentials(text),
   );
   for (const file of new Map(
     secret.map((change) => fileOf(change, target)).map((file) => [file?.path, file]),

@@ -1,14 +1,15 @@
-import type { Given } from "../../manifest/manifest.js";
+import type { Given, Key } from "../../manifest/manifest.js";
 import { type Plan, type Planned, planFor } from "../../manifest/plan.js";
 import { mapStrings } from "../../manifest/template.js";
 import { UnifigError } from "../../problems/error.js";
 import { type Problem, printable } from "../../problems/problem.js";
-import { declaredSecret } from "../../secrets/names.js";
+import { openProject } from "../../project/open.js";
+import { secrecyOf } from "../../secrets/names.js";
+import { print, printJson } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { requirement, shownGiven } from "../describe.js";
-import { openProject, readProject } from "../project.js";
+import { readProject } from "../project.js";
 import { table } from "../table.js";
-import { print, printJson } from "../terminal.js";
 
 /** One setting in one environment: what is compared, and what is shown of it. */
 interface Fact {
@@ -17,6 +18,9 @@ interface Fact {
   readonly real: unknown;
   readonly shown?: string;
 }
+
+const keyText = ({ key, field, version }: Key): string =>
+  [key, field && `field "${field}"`, version && `version "${version}"`].filter(Boolean).join(" ");
 
 function factsOf(plan: Plan, secrets: ReadonlySet<string>): Fact[] {
   const fact = (name: string, setting: string, real: unknown): Fact => ({
@@ -38,7 +42,7 @@ function factsOf(plan: Plan, secrets: ReadonlySet<string>): Fact[] {
       given(name, "value", variable.value, secrets.has(name)),
       given(name, "default", variable.default, secrets.has(name)),
       ...Object.entries(keys).map(([provider, list]) =>
-        fact(name, `keys.${provider}`, list.map((key) => Object.values(key).join(" ")).join(", ")),
+        fact(name, `keys.${provider}`, list.map(keyText).join(", ")),
       ),
       fact(name, "pattern", pattern?.source),
       given(name, "choices", variable.choices && { data: variable.choices.join(", ") }, secrets.has(name)),
@@ -51,7 +55,7 @@ function factsOf(plan: Plan, secrets: ReadonlySet<string>): Fact[] {
     fact("config", "providers", plan.chain.join(", ")),
     ...Object.entries(plan.options).flatMap(([provider, options]) =>
       Object.entries(options).map(([option, each]) =>
-        given("config", `options.${provider}.${option}`, each, declaredSecret({ name: option })),
+        given("config", `options.${provider}.${option}`, each, secrecyOf({ name: option }).masked),
       ),
     ),
     ...plan.variables.flatMap(ofVariable),
@@ -72,7 +76,9 @@ export const diff: Command = {
     if (problems.length > 0) throw new UnifigError(problems, manifest.file);
 
     const secrets = new Set(
-      plans.flatMap(({ variables }) => variables.filter(declaredSecret).map(({ name }) => name)),
+      plans.flatMap(({ variables }) =>
+        variables.filter(({ secrecy }) => secrecy.masked).map(({ name }) => name),
+      ),
     );
     const [a = new Map<string, Fact>(), b = a] = plans.map(
       (plan) => new Map(factsOf(plan, secrets).map((each) => [`${each.name} ${each.setting}`, each])),

@@ -1,20 +1,21 @@
 import { basename } from "node:path";
+import { keysOf, type LookupKey } from "../../instances/keys.js";
 import { allSettings, type Variable } from "../../manifest/manifest.js";
 import { planFor } from "../../manifest/plan.js";
-import { UnifigError } from "../../problems/error.js";
+import { failure, UnifigError } from "../../problems/error.js";
 import { type Problem, printable } from "../../problems/problem.js";
-import { keysOf, type LookupKey } from "../../resolve/keys.js";
+import { environmentsOf, type PlannedEnvironment, planEveryEnvironment } from "../../project/environments.js";
+import { openProject } from "../../project/open.js";
+import { contentOf, writeAtomically } from "../../project/output.js";
 import { maskCredentials } from "../../secrets/credentials.js";
-import { declaredSecret } from "../../secrets/names.js";
+import { secrecyOf } from "../../secrets/names.js";
+import { print } from "../../terminal.js";
 import { type Command, OUT_FLAG } from "../command.js";
-import { environmentsOf, requirement, shownGiven } from "../describe.js";
-import { type PlannedEnvironment, planEveryEnvironment } from "../environments.js";
-import { failure, openProject, readProject } from "../project.js";
-import { print } from "../terminal.js";
-import { contentOf, writeAtomically } from "../write.js";
+import { requirement, shownGiven } from "../describe.js";
+import { readProject } from "../project.js";
 
 const isSecret = (variable: Variable): boolean =>
-  declaredSecret(variable) || allSettings(variable).some(({ secret }) => secret);
+  secrecyOf(variable).masked || allSettings(variable).some(({ secret }) => secret);
 
 /** What is said of a variable: its type, whether it is required, its fallback, and the manifest's notes. */
 function columns(variable: Variable): [string, string, string, string] {
@@ -76,21 +77,21 @@ function envExample(variables: readonly Variable[], keys: ReadonlyMap<string, Lo
 
 /** The first key that dotenv is asked for, by variable; with no dotenv in any chain, that of the process environment. */
 function dotenvKeys(all: readonly PlannedEnvironment[]): Map<string, LookupKey> {
-  const keysAt = (kind: string): Map<string, LookupKey> => {
+  const keysAt = (trait: "standsInForEnvironment" | "environmentNames"): Map<string, LookupKey> => {
     const keys = new Map<string, LookupKey>();
     for (const { plan, instances } of all) {
       for (const variable of plan.variables.filter(({ active, name }) => active && !keys.has(name))) {
         const instance = variable.chain
           .map((name) => instances.get(name))
-          .find((each) => each?.kind === kind);
+          .find((each) => each?.provider.traits?.[trait]);
         const [key] = instance ? keysOf(variable, instance, instance.fixed) : [];
         if (key) keys.set(variable.name, key);
       }
     }
     return keys;
   };
-  const keys = keysAt("dotenv");
-  return keys.size > 0 ? keys : keysAt("env");
+  const keys = keysAt("standsInForEnvironment");
+  return keys.size > 0 ? keys : keysAt("environmentNames");
 }
 
 /** Whether a file holds nothing but an earlier table, or comments and blank keys; a real .env is not in git. */

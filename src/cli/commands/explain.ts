@@ -1,19 +1,21 @@
 import { byName } from "../../config/object.js";
 import { jsonSafe, shownValue } from "../../config/shown.js";
 import { explainEntry } from "../../config/views.js";
+import { attemptLines, attemptOf } from "../../diagnose/attempts.js";
+import { describe } from "../../diagnose/messages.js";
 import { UnifigError } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { place } from "../../problems/render.js";
-import { attemptLines, describe } from "../../resolve/messages.js";
+import { openProject } from "../../project/open.js";
+import { type Entry, foundStep } from "../../resolve/entry.js";
 import { holdsSecret } from "../../resolve/sensitive.js";
-import type { Entry } from "../../resolve/session.js";
 import { maskCredentials } from "../../secrets/credentials.js";
 import { MASK } from "../../secrets/mask.js";
+import { paint, print, printJson, printProblems } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { requirement } from "../describe.js";
-import { attempt, openProject } from "../project.js";
+import { attempt } from "../project.js";
 import { table } from "../table.js";
-import { paint, print, printJson, printProblems } from "../terminal.js";
 
 function valueCell(entry: Entry): string {
   const { converted, secret, state, variable } = entry;
@@ -25,14 +27,16 @@ function valueCell(entry: Entry): string {
   return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskCredentials(converted.text);
 }
 
-function sourceCell({ attempts, variable }: Entry): string {
-  const last = attempts.at(-1);
-  if (last?.outcome !== "found") return "";
-  return `${last.provider} ${last.location ? place(last.location) : last.note === variable.name ? "" : last.note}`.trim();
+function sourceCell(entry: Entry): string {
+  const found = foundStep(entry);
+  if (!found) return "";
+  const { provider, location, note } = attemptOf(found);
+  return `${provider} ${location ? place(location) : note === entry.variable.name ? "" : note}`.trim();
 }
 
 function chainOf(entry: Entry): string {
-  const { variable, attempts, secret } = entry;
+  const { variable, secret } = entry;
+  const attempts = entry.steps.map(attemptOf);
   const steps = attempts.map((each) =>
     each.outcome === "found" ? { ...each, note: `${each.note} answers` } : each,
   );

@@ -1,7 +1,8 @@
 import { byName } from "../../config/object.js";
+import { failure } from "../../problems/error.js";
+import { print, printJson } from "../../terminal.js";
 import type { Command } from "../command.js";
-import { failure, loadProject } from "../project.js";
-import { print, printJson } from "../terminal.js";
+import { loadProject } from "../project.js";
 import { exportedValue } from "./export/formats.js";
 
 /** `unifig get` */

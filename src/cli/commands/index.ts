@@ -7,7 +7,7 @@ import { diff } from "./diff.js";
 import { docs } from "./docs.js";
 import { explain } from "./explain.js";
 import { exportCommand } from "./export/index.js";
-import { generate } from "./generate/index.js";
+import { generate } from "./generate.js";
 import { get } from "./get.js";
 import { init } from "./init/index.js";
 import { keys } from "./keys.js";

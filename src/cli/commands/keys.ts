@@ -4,16 +4,15 @@ import { ageSdk } from "#sdks";
 import { opener, sealer } from "../../../providers/age/cipher.js";
 import { type AgeFile, locate, readAgeFile, type Where, writeAgeFile } from "../../../providers/age/file.js";
 import { identities, identityPath } from "../../../providers/age/identity.js";
-import { UnifigError } from "../../problems/error.js";
+import { failure, UnifigError } from "../../problems/error.js";
 import { fault } from "../../problems/fault.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { propertiesOf } from "../../records.js";
+import { print, printError, wrongUsage } from "../../terminal.js";
 import { withLock } from "../../text/replace.js";
+import { storeProblem, warnIfCommitted, withWorkspace } from "../../write/workspace.js";
 import type { Command } from "../command.js";
-import { failure } from "../project.js";
-import { storeProblem, warnIfCommitted, withWorkspace } from "../stores.js";
-import { print, printError, wrongUsage } from "../terminal.js";
 
 async function ownPublicKeys(): Promise<string[]> {
   const { identityToRecipient } = await ageSdk();

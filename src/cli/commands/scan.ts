@@ -1,16 +1,23 @@
 import { execFileSync } from "node:child_process";
 import { resolve } from "node:path";
 import { allGiven } from "../../manifest/manifest.js";
+import { failure } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import { GENERATED_HEADER } from "../../project/output.js";
+import {
+  isWorthFinding,
+  loadedSecrets,
+  SHORTEST,
+  searcher,
+  writtenSecrets,
+} from "../../project/secret-search.js";
+import { bytesOf, filesUnder } from "../../project/walk.js";
 import { append } from "../../records.js";
+import { print, printError, printJson } from "../../terminal.js";
 import { shownPath } from "../../text/paths.js";
 import { type Command, JSON_FLAG } from "../command.js";
-import { failure, loadProject } from "../project.js";
-import { isWorthFinding, loadedSecrets, SHORTEST, searcher, writtenSecrets } from "../secret-search.js";
-import { bytesOf, filesUnder } from "../source/files.js";
-import { print, printError, printJson } from "../terminal.js";
-import { GENERATED_HEADER } from "../write.js";
+import { loadProject } from "../project.js";
 
 function git(...args: string[]): Buffer {
   try {
@@ -97,11 +104,9 @@ export const scan: Command<{ staged?: boolean }> = {
     const [searchAll, searchLoaded] = [searcher(loaded, written), searcher(loaded)];
     const manifests = new Set(manifest.variables.flatMap(allGiven).map(({ at }) => at?.file));
     // This environment's secret is a finding even in the manifest itself.
-    const origins = entries.flatMap(({ attempts, variable }) => {
-      const last = attempts.at(-1)?.location;
-      return last && last !== variable.value?.at && last !== variable.default?.at && loaded.has(variable.name)
-        ? last.file
-        : [];
+    const origins = entries.flatMap(({ steps, variable }) => {
+      const last = steps.at(-1);
+      return last?.location && !last.setting && loaded.has(variable.name) ? last.location.file : [];
     });
 
     const findings: Finding[] = [];

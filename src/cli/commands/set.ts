@@ -2,15 +2,14 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { byName } from "../../config/object.js";
 import type { Planned } from "../../manifest/plan.js";
-import { UnifigError } from "../../problems/error.js";
+import { failure, UnifigError } from "../../problems/error.js";
 import { propertiesOf } from "../../records.js";
+import { wrongUsage } from "../../terminal.js";
 import { decode } from "../../text/decode.js";
+import { refusalOf, withWorkspace } from "../../write/workspace.js";
 import type { Command } from "../command.js";
-import { failure } from "../project.js";
 import { canPrompt } from "../prompt.js";
 import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
-import { refusalOf, withWorkspace } from "../stores.js";
-import { wrongUsage } from "../terminal.js";
 
 /** 256 random bits, in a form that the variable's rules accept if one of the usual ones does. */
 function candidatesFor({ min, max, base64 }: Planned): string[] {

@@ -1,13 +1,12 @@
+import { describe } from "../../diagnose/messages.js";
 import { printable } from "../../problems/problem.js";
-import { count } from "../../problems/render.js";
-import { describe } from "../../resolve/messages.js";
-import { declaredSecret } from "../../secrets/names.js";
+import { count, shellWord } from "../../problems/render.js";
+import { conclude, print, printError, printProblems } from "../../terminal.js";
+import { withWorkspace } from "../../write/workspace.js";
 import type { Command } from "../command.js";
 import { attempt } from "../project.js";
 import { canPrompt } from "../prompt.js";
 import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
-import { withWorkspace } from "../stores.js";
-import { conclude, print, printError, printProblems } from "../terminal.js";
 
 /** `unifig setup` */
 export const setup: Command<{ provider?: string }> = {
@@ -36,6 +35,9 @@ export const setup: Command<{ provider?: string }> = {
         if (missing.length === 0)
           return conclude(outcome, {}, `${count(outcome.entries.length, "variable")}, nothing missing`);
         if (!canPrompt()) {
+          const same = printable(
+            `${flags.env ? ` --env ${shellWord(flags.env)}` : ""}${workspace.session.flags}`,
+          );
           for (const variable of missing)
             print(printable([variable.name, ...describe(variable)].filter(Boolean).join("  ")));
           printProblems(
@@ -43,7 +45,7 @@ export const setup: Command<{ provider?: string }> = {
             outcome.problems.filter(({ code }) => code !== "missing_required"),
           );
           printError(
-            `${count(missing.length, "variable")} missing. Run unifig setup in a terminal, or pipe each value to unifig set NAME.`,
+            `${count(missing.length, "variable")} missing. Run unifig setup${same} in a terminal, or pipe each value to unifig set NAME${same}.`,
           );
           return 1;
         }
@@ -58,7 +60,7 @@ export const setup: Command<{ provider?: string }> = {
           announce(destination);
           // A plain string may hold a password whatever it is called.
           const hidden =
-            declaredSecret(variable) ||
+            variable.secrecy.masked ||
             (variable.secret !== false && /^(?:url|dsn|json|map|yaml)$/.test(String(variable.type)));
           const text = await askFor(destination, hidden || /(?:URL|URI|DSN|STRING)$/.test(variable.name));
           if (text !== undefined) await storeValue(destination, text, workspace);

@@ -1,9 +1,9 @@
 import type { Location } from "../../problems/problem.js";
+import { GENERATED_HEADER } from "../../project/output.js";
+import { bytesOf, filesUnder } from "../../project/walk.js";
 import { decode } from "../../text/decode.js";
 import { locator } from "../../text/locate.js";
 import { shownPath } from "../../text/paths.js";
-import { GENERATED_HEADER } from "../write.js";
-import { bytesOf, filesUnder } from "./files.js";
 import { JAVASCRIPT, JS_ENV, LANGUAGES, type Language } from "./languages.js";
 import { handsToSchema, schemaKeys } from "./schemas.js";
 

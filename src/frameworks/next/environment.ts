@@ -2,7 +2,7 @@
 import { readSupplied, recordOf, SUPPLIED } from "../../load/supplied.js";
 import { moduleCache } from "../../node.js";
 import { own, propertiesOf } from "../../records.js";
-import type { Entry } from "../../resolve/session.js";
+import type { Entry } from "../../resolve/entry.js";
 import { PLACED } from "./names.js";
 
 type Environment = Record<string, string | undefined>;

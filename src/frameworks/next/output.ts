@@ -1,36 +1,20 @@
 // What a Next.js build ships.
 import { existsSync, readFileSync, rmSync, writeSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
-import { fileName } from "../../../providers/age/file.js";
-import { cascade } from "../../../providers/dotenv/files.js";
-import { environmentsOf } from "../../cli/describe.js";
-import { planEveryEnvironment } from "../../cli/environments.js";
-import type { Loaded } from "../../cli/project.js";
-import { filesUnder } from "../../cli/source/files.js";
-import { BUILT_IN } from "../../load/origin.js";
+import { basename, join, relative, resolve } from "node:path";
 import { UnifigError } from "../../problems/error.js";
+import { environmentsOf, filesOf, planEveryEnvironment } from "../../project/environments.js";
+import type { Loaded, Project } from "../../project/open.js";
+import { filesUnder } from "../../project/walk.js";
 import { portablePath } from "../../text/paths.js";
 import { refuseLeaks } from "../project.js";
 
-/** The dotenv and age files that a deployed server may read, relative to `root`; never a developer's own. */
-export function filesToShip({ manifest, session }: Loaded, root: string): string[] {
+/** The providers' files that a deployed server may read, relative to `root`; never a developer's own. */
+export function filesToShip({ manifest, session }: Loaded, project: Project, root: string): string[] {
   const deployed = environmentsOf(manifest).filter((env) => env !== "development" && env !== "test");
-  const { all } = planEveryEnvironment(manifest, { origin: { providers: BUILT_IN }, options: {} }, [
-    session.plan.selected,
-    ...deployed,
-  ]);
-  const names = all.flatMap(({ plan, instances }) =>
-    [...instances.values()].flatMap(({ kind, fixed }) =>
-      kind === "dotenv"
-        ? cascade(fixed.options, plan.env)
-        : kind === "age"
-          ? fileName(fixed.options, plan.env)
-          : [],
-    ),
-  );
-  const paths = names.map((name) => resolve(session.dir, name.replace(/\?$/, "")));
+  const { all } = planEveryEnvironment(manifest, project, [session.plan.selected, ...deployed]);
+  const paths = all.flatMap(({ instances }) => filesOf(instances.values(), session.dir));
   return [...new Set(paths)]
-    .filter((path) => !path.endsWith(".local") && existsSync(path))
+    .filter((path) => !/(?:^|\.)local(?:\.\w+)?$/.test(basename(path)) && existsSync(path))
     .map((path) => portablePath(root, path));
 }
 

@@ -1,11 +1,11 @@
 import { existsSync, utimesSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import type { Loaded } from "../../cli/project.js";
-import { POLL } from "../../cli/reloading.js";
-import { collectingErrors, printError } from "../../cli/terminal.js";
-import { contentOf, writeAtomically } from "../../cli/write.js";
 import { callerOf } from "../../load/locate.js";
 import { UnifigError } from "../../problems/error.js";
+import type { Loaded } from "../../project/open.js";
+import { contentOf, writeAtomically } from "../../project/output.js";
+import { POLL } from "../../project/tracker.js";
+import { printError } from "../../terminal.js";
 import { portablePath } from "../../text/paths.js";
 import { BUILDING } from "../modules.js";
 import {
@@ -58,21 +58,15 @@ async function loadAndPlace({ project, env }: Target, offline: boolean): Promise
 }
 
 async function build(target: Target, config: NextConfig): Promise<NextConfig> {
-  const { root } = target;
-  // Next reads its config again in its workers, which have nothing new to say.
-  const isFirst = !process.env[BUILDING];
+  const { root, project } = target;
   process.env[BUILDING] = "1";
-  const messages: string[] = [];
-  const loaded = await collectingErrors(messages, async () => {
-    const result = await loadAndPlace(target, true);
-    writeState(target, { code: publicModuleFor(result) });
-    if (config.output === "standalone" && !hasInstrumentation(root))
-      printError(
-        "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
-      );
-    return result;
-  }).finally(() => isFirst && printError(messages.join("")));
-  return withBuildSteps(config, filesToShip(loaded, root), async ({ distDir }) =>
+  const loaded = await loadAndPlace(target, true);
+  writeState(target, { code: publicModuleFor(loaded, project) });
+  if (config.output === "standalone" && !hasInstrumentation(root))
+    project.say(
+      "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
+    );
+  return withBuildSteps(config, filesToShip(loaded, project.project, root), async ({ distDir }) =>
     scanAtExit(loaded, root, resolve(root, distDir), config.output === "export"),
   );
 }
@@ -82,7 +76,7 @@ async function develop(target: Target): Promise<void> {
   async function refresh(): Promise<void> {
     try {
       loaded = await loadAndPlace(target, false);
-      writeState(target, { code: publicModuleFor(loaded) }, Date.now());
+      writeState(target, { code: publicModuleFor(loaded, target.project) }, Date.now());
     } catch (error) {
       if (!(error instanceof UnifigError)) throw error;
       printError(error.message);
@@ -119,7 +113,8 @@ async function configure(
     return config;
 
   const env = ownEnvironment().UNIFIG_ENV?.trim() || (isDevelopment ? "development" : "production");
-  const project = openFrameworkProject(root, options);
+  // A build reads its config again in its workers, which have nothing new to say.
+  const project = openFrameworkProject(root, options, process.env[BUILDING] ? () => {} : printError);
   const target = { root, env, project, stateFile: join(root, "node_modules/.cache/unifig", `${phase}.json`) };
   if (isServer) {
     if (isFirstTime(`start ${root}`))

@@ -1,13 +1,16 @@
 import { readFileSync } from "node:fs";
 import type { Outcome } from "../../../load/pipeline.js";
+import { failure } from "../../../problems/error.js";
 import { type Problem, printable, problem } from "../../../problems/problem.js";
-import { count } from "../../../problems/render.js";
+import { count, shellWord } from "../../../problems/render.js";
+import { openProject, type Project } from "../../../project/open.js";
 import { propertiesOf } from "../../../records.js";
+import { foundStep } from "../../../resolve/entry.js";
+import { conclude, printError } from "../../../terminal.js";
 import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
-import { type Command, JSON_FLAG } from "../../command.js";
-import { attempt, failure, openProject } from "../../project.js";
-import { conclude, printError } from "../../terminal.js";
+import { type Command, type Flags, JSON_FLAG } from "../../command.js";
+import { attempt } from "../../project.js";
 import { strayKeys } from "./stray-keys.js";
 
 function environmentFrom(path: string): Record<string, string | undefined> {
@@ -28,10 +31,10 @@ function environmentFrom(path: string): Record<string, string | undefined> {
 }
 
 /** The warning for values that a platform's environment lacks, and that dotenv files here made up for. */
-function onlyOnThisMachine({ entries, session }: Outcome<object>): Problem[] {
-  const names = entries.flatMap(({ variable, attempts, state }) =>
-    state === "set" && session?.instances.get(attempts.at(-1)?.provider ?? "")?.kind === "dotenv"
-      ? variable.name
+function onlyOnThisMachine({ entries }: Outcome<object>): Problem[] {
+  const names = entries.flatMap((entry) =>
+    entry.converted && foundStep(entry)?.instance?.provider.traits?.standsInForEnvironment
+      ? entry.variable.name
       : [],
   );
   if (names.length === 0) return [];
@@ -39,6 +42,9 @@ function onlyOnThisMachine({ entries, session }: Outcome<object>): Problem[] {
   const hint = "Unless those files are deployed too, set these on the platform";
   return [problem("suspect_value", message, { variable: names.length === 1 ? names[0] : undefined, hint })];
 }
+
+const setupLine = ({ env }: Flags, { origin }: Project): string =>
+  `unifig setup${env ? ` --env ${shellWord(env)}` : ""}${origin.flags}`;
 
 /** `unifig check` */
 export const check: Command<{ strict?: boolean; fromJson?: string }> = {
@@ -64,7 +70,7 @@ export const check: Command<{ strict?: boolean; fromJson?: string }> = {
       { ...project, options: { ...project.options, processEnv } },
       flags.env ?? process.env.UNIFIG_ENV,
     );
-    const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome, project.read) : [])];
+    const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome) : [])];
     const warnings = [...outcome.warnings, ...(processEnv ? onlyOnThisMachine(outcome) : [])];
     const status = conclude(
       { ...outcome, problems, warnings },
@@ -72,9 +78,7 @@ export const check: Command<{ strict?: boolean; fromJson?: string }> = {
       `${count(outcome.entries.length, "variable")}, no problems`,
     );
     if (!flags.json && problems.some(({ code }) => code === "missing_required"))
-      printError(
-        printable(`To be asked for what is missing: unifig setup${flags.env ? ` --env ${flags.env}` : ""}`),
-      );
+      printError(printable(`To be asked for what is missing: ${setupLine(flags, project)}`));
     return status;
   },
 };

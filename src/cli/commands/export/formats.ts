@@ -4,9 +4,10 @@ import { Document, visit } from "yaml";
 import { portableSpelling } from "../../../../providers/dotenv/spelling.js";
 import { jsonSafe } from "../../../config/shown.js";
 import { unicodeEscape } from "../../../problems/problem.js";
+import { shellQuoted } from "../../../problems/render.js";
 import { propertiesOf } from "../../../records.js";
+import type { Entry } from "../../../resolve/entry.js";
 import { holdsSecret } from "../../../resolve/sensitive.js";
-import type { Entry } from "../../../resolve/session.js";
 import { isRunnerOwned } from "./github.js";
 
 /** A variable that has a value. */
@@ -75,9 +76,6 @@ function notText({ text }: Exported): string | undefined {
   if (text.includes("\0")) return "holds a NUL character";
   return /\p{Surrogate}/u.test(text) ? "holds half of a Unicode character" : undefined;
 }
-
-/** A text as one word of a shell line. */
-export const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 const K8S_LIMIT = 2 ** 20;
 const DOCKER_LINE_LIMIT = 65_535;

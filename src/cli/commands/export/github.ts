@@ -1,6 +1,5 @@
+import type { Entry } from "../../../resolve/entry.js";
 import { sensitiveOf } from "../../../resolve/sensitive.js";
-import type { Entry } from "../../../resolve/session.js";
-import { declaredSecret } from "../../../secrets/names.js";
 import { isCommonplace, isTrivial, partsOf } from "../../../secrets/parts.js";
 
 const RUNNER_OWNED =
@@ -15,7 +14,7 @@ function masksOf(entry: Entry): string[] {
   if (!sensitive) return [];
   const { certain, inner } = partsOf(sensitive);
   // A job output that holds any mask is dropped, so a port that is secret only for being in a store gets none.
-  const isHarmless = entry.secret && !declaredSecret(entry.variable) ? isTrivial : isCommonplace;
+  const isHarmless = entry.secret && !entry.variable.secrecy.masked ? isTrivial : isCommonplace;
   const lines = certain.flatMap((text) => text.split(/[\r\n]/)).map((line) => line.trim());
   return [
     ...lines.filter((line) => !isHarmless(line)),

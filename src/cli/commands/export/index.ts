@@ -1,12 +1,12 @@
 import { appendFileSync, fstatSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { UnifigError } from "../../../problems/error.js";
+import { failure, UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
+import { writeAtomically } from "../../../project/output.js";
 import { propertiesOf } from "../../../records.js";
+import { print, printError, wrongUsage } from "../../../terminal.js";
 import { type Command, OUT_FLAG } from "../../command.js";
-import { failure, loadProject } from "../../project.js";
-import { print, printError, wrongUsage } from "../../terminal.js";
-import { writeAtomically } from "../../write.js";
+import { loadProject } from "../../project.js";
 import { exportedFrom, FORMATS, type Format } from "./formats.js";
 import { githubMasks } from "./github.js";
 

@@ -1,5 +1,5 @@
 import { holdsCredentials, looksGenerated } from "../../../secrets/credentials.js";
-import { endsSecret, namesSecret, soundsSecret } from "../../../secrets/names.js";
+import { secrecyOf } from "../../../secrets/names.js";
 import { printsBack } from "../../../text/numbers.js";
 import { literal } from "../../../types/rules.js";
 import { TYPES } from "../../../types/table.js";
@@ -80,11 +80,12 @@ export function isSecret({ name, values, samples, reads }: Evidence): boolean {
   // A public key or a DSN is meant for browsers; a password under such a name is a mistake to keep visible.
   if (isPublicName(name))
     return (
-      (namesSecret(name) && !/KEY|TOKEN/.test(name.replace(/(?:SECRET|PRIVATE)_(?:KEY|TOKEN)/, ""))) ||
+      (secrecyOf({ name }).itself &&
+        !/KEY|TOKEN/.test(name.replace(/(?:SECRET|PRIVATE)_(?:KEY|TOKEN)/, ""))) ||
       values.some((text) => /:\/\/[^/@]*:[^/@]+@/.test(text))
     );
   return (
-    namesSecret(name) ||
+    secrecyOf({ name }).itself ||
     [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])].some(isSensitive)
   );
 }
@@ -114,7 +115,9 @@ export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
   const secret = isSecret(evidence);
   const fallbacks = reads.flatMap(({ fallback }) => fallback ?? []).filter(isFilled);
   const seen = [...values, ...samples].filter(isFilled);
-  const type = endsSecret(name) ? undefined : typeOf(name, [...seen, ...fallbacks], seen.length > 0);
+  const type = secrecyOf({ name }).staysText
+    ? undefined
+    : typeOf(name, [...seen, ...fallbacks], seen.length > 0);
   // A secret's fallback in the code is one for development, so a secret that .env sets stays required.
   const copes = !secret && reads.length > 0 && reads.every((read) => read.guarded);
   // The loader stops at a blank, where Unifig would go on to the next file.
@@ -129,7 +132,7 @@ export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
       (secret && type !== "url" && type !== "json") || (isSwitchedOff && type !== "url") ? undefined : type,
     optional: !everywhere || copes || undefined,
     allowEmpty: isSwitchedOff || undefined,
-    secret: secret || (soundsSecret(name) && !isPublicName(name) ? false : undefined),
+    secret: secret || (secrecyOf({ name }).masked && !isPublicName(name) ? false : undefined),
     public: (isPublicName(name) && !secret) || undefined,
     description: description?.replaceAll("\n", " "),
     // One file's fallback is no default: other code may rely on the variable being unset.

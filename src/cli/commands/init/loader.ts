@@ -1,10 +1,10 @@
 // Which dotenv files a project loads today, and whether their references are expanded.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { contentOf } from "../../../project/output.js";
 import { propertiesOf } from "../../../records.js";
 import { tryJson } from "../../../text/json.js";
 import type { SourceFile } from "../../source/reads.js";
-import { contentOf } from "../../write.js";
 
 /** The options that read the files as the project's loader does. */
 export interface Loader {

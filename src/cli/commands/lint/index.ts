@@ -1,11 +1,11 @@
 import { hiddenTypes } from "../../../load/call.js";
-import { distinct, type Problem, printable, type Report } from "../../../problems/problem.js";
+import { distinct, type Problem, printable } from "../../../problems/problem.js";
 import { count } from "../../../problems/render.js";
+import { planEveryEnvironment } from "../../../project/environments.js";
+import { checkManifest, openProject } from "../../../project/open.js";
 import { append } from "../../../records.js";
+import { conclude } from "../../../terminal.js";
 import { type Command, JSON_FLAG } from "../../command.js";
-import { planEveryEnvironment } from "../../environments.js";
-import { openProject } from "../../project.js";
-import { conclude } from "../../terminal.js";
 import { valueProblems } from "./values.js";
 import { literalSecrets, misspeltEnvironments, reservedKeys, unused } from "./warnings.js";
 
@@ -31,13 +31,11 @@ export const lint: Command<{ strict?: boolean }> = {
 
   async run(flags) {
     const project = await openProject(flags);
-    const title = project.origin.label;
-    const report: Report = { problems: [], warnings: [] };
-    const read = project.origin.read(project.options, process.cwd(), report);
-    if (!read || report.problems.length > 0)
-      return conclude({ ...report, title, problems: distinct(report.problems) }, flags, "");
+    const { read, ...report } = checkManifest(project);
+    if (!read) return conclude(report, flags, "");
 
-    const { manifest, dir } = read;
+    const { title } = report;
+    const { manifest } = read;
     const { all, problems: unbound } = planEveryEnvironment(
       manifest,
       project,
@@ -45,10 +43,7 @@ export const lint: Command<{ strict?: boolean }> = {
     );
     const problems = new Map<string, Problem[]>();
     for (const bound of all)
-      problems.set(
-        bound.plan.env,
-        await valueProblems(manifest, dir, project, flags.env ?? bound.plan.env, bound),
-      );
+      problems.set(bound.plan.env, await valueProblems(project, read, bound.plan.selected));
     const secrets = acrossEnvironments(
       new Map(all.map((bound) => [bound.plan.env, [...literalSecrets(bound), ...reservedKeys(bound)]])),
     );

@@ -1,42 +1,31 @@
-import type { Manifest, Variable } from "../../../manifest/manifest.js";
-import type { Planned } from "../../../manifest/plan.js";
+import { DEFAULT_CHAIN, type Plan, type Planned } from "../../../manifest/plan.js";
+import type { Read } from "../../../manifest/read.js";
 import type { Problem } from "../../../problems/problem.js";
-import type { Provider } from "../../../provider.js";
-import type { PlannedEnvironment } from "../../environments.js";
-import { attempt, type Project } from "../../project.js";
-
-const OUTSIDE = "(outside)";
-const outside: Provider = { read: () => [] };
+import { type Project, tryLoad } from "../../../project/open.js";
 
 /** The problems that one environment has whatever its providers hold. */
-export async function valueProblems(
-  manifest: Manifest,
-  dir: string,
-  project: Project,
-  env: string,
-  { plan }: PlannedEnvironment,
-): Promise<Problem[]> {
-  async function resolve(variant: Manifest): Promise<Problem[]> {
-    const origin = { ...project.origin, read: () => ({ manifest: variant, dir }) };
-    const options = { ...project.options, providers: { ...project.options.providers, [OUTSIDE]: outside } };
-    // Skipped providers leave a variable unknown rather than missing.
-    return (await attempt({ origin, options }, env, { skips: ({ isLocal }) => !isLocal })).problems;
-  }
+export async function valueProblems(project: Project, read: Read, env: string): Promise<Problem[]> {
+  // A provider that is skipped leaves a variable unknown rather than missing.
+  const asPlanned = await tryLoad(project, env, {
+    read,
+    skips: ({ provider }) => !provider.traits?.manifest,
+  });
 
   // A value may be out of its chain's reach, and a default behind a value, so each is also tried on its own.
-  const trying = (change: (variable: Planned) => Partial<Variable>): Manifest => ({
-    ...manifest,
-    variables: plan.variables.map((variable) => ({
-      ...variable,
-      envs: undefined,
+  async function alone(change: (variable: Planned) => Partial<Planned>): Promise<Problem[]> {
+    const chain = DEFAULT_CHAIN.slice(-1);
+    const own = (each: Planned): Planned => ({
+      ...each,
       keys: undefined,
-      providers: [OUTSIDE, "local"],
-      ...change(variable),
-    })),
-  });
-  return [
-    ...(await resolve(manifest)),
-    ...(await resolve(trying(() => ({})))),
-    ...(await resolve(trying((variable) => (variable.default ? { value: undefined } : {})))),
-  ];
+      providers: chain,
+      chain,
+      ...change(each),
+    });
+    const adjust = (plan: Plan): Plan => ({ ...plan, variables: plan.variables.map(own) });
+    const options = { ...project.options, deferMissing: true };
+    return (await tryLoad({ ...project, options }, env, { read, adjust })).problems;
+  }
+  const values = await alone(() => ({}));
+  const defaults = await alone((variable) => (variable.default ? { value: undefined } : {}));
+  return [...asPlanned.problems, ...values, ...defaults];
 }

@@ -1,15 +1,14 @@
+import { keysOf, reservedProblems, skippedAsNotSecret } from "../../../instances/keys.js";
 import { allLayers, allSettings, type Given, type Manifest } from "../../../manifest/manifest.js";
 import type { Planned } from "../../../manifest/plan.js";
 import { referencesIn } from "../../../manifest/template.js";
 import { type Problem, problem } from "../../../problems/problem.js";
 import { nearest } from "../../../problems/suggest.js";
+import type { PlannedEnvironment } from "../../../project/environments.js";
+import { environmentsOf } from "../../../project/environments.js";
 import { own } from "../../../records.js";
 import { isBlank } from "../../../resolve/answers.js";
-import { keysOf, reservedProblems, skippedAsNotSecret } from "../../../resolve/keys.js";
-import { declaredSecret, namesSecret } from "../../../secrets/names.js";
 import { partsOf } from "../../../secrets/parts.js";
-import { environmentsOf } from "../../describe.js";
-import type { PlannedEnvironment } from "../../environments.js";
 
 const isLiteral = (given: Given | undefined): given is Given =>
   given !== undefined && referencesIn(given.data).length === 0;
@@ -21,7 +20,7 @@ function secretDefault(variable: Planned): Problem[] {
   const isLocal = (env: string): boolean => /^(?:dev(?:elopment)?|local|test(?:ing)?|ci)$/.test(env);
   const layers = Object.entries(variable.envs ?? {}).filter(([, settings]) => settings.default === given);
   if (only?.every(isLocal) || (layers.length > 0 && layers.every(([env]) => isLocal(env)))) return [];
-  if (!(variable.secret ?? (namesSecret(name) || hasCredentials(given)))) return [];
+  if (!(variable.secret ?? (variable.secrecy.itself || hasCredentials(given)))) return [];
   const hint = "Move the default under envs.development, or set secret: false";
   const about = { variable: name, location: given.at, hint };
   return [
@@ -41,11 +40,11 @@ export function literalSecrets({ plan, instances }: PlannedEnvironment): Problem
   const values = plan.variables.flatMap((variable) => {
     const { name, chain, active } = variable;
     const store = chain.find((each) => instances.get(each)?.provider.remote);
-    const reached = chain.some((each) => instances.get(each)?.isLocal);
+    const reached = chain.some((each) => instances.get(each)?.provider.traits?.manifest);
     const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
     if (!active || !given || isBlank(given.data)) return [];
     if (!store) return secretDefault(variable);
-    if (!(variable.secret ?? (declaredSecret(variable) || hasCredentials(given)))) return [];
+    if (!(variable.secret ?? (variable.secrecy.masked || hasCredentials(given)))) return [];
     const hint = "Move the value under envs.development, or set secret: false";
     return problem(
       "literal_secret",
@@ -71,9 +70,9 @@ export function literalSecrets({ plan, instances }: PlannedEnvironment): Problem
 export function unused(manifest: Manifest, all: readonly PlannedEnvironment[]): Problem[] {
   const instances = all.flatMap((bound) => [...bound.instances.values()]);
   const effective = new Set(
-    instances.flatMap(({ given, isLocal, fixed }) =>
+    instances.flatMap(({ given, provider, fixed }) =>
       Object.entries(given).flatMap(([option, each]) =>
-        option === "prefix" && (isLocal || fixed.shown.bundle) ? [] : each,
+        option === "prefix" && (provider.traits?.manifest || fixed.shown.bundle) ? [] : each,
       ),
     ),
   );
@@ -109,7 +108,7 @@ function idleOverrides(manifest: Manifest, all: readonly PlannedEnvironment[]): 
   return manifest.variables.flatMap(({ name, envs = {} }, index) => {
     const reached = all.map(({ plan, instances }) => {
       const variable = plan.variables[index];
-      const hasLocal = variable?.chain.some((each) => instances.get(each)?.isLocal);
+      const hasLocal = variable?.chain.some((each) => instances.get(each)?.provider.traits?.manifest);
       const isMasked = hasLocal && isLiteral(variable?.value) && !isBlank(variable?.value?.data);
       return { variable, value: hasLocal, default: !isMasked };
     });

@@ -1,6 +1,6 @@
 import { SECRET_REFERENCE } from "../../../../providers/aws/ssm.js";
 import { printable } from "../../../problems/problem.js";
-import { printError } from "../../terminal.js";
+import { printError } from "../../../terminal.js";
 import { type Asked, sorted } from "./keys.js";
 
 /** The partitions beside `aws`, by how their regions' names begin; a test holds this to the SDK's table. */

@@ -1,6 +1,6 @@
 import { secretName } from "../../../../providers/gcp/transport.js";
-import { printError } from "../../terminal.js";
-import { shellQuoted } from "../export/formats.js";
+import { shellQuoted } from "../../../problems/render.js";
+import { printError } from "../../../terminal.js";
 import { type Asked, sorted } from "./keys.js";
 
 function gcloudCommand(resource: string, role: string, member: string | undefined): string {

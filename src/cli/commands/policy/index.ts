@@ -1,7 +1,8 @@
 import { UnifigError } from "../../../problems/error.js";
-import type { Command } from "../../command.js";
-import { attempt, type Flags, openProject } from "../../project.js";
-import { printError, printJson, wrongUsage } from "../../terminal.js";
+import { openProject } from "../../../project/open.js";
+import { printError, printJson, wrongUsage } from "../../../terminal.js";
+import type { Command, Flags } from "../../command.js";
+import { attempt } from "../../project.js";
 import { awsPolicy } from "./aws.js";
 import { gcpBindings } from "./gcp.js";
 import { askable } from "./keys.js";

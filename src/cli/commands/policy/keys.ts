@@ -1,10 +1,10 @@
+import { keysOf, reservedBy, skippedAsNotSecret } from "../../../instances/keys.js";
 import type { Outcome } from "../../../load/pipeline.js";
 import { templatesIn } from "../../../manifest/template.js";
+import { failure } from "../../../problems/error.js";
+import { optionsAfterLoad } from "../../../project/environments.js";
 import { isBlank } from "../../../resolve/answers.js";
-import { keysOf, reservedBy, skippedAsNotSecret } from "../../../resolve/keys.js";
 import type { Session } from "../../../resolve/session.js";
-import { optionsAfterLoad } from "../../describe.js";
-import { failure } from "../../project.js";
 
 /** A key that a provider can be asked for. */
 export interface Asked {
@@ -25,7 +25,7 @@ export function askable(outcome: Outcome<object>, session: Session): Asked[] {
     const data = variable.value?.data;
     const sure =
       !isBlank(data, variable.allowEmpty) && !templatesIn(data).some((text) => text.includes(":-"));
-    const end = sure ? chain.findIndex(({ isLocal }) => isLocal) : -1;
+    const end = sure ? chain.findIndex(({ provider }) => provider.traits?.manifest) : -1;
     return (end < 0 ? chain : chain.slice(0, end)).flatMap((instance) => {
       if (!instance.provider.remote || instance.needs.includes(variable.name)) return [];
       const configured = optionsAfterLoad(outcome, instance);

@@ -1,7 +1,7 @@
+import { openProject } from "../../../project/open.js";
+import { wrongUsage } from "../../../terminal.js";
 import { parseDuration } from "../../../types/numbers.js";
 import type { Command } from "../../command.js";
-import { openProject } from "../../project.js";
-import { wrongUsage } from "../../terminal.js";
 import { prepare, type RunFlags } from "./launch.js";
 import { startProgram } from "./program.js";
 import { supervise } from "./supervise.js";

@@ -1,14 +1,17 @@
+import type { ProviderInstance } from "../../../instances/instance.js";
 import type { Run } from "../../../load/pipeline.js";
 import type { Plan } from "../../../manifest/plan.js";
+import { narrow } from "../../../project/narrow.js";
+import { type Loaded, loadedFrom, type Project } from "../../../project/open.js";
+import { passedOn } from "../../../project/passthrough.js";
+import { environmentOf } from "../../../project/process-env.js";
 import { own } from "../../../records.js";
 import { sensitiveOf } from "../../../resolve/sensitive.js";
-import { declaredSecret } from "../../../secrets/names.js";
 import { patternsOf } from "../../../secrets/redact.js";
-import { narrow } from "../../narrow.js";
-import { passedOn } from "../../passthrough.js";
-import { environmentOf } from "../../process-env.js";
-import { attempt, type Flags, type Loaded, type Project, settle } from "../../project.js";
-import { withoutOthers } from "./only.js";
+import { printError, reportText } from "../../../terminal.js";
+import type { Flags } from "../../command.js";
+import { attempt } from "../../project.js";
+import { environmentReaders, withoutOthers } from "./only.js";
 import type { Launch } from "./program.js";
 import { redactingStreams } from "./redact.js";
 
@@ -20,29 +23,38 @@ export interface RunFlags extends Flags {
   readonly interval?: string;
 }
 
-/** Loads the config and works out how to start the program with it; throws its problems. */
+/** Loads the config and works out how to start the program with it; throws its problems, and hands the rest to `say`. */
 export async function prepare(
   project: Project,
   flags: RunFlags,
   more: Partial<Run<object>> = {},
+  say: (text: string) => void = printError,
 ): Promise<Launch & { loaded: Loaded }> {
   const { only } = flags;
-  let selection: { whole: Plan; handed: ReadonlySet<string> } | undefined;
+  let selection: { whole: Plan; readers: ProviderInstance[]; handed: ReadonlySet<string> } | undefined;
   function adjust(whole: Plan): Plan {
     if (only === undefined) return whole;
-    const { plan, handed } = narrow(whole, only);
-    selection = { whole, handed };
+    const readers = environmentReaders(project, whole);
+    const { plan, handed } = narrow(
+      whole,
+      only,
+      readers.flatMap(({ needs }) => needs),
+    );
+    selection = { whole, readers, handed };
     return plan;
   }
-  const loaded = settle(await attempt(project, flags.env, { ...more, adjust }), project);
+  const outcome = await attempt(project, flags.env, { ...more, adjust });
+  if (outcome.warnings.length > 0) say(reportText(outcome.title, [], outcome.warnings));
+  const loaded = loadedFrom(outcome);
 
   const entries = loaded.entries.filter(({ variable }) => selection?.handed.has(variable.name) ?? true);
-  const extra = selection ? new Map() : passedOn(loaded);
-  const { processEnv, supplied } = loaded.session;
+  const { values: extra = new Map(), warnings = [], notices = [] } = selection ? {} : passedOn(loaded);
+  for (const text of [reportText(loaded.title, [], warnings), ...notices]) if (text) say(text);
+  const { processEnv } = loaded.session;
   const session = selection
     ? {
         ...loaded.session,
-        processEnv: withoutOthers(processEnv, selection.whole, selection.handed, supplied),
+        processEnv: withoutOthers(loaded, selection.whole, selection.readers, selection.handed),
       }
     : loaded.session;
   // So that a child that loads the manifest itself gets the same environment.
@@ -53,7 +65,7 @@ export async function prepare(
     ...loaded.entries.flatMap((entry) => sensitiveOf(entry) ?? []),
     // A secret of another environment can still be inherited.
     ...loaded.entries.flatMap(({ variable }) =>
-      !variable.active && declaredSecret(variable)
+      !variable.active && variable.secrecy.masked
         ? { secret: true, texts: [own(processEnv, variable.name) ?? ""] }
         : [],
     ),

@@ -3,7 +3,7 @@ import type { Readable, Transform } from "node:stream";
 import spawn from "cross-spawn";
 import { printable } from "../../../problems/problem.js";
 import { propertiesOf } from "../../../records.js";
-import { printError } from "../../terminal.js";
+import { printError } from "../../../terminal.js";
 
 /** How to start a program. */
 export interface Launch {

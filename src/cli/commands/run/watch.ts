@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { providerPool } from "../../../instances/pool.js";
 import { SUPPLIED } from "../../../load/supplied.js";
 import { UnifigError } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
-import { providerPool } from "../../../resolve/pool.js";
-import { openProject } from "../../project.js";
-import { fileTracker, POLL } from "../../reloading.js";
-import { collectingErrors, printError } from "../../terminal.js";
+import { openProject } from "../../../project/open.js";
+import { fileTracker, POLL } from "../../../project/tracker.js";
+import { printError } from "../../../terminal.js";
 import { prepare, type RunFlags } from "./launch.js";
 import { type Launch, startProgram } from "./program.js";
 import { supervise } from "./supervise.js";
@@ -20,26 +20,31 @@ type Prepared = Awaited<ReturnType<typeof prepare>>;
 
 /** Loads again and again, and notes which files each load rested on. */
 interface Reloader {
-  load(refreshes?: Prepared): Promise<Prepared>;
+  load(say: (text: string) => void, refreshes?: Prepared): Promise<Prepared>;
   filesChanged(): boolean;
   close(): void;
 }
 
 async function reloader(flags: RunFlags): Promise<Reloader> {
   const files = fileTracker();
-  const opened = await openProject(flags, false, files.read);
+  const opened = await openProject({ ...flags, readText: files.read });
   const stop = new AbortController();
   const project = { ...opened, options: { ...opened.options, signal: stop.signal } };
   const pool = providerPool(project.origin.providers, project.options.providers);
 
   return {
-    async load(refreshes) {
+    async load(say, refreshes) {
       files.reset();
-      const next = await prepare(project, flags, {
-        pool,
-        refreshes: refreshes?.loaded.manifest,
-        ...(refreshes && { onWait: undefined }),
-      });
+      const next = await prepare(
+        project,
+        flags,
+        {
+          pool,
+          refreshes: refreshes?.loaded.manifest,
+          ...(refreshes && { onWait: undefined }),
+        },
+        say,
+      );
       files.note(next.loaded);
       return next;
     },
@@ -62,10 +67,10 @@ export async function runWatching(
   let over = false;
 
   /** Says what a load has to say only if the one before did not. */
-  async function quietly<T>(work: () => Promise<T>): Promise<T> {
+  async function quietly<T>(work: (say: (text: string) => void) => Promise<T>): Promise<T> {
     const lines: string[] = [];
     try {
-      return await collectingErrors(lines, work);
+      return await work((text) => void lines.push(text.replace(/(?<!\n)$/, "\n")));
     } finally {
       if (!over && lines.join("") !== said) printError(lines.join(""));
       said = lines.join("");
@@ -73,10 +78,10 @@ export async function runWatching(
   }
 
   try {
-    const first = await quietly(() => source.load());
-    const keepRunning = (error: unknown): undefined => {
+    const first = await quietly((say) => source.load(say));
+    const keepRunning = (error: unknown, say: (text: string) => void): undefined => {
       if (!(error instanceof UnifigError)) throw error;
-      printError(`${error.message}\n\nunifig: the program keeps running on the last valid values`);
+      say(`${error.message}\n\nunifig: the program keeps running on the last valid values`);
     };
 
     /** The next valid environment that differs from `env`; nothing once the program has ended. */
@@ -85,7 +90,9 @@ export async function runWatching(
         if (Date.now() < due && !source.filesChanged()) continue;
         // An editor may write a file in two steps.
         await sleep(50);
-        const next = await quietly(() => source.load(first).catch(keepRunning));
+        const next = await quietly((say) =>
+          source.load(say, first).catch((error) => keepRunning(error, say)),
+        );
         due = Date.now() + interval;
         if (next && changedNames(env, next.env).length > 0) return next;
       }

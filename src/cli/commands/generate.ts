@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { generatedFiles, isCurrent, writeChanged } from "../../generate/files.js";
+import { failure } from "../../problems/error.js";
+import { printable } from "../../problems/problem.js";
+import { openProject } from "../../project/open.js";
+import { print, wrongUsage } from "../../terminal.js";
+import type { Command } from "../command.js";
+import { readProject } from "../project.js";
+
+/** `unifig generate` */
+export const generate: Command<{ out?: string; check?: boolean }> = {
+  usage: "generate",
+  summary: "write a typed module that needs no YAML at run time",
+  example: "generate --out src/unifig.gen.ts",
+  flags: [
+    {
+      flags: "-o, --out <path>",
+      description: "a .ts file, or .mjs for JavaScript with declarations (default: unifig.gen.ts)",
+    },
+    { flags: "--check", description: "write nothing, and fail if the module is stale" },
+  ],
+
+  async run(flags) {
+    if (flags.out !== undefined && !/(?<!\.d)\.(?:[cm]?ts|mjs)$/.test(flags.out))
+      return wrongUsage("--out must end in .ts, .mts, .cts or .mjs");
+    // Portable, so that the output is the same wherever the command is run.
+    const project = await openProject({ ...flags, portable: true });
+    const files = generatedFiles(project, readProject(project), flags.out);
+    const [stale] = (flags.check && files.find((file) => !isCurrent(file))) || [];
+    if (stale)
+      throw failure(
+        "invalid_manifest",
+        `${stale} is ${existsSync(stale) ? "stale" : "missing"}`,
+        "Run the same command without --check",
+      );
+    const written = flags.check ? [] : writeChanged(files);
+    for (const file of files)
+      print(printable(written.includes(file) ? `Wrote ${file[0]}` : `${file[0]} is up to date`));
+    return 0;
+  },
+};

@@ -1,0 +1,150 @@
+import { type Lines, type Problem, problem } from "../problems/problem.js";
+import { type Entry, foundStep, type Step } from "../resolve/entry.js";
+import { holdsSecret } from "../resolve/sensitive.js";
+import { holdsCredentials } from "../secrets/credentials.js";
+import type { Converted } from "../types/type.js";
+import { isQuoted, SERVICE_LINK, unresolvedBy } from "./damage.js";
+import { oneLine } from "./messages.js";
+
+type Warning = readonly [message: string, hint: Lines];
+
+/** Whether a step read one of the project's own plain files. */
+const isInFile = ({ instance, remote }: Step): boolean =>
+  !remote && instance?.provider.traits?.files !== undefined;
+
+/** Whether a step read the manifest or such a file, where a developer's own values are. */
+const isWrittenDown = (step: Step): boolean => step.setting !== undefined || isInFile(step);
+
+function ofSecret({ variable }: Entry, text: string, found: Step): Warning | undefined {
+  const keep = "It is kept as it is. Set trim: true to drop it, or trim: false if it belongs there";
+  if (variable.trim === undefined && text !== "") {
+    if (text.indexOf("\n") === text.length - 1) return ["ends in a new line", keep];
+    if (text.endsWith("\r"))
+      return ["ends in a carriage return (CR), as a file with Windows line ends leaves one", keep];
+  }
+  // In a dotenv file or the manifest, quotes survive only inside other quotes, which is deliberate.
+  if (isQuoted(text) && (!found.location || (found.secret && !found.remote && !isWrittenDown(found)))) {
+    return [
+      "is in quotes, which are part of its value",
+      "docker --env-file keeps quotes; remove them at the source",
+    ];
+  }
+  return undefined;
+}
+
+function ofText(entry: Entry, { raw, value }: Converted, found: Step): Warning | undefined {
+  const tool = unresolvedBy(raw);
+  if (tool) return [`holds ${tool.what}, not its value`, tool.hint];
+  if (typeof value !== "string") {
+    const isOctal = raw[0] === "0" && /^0+[1-7][0-7]+$/.test(raw) && entry.variable.type !== "port";
+    return isOctal && Number(raw) === Number(value)
+      ? [
+          "starts with 0, but is read as decimal, not octal",
+          "Remove the 0, or make it a string and parse it yourself",
+        ]
+      : undefined;
+  }
+  if (value[0] === "-" && /^-----BEGIN [^\n]*\\n[^\n]*\n?$/.test(value)) {
+    return [
+      "is a PEM key whose line breaks are still written \\n",
+      "Use real line breaks; in a dotenv file, double quotes turn \\n into one",
+    ];
+  }
+  if (
+    value[0] === "t" &&
+    entry.variable.type === "string" &&
+    found.key.shown.endsWith("_PORT") &&
+    SERVICE_LINK.test(value)
+  ) {
+    return [
+      "is the tcp:// address that Kubernetes sets for a Service",
+      "Rename the variable, or set enableServiceLinks: false",
+    ];
+  }
+  return entry.secret ? ofSecret(entry, value, found) : undefined;
+}
+
+/** Items that a list keeps whole, though their writer meant otherwise. */
+function ofList({ variable }: Entry, { raw, value }: Converted): Warning | undefined {
+  if (variable.type !== "list" || !Array.isArray(value) || /^\s*\[/.test(raw)) return undefined;
+  const items = value.filter((item) => typeof item === "string");
+  const opened = items.findIndex((item) => /^["']/.test(item));
+  if (opened >= 0 && items.slice(opened).some((item) => item.endsWith(String(items[opened]?.[0]))))
+    return ["has items in quotes, which are part of them", "Remove the quotes, or write a JSON array"];
+  return items.some((item) => /^[a-z][\w+.-]*:\/\/[^\s;]*;\s*[a-z][\w+.-]*:\/\//i.test(item))
+    ? ["has an item that looks like several URLs joined by ;", 'Join them with commas, or set separator: ";"']
+    : undefined;
+}
+
+/** Why a step that came before the one that found the value should have ended the search, if it should. */
+function ofEarlier(step: Step, entry: Entry, found: Step): Warning | undefined {
+  const { provider, instance, outcome, skipped, setting } = step;
+  if (skipped === "secretsOnly" && isWrittenDown(found)) {
+    const hint = "Set secret: true to read it there, or secret: false";
+    if (entry.variable.secrecy.masked)
+      return found.setting && [`looks like a secret, but secretsOnly kept it from ${provider}`, hint];
+    return entry.variable.secret === undefined && !found.remote && hasOwnCredentials(entry, found)
+      ? [`has credentials from ${found.provider}, as secretsOnly kept it from ${provider}`, hint]
+      : undefined;
+  }
+  if (outcome !== "blank") return undefined;
+  const traits = instance?.provider.traits;
+  const message = `is blank in ${provider}, but a blank is skipped, so ${found.provider} supplies it`;
+  if (step.secret && !traits?.environmentNames && !isWrittenDown(step))
+    return [
+      message,
+      `Store a value in ${provider}, or remove it there; allowEmpty: true makes a blank a value`,
+    ];
+  // Platforms pass blanks for what is unset, so one of theirs counts only over a value in a file.
+  const isMeant = traits?.manifest
+    ? !setting && entry.variable.value?.data === ""
+    : !instance || (traits?.environmentNames && isInFile(found));
+  return isMeant ? [message, "Set allowEmpty: true to make an empty string a value"] : undefined;
+}
+
+/** Whether a value holds credentials that were written with it, and not brought in by a reference to a secret. */
+function hasOwnCredentials(entry: Entry, found: Step): boolean {
+  const written = found.setting && entry.variable[found.setting]?.data;
+  return typeof written === "string"
+    ? holdsCredentials(written.replace(/\$\{[^}]*\}/g, ""))
+    : holdsSecret(entry);
+}
+
+function warningFor(
+  { variable }: Entry,
+  found: Step,
+  [message, hint]: Warning,
+  location = found.location,
+): Problem {
+  const about = {
+    variable: variable.name,
+    provider: found.provider,
+    location: location ?? variable.at,
+    hint,
+  };
+  return problem("suspect_value", `${variable.name} ${message}`, about);
+}
+
+/** Adds the warnings about a variable that has a value. */
+export function valueWarnings(entry: Entry, converted: Converted, warnings: Problem[]): void {
+  const { variable, steps } = entry;
+  const found = foundStep(entry);
+  if (!found) return;
+  found.misfits?.forEach((name) => {
+    const hint = `Write \${${name}|url} to percent-encode it, and store ${name} unencoded`;
+    const message = `${variable.name} includes ${name}, whose characters change the meaning of the URL`;
+    warnings.push(
+      problem("suspect_value", message, { variable: variable.name, location: found.location, hint }),
+    );
+  });
+  if (variable.deprecated && found.provider !== "default") {
+    const advice = variable.deprecated !== true && oneLine(variable.deprecated);
+    warnings.push({ ...warningFor(entry, found, ["is deprecated", [advice]]), code: "deprecated" });
+  }
+  const suspect = ofText(entry, converted, found) ?? ofList(entry, converted);
+  if (suspect) warnings.push(warningFor(entry, found, suspect));
+  for (let index = 0, step = steps[0]; step && step !== found; step = steps[++index]) {
+    const earlier = step.outcome === "absent" ? undefined : ofEarlier(step, entry, found);
+    if (earlier) return void warnings.push(warningFor(entry, found, earlier, step.location));
+  }
+}

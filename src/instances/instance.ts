@@ -1,0 +1,117 @@
+import type { Options } from "../manifest/manifest.js";
+import type { Plan, Planned } from "../manifest/plan.js";
+import { type Location, type Problem, problem } from "../problems/problem.js";
+import { suggest } from "../problems/suggest.js";
+import type { Answer } from "../provider.js";
+import { own } from "../records.js";
+import { type Keyed, keyProblems, keysOf, reservedProblems, skippedAsNotSecret } from "./keys.js";
+import { namedBy, type ResolvedOptions, resolveOptions } from "./options.js";
+import type { ProviderPool } from "./pool.js";
+
+/** A name in a chain during one load: the provider and options that it stands for, and what it has answered. */
+export interface ProviderInstance extends Keyed {
+  readonly kind: string;
+  /** The options that are known before any variable is. */
+  readonly fixed: ResolvedOptions;
+  /** The variables that its options name. */
+  readonly needs: readonly string[];
+  /** Its options with those variables in them, once a look-up has needed them. */
+  configured?: ResolvedOptions;
+  /** Its answers so far, by `idOf`. */
+  readonly answers: Map<string, Answer>;
+  /** What the provider keeps from one call to the next, through `context.once`. */
+  readonly memory: Map<string, unknown>;
+}
+
+/** An instance, with the options to call it with. */
+export interface Configured {
+  readonly instance: ProviderInstance;
+  readonly configured: ResolvedOptions;
+}
+
+/** Where a provider looks, as ` (eu-west-1)`, or nothing. */
+export function placeOf({ provider, fixed, env }: ProviderInstance): string {
+  const words = provider.traits?.place?.(fixed.shown, env);
+  return words ? ` (${words})` : "";
+}
+
+/** The instance that a name stands for, with its options checked; `undefined` when there is no such provider. */
+export function instanceFor(
+  name: string,
+  all: Options,
+  env: string,
+  pool: ProviderPool,
+  problems: Problem[],
+): ProviderInstance | undefined {
+  const given = own(all, name) ?? {};
+  const kind = String(given.kind?.data ?? name);
+  const provider = pool.find(name, kind);
+  if (!provider) return undefined;
+  const declared = { name, env, provider, given };
+  const fixed = resolveOptions(declared, problems);
+  return { ...declared, kind, fixed, needs: namedBy(given), answers: new Map(), memory: new Map() };
+}
+
+/** The problem of a name that is no provider's. */
+export function unknownProvider(
+  name: string,
+  { options }: Plan,
+  pool: ProviderPool,
+  location?: Location,
+): Problem {
+  const kind = own(options, name)?.kind;
+  const unknown = String(kind?.data ?? name);
+  const hint = [
+    suggest(unknown, pool.names()),
+    "Your own providers go in the providers option, or in the module that --require names",
+  ];
+  return problem("unknown_provider", `There is no provider named ${unknown}`, {
+    provider: name,
+    location: kind?.at ?? location,
+    hint,
+  });
+}
+
+function checkKeys(variable: Planned, instance: ProviderInstance, problems: Problem[]): void {
+  const { name, provider, fixed, needs } = instance;
+  if (!(variable.keys || provider.traits?.keys) || skippedAsNotSecret(variable, instance, fixed)) return;
+  const keys = keysOf(variable, instance, fixed);
+  problems.push(...keyProblems(variable, instance, keys));
+  // Later in a chain, an earlier provider may answer first.
+  const isSureToBeAsked =
+    name === variable.chain[0] && needs.length === 0 && fixed.options.onError !== "continue";
+  if (isSureToBeAsked) problems.push(...reservedProblems(variable, instance, keys));
+}
+
+/** Finds the provider behind each name in the plan's chains, and checks every key before any is asked for. */
+export function instancesFor(
+  plan: Plan,
+  pool: ProviderPool,
+  problems: Problem[],
+): Map<string, ProviderInstance> {
+  const instances = new Map<string, ProviderInstance>();
+  const seen = new Set<string>();
+
+  function add(name: string, location: Location | undefined): ProviderInstance | undefined {
+    if (seen.has(name)) return instances.get(name);
+    seen.add(name);
+    const instance = instanceFor(name, plan.options, plan.env, pool, problems);
+    if (instance) instances.set(name, instance);
+    else problems.push(unknownProvider(name, plan, pool, location));
+    return instance;
+  }
+
+  const anyRules = plan.chain.filter((name) => add(name, plan.chainAt)?.provider.traits?.keys).length > 0;
+  for (const variable of plan.variables.filter(
+    (each) => each.active && (anyRules || each.providers || each.keys),
+  )) {
+    for (const name of variable.chain) {
+      const instance = add(name, variable.at);
+      if (instance) checkKeys(variable, instance, problems);
+    }
+  }
+  const all = [...instances.values()];
+  const mirrors = all.filter(({ provider }) => provider.traits?.environmentNames);
+  for (const each of all) if (each.provider.traits?.standsInForEnvironment) each.mirrors = mirrors;
+  return instances;
+}

@@ -1,0 +1,67 @@
+import type { ProviderInstance } from "../instances/instance.js";
+import { instancesFor } from "../instances/instance.js";
+import { type ResolvedOptions, resolveOptions } from "../instances/options.js";
+import { providerPool } from "../instances/pool.js";
+import type { Outcome } from "../load/pipeline.js";
+import { allSettings, type Manifest } from "../manifest/manifest.js";
+import { type Plan, planFor } from "../manifest/plan.js";
+import { distinct, type Problem } from "../problems/problem.js";
+import { absolutePath } from "../text/paths.js";
+import type { Project } from "./open.js";
+
+/** One environment's plan, and the providers behind its chains. */
+export interface PlannedEnvironment {
+  readonly plan: Plan;
+  readonly instances: ReadonlyMap<string, ProviderInstance>;
+}
+
+/** The environments that `config.envs` lists, or else `development` and those that variables mention. */
+export function environmentsOf({ envs, variables, defaultEnv }: Manifest): string[] {
+  if (envs) return Object.keys(envs);
+  const mentioned = variables.flatMap((variable) => [
+    ...Object.keys(variable.envs ?? {}).map((key) => key.replace(/^!/, "")),
+    ...allSettings(variable).flatMap(({ only }) => only ?? []),
+  ]);
+  return [...new Set([defaultEnv || "development", ...mentioned])];
+}
+
+/** Plans each environment and checks its providers and keys, without reading any provider. */
+export function planEveryEnvironment(
+  manifest: Manifest,
+  { origin, options }: Project,
+  envs = environmentsOf(manifest),
+): { all: PlannedEnvironment[]; problems: Problem[] } {
+  const problems: Problem[] = [];
+  const providers = providerPool(origin.providers, options.providers);
+  const plans = envs.flatMap((env) => planFor(manifest, env, problems) ?? []);
+  const all = plans.map((plan) => ({ plan, instances: instancesFor(plan, providers, problems) }));
+  return { all, problems: distinct(problems) };
+}
+
+/** An instance's options with the values that a load found; `undefined` if one that they name has none. */
+export function optionsAfterLoad(
+  { entries }: Pick<Outcome<object>, "entries">,
+  instance: ProviderInstance,
+): ResolvedOptions | undefined {
+  let complete = true;
+  const configured = resolveOptions(instance, [], ({ name, fallback }) => {
+    const text = entries.find(({ variable }) => variable.name === name)?.converted?.text;
+    complete &&= text !== undefined || fallback !== undefined;
+    return text;
+  });
+  return complete ? configured : undefined;
+}
+
+/** The absolute paths of the project's files that these providers read; with a load, also those that its values name. */
+export function filesOf(
+  instances: Iterable<ProviderInstance>,
+  dir: string,
+  outcome?: Pick<Outcome<object>, "entries">,
+): string[] {
+  return [...instances].flatMap((instance) => {
+    const { options } = (outcome && optionsAfterLoad(outcome, instance)) ?? instance.fixed;
+    return (instance.provider.traits?.files?.(options, instance.env) ?? []).map((name) =>
+      absolutePath(dir, name),
+    );
+  });
+}

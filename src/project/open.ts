@@ -1,0 +1,110 @@
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { runAsync } from "../coroutine.js";
+import type { LoadOptions } from "../load/options.js";
+import { originOf } from "../load/origin.js";
+import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.js";
+import type { Read } from "../manifest/read.js";
+import { importModule } from "../node-optional.js";
+import { failure, UnifigError } from "../problems/error.js";
+import { distinct, type Report } from "../problems/problem.js";
+import { shellWord } from "../problems/render.js";
+import { errorName } from "../secrets/scrub.js";
+import { shownPath } from "../text/paths.js";
+import type { ReadText } from "../text/read.js";
+
+/** A manifest to work on, with the user's own providers and types. */
+export interface Project {
+  readonly origin: Origin;
+  readonly options: LoadOptions<object>;
+}
+
+/** Which project to open, and how. */
+export interface Opening {
+  /** The manifest; the nearest one unless set. */
+  readonly file?: string;
+  /** A module that exports the user's own providers and types. */
+  readonly require?: string;
+  /** Whether to name files from the manifest's folder, so that a result is the same wherever it is made. */
+  readonly portable?: boolean;
+  /** The reader of its providers' files. */
+  readonly readText?: ReadText;
+  /** The built-in providers, if not those that only read. */
+  readonly providers?: Origin["providers"];
+}
+
+/** A load that succeeded. */
+export type Loaded = Required<Outcome<object>>;
+
+/** What a manifest is called, unless it is named. */
+export const MANIFEST_NAMES = ["unifig.yml", "unifig.yaml"];
+
+/** The nearest file with one of these names, in `dir` or above it, up to the repository's root. */
+export function findUp(dir: string, names: readonly string[]): string | undefined {
+  const found = names.map((name) => join(dir, name)).find((path) => existsSync(path));
+  if (found || existsSync(join(dir, ".git")) || dirname(dir) === dir) return found;
+  return findUp(dirname(dir), names);
+}
+
+/** The project of the manifest that `file` names, or else of the nearest one. */
+export function findProject({ file, require, portable, readText, providers }: Opening): Project {
+  const cwd = process.cwd();
+  const path = file ?? findUp(cwd, MANIFEST_NAMES);
+  if (path === undefined) {
+    const hint = "Write one with unifig init, or name one with --file";
+    throw failure("file_not_found", "There is no unifig.yml here or above", hint);
+  }
+  const origin = originOf({ path: file ?? shownPath(cwd, path), portable }, providers);
+  const flags = Object.entries({ file, require }).map(([flag, text]) =>
+    text ? ` --${flag} ${shellWord(text)}` : "",
+  );
+  return { origin: { ...origin, readText: readText ?? origin.readText, flags: flags.join("") }, options: {} };
+}
+
+async function importExtras(name: string): Promise<LoadOptions<object>> {
+  const isPath = existsSync(name) || name.startsWith(".");
+  if (isPath && !existsSync(name)) throw failure("file_not_found", `${name} does not exist`);
+  let module: LoadOptions<object> & { default?: LoadOptions<object> };
+  try {
+    module = await importModule(isPath ? pathToFileURL(resolve(name)).href : name);
+  } catch (error) {
+    throw failure(
+      "file_unreadable",
+      `${name} cannot be imported (${errorName(error)})`,
+      `Run node ${name} to see why`,
+    );
+  }
+  const { providers, types } = { ...module.default, ...module };
+  if (!providers && !types) throw failure("file_unreadable", `${name} exports neither providers nor types`);
+  return { providers, types };
+}
+
+/** Finds the manifest, and imports the user's own providers and types. */
+export async function openProject(opening: Opening): Promise<Project> {
+  return { ...findProject(opening), options: opening.require ? await importExtras(opening.require) : {} };
+}
+
+/** Reads and checks the manifest without resolving anything; there is no `read` if it has a problem. */
+export function checkManifest({ origin, options }: Project): Report & { title: string; read?: Read } {
+  const report: Report = { problems: [], warnings: [] };
+  const read = origin.read(options, process.cwd(), report);
+  const problems = distinct(report.problems);
+  return { ...report, title: origin.label, problems, read: problems.length === 0 ? read : undefined };
+}
+
+/** Loads one environment and says how it went. */
+export function tryLoad(
+  { origin, options }: Project,
+  env: string | undefined,
+  more: Partial<Run<object>> = {},
+): Promise<Outcome<object>> {
+  return runAsync(pipeline(origin, { env, options, sync: false, ...more }), options.signal);
+}
+
+/** A load that succeeded, or its problems thrown. */
+export function loadedFrom(outcome: Outcome<object>): Loaded {
+  const { config, manifest, session, title, problems } = outcome;
+  if (!config || !manifest || !session) throw new UnifigError(problems, title);
+  return { ...outcome, config, manifest, session };
+}

@@ -1,0 +1,69 @@
+import { chosenKeys } from "../instances/keys.js";
+import { manifestId, recordOf, SUPPLIED } from "../load/supplied.js";
+import { failure } from "../problems/error.js";
+import { own } from "../records.js";
+import { type Entry, foundStep } from "../resolve/entry.js";
+import type { Session } from "../resolve/session.js";
+import type { Loaded } from "./open.js";
+import type { Passthrough } from "./passthrough.js";
+
+/** A name as the system compares it in the environment; Windows ignores letter case. */
+export const foldedName = (name: string): string =>
+  process.platform === "win32" ? name.toUpperCase() : name;
+
+/** The other name that `keys` or a separator gives each variable in the environment, unless variables disagree on its value. */
+function aliasesOf(entries: readonly Entry[], { instances, plan }: Session): Map<string, Entry | undefined> {
+  const readers = [...instances.values()].filter(({ provider }) => provider.traits?.environmentNames);
+  const aliases = new Map<string, Entry | undefined>(plan.variables.map(({ name }) => [name, undefined]));
+  for (const entry of entries) {
+    const [first] = chosenKeys(entry.variable, readers);
+    if (!first || first.field !== undefined) continue;
+    const agrees =
+      !aliases.has(first.key) || aliases.get(first.key)?.converted?.envText === entry.converted?.envText;
+    const found = foundStep(entry);
+    const isThere = found?.key.key === first.key && found.instance?.provider.traits?.environmentNames;
+    aliases.set(first.key, agrees && !isThere ? entry : undefined);
+  }
+  return aliases;
+}
+
+/** The process environment with a load's values and `extra` in it, and the record of those; throws for a value that it cannot hold. */
+export function environmentOf(
+  { entries, session }: Pick<Loaded, "entries" | "session">,
+  extra: Passthrough["values"],
+): NodeJS.ProcessEnv {
+  const values = new Map([...extra].map(([name, { value }]) => [name, value]));
+  const names = new Map(session.supplied);
+  for (const [name, { secret }] of extra) names.set(name, secret);
+  const declared = entries.map((entry) => [entry.variable.name, entry] as const);
+  for (const [name, entry] of [...aliasesOf(entries, session), ...declared]) {
+    if (!entry?.converted) continue;
+    values.set(name, entry.converted.envText);
+    const isUsersOwn =
+      foundStep(entry)?.instance?.provider.traits?.environmentNames &&
+      own(session.processEnv, name) === entry.converted.raw;
+    if (!isUsersOwn) names.set(name, entry.secret);
+  }
+  const [unfit] = [...values].find(([, value]) => value.includes("\0")) ?? [];
+  if (unfit)
+    throw failure(
+      "invalid_value",
+      `${unfit} holds a NUL character, which an environment cannot`,
+      "Keep it in base64",
+      unfit,
+    );
+  const replaced = new Set([...values.keys()].map(foldedName));
+  const kept = Object.entries(session.processEnv).filter(
+    ([name]) => values.has(name) || !replaced.has(foldedName(name)),
+  );
+  const environment = Object.fromEntries([...kept, ...values]);
+  const supplied = { env: session.plan.selected, manifest: manifestId(session.plan.variables), names };
+  return names.size > 0 ? { ...environment, [SUPPLIED]: recordOf(supplied, environment) } : environment;
+}
+
+/** Makes `process.env` equal to `environment`. */
+export function replaceProcessEnv(environment: NodeJS.ProcessEnv): void {
+  for (const name of Object.keys(process.env))
+    if (!Object.hasOwn(environment, name)) delete process.env[name];
+  Object.assign(process.env, environment);
+}

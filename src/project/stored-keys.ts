@@ -1,0 +1,44 @@
+import { isAbsolute, relative, resolve } from "node:path";
+import type { Configured } from "../instances/instance.js";
+import type { Outcome } from "../load/pipeline.js";
+import { type Problem, problem } from "../problems/problem.js";
+import type { StoredKey } from "../provider.js";
+import { asFault } from "../resolve/call-provider.js";
+import { contextFor, declaredKeys } from "../resolve/context.js";
+import type { Session } from "../resolve/session.js";
+import { optionsAfterLoad } from "./environments.js";
+
+/** All that one provider holds, whether a look-up reached it or not. */
+export interface Listing extends Configured {
+  /** Those that win come first. */
+  readonly keys: readonly StoredKey[];
+  /** The keys that variables are looked up by. */
+  readonly declared: ReadonlySet<string>;
+  /** What the provider warns of, as it lists the keys and as they are read. */
+  readonly warnings: Problem[];
+  /** Why the keys could not be listed. */
+  readonly problem?: Problem;
+}
+
+/** Whether a key is in a file outside the manifest's folder, which is shared with other applications. */
+export function isShared({ location }: StoredKey, { dir, cwd }: Session): boolean {
+  const path = location ? relative(dir, resolve(cwd, location.file)) : "";
+  return /^\.\.[\\/]/.test(path) || isAbsolute(path);
+}
+
+/** The listing of each provider of a load that can list its keys. */
+export function listingsOf(outcome: Pick<Outcome<object>, "entries">, session: Session): Listing[] {
+  return [...session.instances.values()].flatMap((instance): Listing | [] => {
+    const configured = instance.provider.list && optionsAfterLoad(outcome, instance);
+    if (!configured) return [];
+    const target = { instance, configured };
+    const listing = { ...target, declared: declaredKeys(target, session), warnings: [] };
+    try {
+      const { context } = contextFor(target, session, undefined, listing.warnings);
+      return { ...listing, keys: instance.provider.list?.(context) ?? [] };
+    } catch (error) {
+      const fault = asFault(error);
+      return { ...listing, keys: [], problem: problem(fault.code, fault.message, fault) };
+    }
+  });
+}

@@ -1,0 +1,80 @@
+import type { ProviderInstance } from "../instances/instance.js";
+import type { LookupKey } from "../instances/keys.js";
+import type { Planned } from "../manifest/plan.js";
+import type { Fault } from "../problems/fault.js";
+import type { Location, Problem } from "../problems/problem.js";
+import type { Typing } from "../types/convert.js";
+import type { Converted, Refusal } from "../types/type.js";
+
+/** Why a provider was not asked: its option, the load's option, or because its own options need the variable. */
+export type SkipReason = "secretsOnly" | "offline" | "needed";
+
+/** What came of looking for a variable under one key. It is data; src/diagnose puts it into words. */
+export interface Step {
+  /** A name in the chain, or `overrides` or `default`, which have no instance. */
+  readonly provider: string;
+  readonly instance?: ProviderInstance;
+  readonly key: LookupKey;
+  readonly outcome: "found" | "absent" | "blank" | "failed" | "skipped";
+  readonly location?: Location;
+  readonly skipped?: SkipReason;
+  /** The field that is absent or blank, where the key itself is not. */
+  readonly field?: string;
+  /** The manifest's setting that was expanded. */
+  readonly setting?: "value" | "default";
+  readonly fault?: Fault;
+  /** The value that was found, before it has its type. */
+  readonly raw?: unknown;
+  readonly secret?: boolean;
+  /** Whether a remote provider supplied it, or something that it was made from. */
+  readonly remote?: boolean;
+  /** The references whose text changes the meaning of the URL that they stand in. */
+  readonly misfits?: readonly string[];
+}
+
+/** One variable in one load. It is `offline` when a provider that was skipped might have had it. */
+export interface Entry {
+  readonly variable: Planned;
+  readonly typing: Typing;
+  readonly steps: Step[];
+  state: "pending" | "set" | "unset" | "offline" | "failed";
+  converted: Converted | undefined;
+  secret: boolean;
+  /** The position in its chain of the provider that it is at. */
+  position: number;
+  /** The keys that it has asked that provider for. */
+  keys: readonly LookupKey[] | undefined;
+  /** The provider whose options it needs, while that or the lack of them holds it up. */
+  configuring?: ProviderInstance;
+  /** Where the text that was last worked on is written. */
+  at: Location | undefined;
+  /** Why it failed; there is none when a step has the fault. */
+  failure?: Refusal | Unavailable | Stopped;
+  /** Whether it has no value and must have one. */
+  missing?: boolean;
+  /** Under `deferMissing`, the variable with no value that it would have been made from. */
+  lacks?: string;
+  /** The problem that is thrown when it is read, under `offline` or `deferMissing`. */
+  owed?: Problem;
+}
+
+/** Thrown when something is made from variables that are not resolved yet; it is tried again once they are. */
+export class Pending {
+  constructor(readonly entries: Entry[]) {}
+}
+
+/** Thrown when something is made from a variable that has no value. */
+export class Unavailable {
+  constructor(readonly entry: Entry) {}
+}
+
+/** Thrown to end a variable's search with problems of the manifest, or with none after a step that failed. */
+export class Stopped {
+  constructor(readonly problems: readonly Problem[] = []) {}
+}
+
+/** The step that supplied a variable's text, if one did. */
+export function foundStep({ steps }: Entry): Step | undefined {
+  const last = steps[steps.length - 1];
+  return last?.outcome === "found" ? last : undefined;
+}
