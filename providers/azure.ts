@@ -1,11 +1,11 @@
-import type { SecretClient } from "@azure/keyvault-secrets";
+import type { SecretClient, SecretProperties } from "@azure/keyvault-secrets";
 import { azureSdk } from "#sdks";
 import { fault } from "../src/problems/fault.js";
 import type { Answer, Provider, ProviderContext, ProviderRequest, ProviderTraits } from "../src/provider.js";
-import { propertiesOf } from "../src/records.js";
+import { explain, explainChange, ifMissing, LOGIN, recoverCommand } from "./azure-errors.js";
 import { clientCache } from "./shared/clients.js";
-import { cut, type Failure, socketFailure, statusFailure, tokenServiceDown } from "./shared/failures.js";
-import { isLoopback, textOption, webUrl } from "./shared/options.js";
+import { cut } from "./shared/failures.js";
+import { comparable, isLoopback, textOption, webUrl } from "./shared/options.js";
 import { caller, readEach } from "./shared/retry.js";
 
 /** The part of the Key Vault client that is used, so that these types do not need the SDK. */
@@ -25,7 +25,11 @@ export const azureTraits: ProviderTraits = {
   defaultKey: (key) => key.replaceAll("_", "-"),
 };
 
-const LOGIN = "Give this machine a managed identity, set AZURE_CLIENT_ID and its companions, or run az login";
+/** What tells one Key Vault from another. */
+export const azureAddress = ({ url }: ProviderContext["options"]): unknown => comparable(url);
+
+/** The SDK sends a date as 32 bits of seconds, so that a later one comes out in the past. */
+const LAST_DATE = 2_147_483_647_000;
 
 async function connect(url: string | undefined): Promise<SecretClient> {
   // An emulator on this machine has no certificate and no vault.azure.net name.
@@ -46,71 +50,26 @@ async function connect(url: string | undefined): Promise<SecretClient> {
   }
 }
 
-/** Whether a credential failed because its token service did. The SDK says so only in its messages. */
-function isOutage({ message, statusCode }: Readonly<Record<string, unknown>>): boolean {
-  const text = String(message);
-  if (
-    Number(statusCode) >= 500 ||
-    /\b(?:40[8]|410|429|50[0234])\b|temporarily_unavailable|server_error/.test(text)
-  )
-    return true;
-  // On a laptop, too, the managed identity's address is out of reach.
-  const {
-    IDENTITY_ENDPOINT,
-    MSI_ENDPOINT,
-    AZURE_FEDERATED_TOKEN_FILE,
-    KUBERNETES_SERVICE_HOST,
-    AZURE_TOKEN_CREDENTIALS,
-  } = process.env;
-  const hosted =
-    IDENTITY_ENDPOINT ||
-    MSI_ENDPOINT ||
-    AZURE_FEDERATED_TOKEN_FILE ||
-    KUBERNETES_SERVICE_HOST ||
-    /managed/i.test(AZURE_TOKEN_CREDENTIALS ?? "");
-  return (
-    Boolean(hosted) &&
-    /network[ _](?:error|unreachable|request)|ECONN|ETIMEDOUT|timed out|socket hang up/i.test(text)
-  );
-}
-
-function explain(error: unknown): Failure {
-  const { name, statusCode, details, response } = propertiesOf(error);
-  if (/Authentication|CredentialUnavailable/.test(String(name))) {
-    return isOutage(propertiesOf(error))
-      ? tokenServiceDown("the managed identity's endpoint or Entra ID")
-      : fault("provider_denied", "found no credentials that work", LOGIN);
-  }
-  const { innerError } = propertiesOf(propertiesOf(details).error);
-  if (propertiesOf(innerError).code === "SecretDisabled") {
-    return fault(
-      "provider_failed",
-      "cannot read a secret that is disabled",
-      "Enable it, or add a new version",
-    );
-  }
-  if (statusCode === 401) return fault("provider_denied", "rejected the credentials", LOGIN);
-  if (!(Number(statusCode) >= 300)) return socketFailure(error);
-  // A RestError with a status holds the reply.
-  if (statusCode !== 403)
-    return statusFailure(
-      Number(statusCode),
-      (response as { headers: Pick<Headers, "get"> } | undefined)?.headers.get("retry-after"),
-    );
-  return fault(
-    "provider_denied",
-    "denied access",
-    "Assign the Key Vault Secrets User role, and check the vault's firewall",
-  );
-}
-
-function explainWrite(error: unknown): Failure {
-  const { statusCode } = propertiesOf(error);
-  if (statusCode === 409)
-    return fault("provider_failed", "has a deleted secret of that name", "Recover it, or purge it");
-  return statusCode === 403
-    ? fault("provider_denied", "denied the write", "Assign the Key Vault Secrets Officer role")
-    : explain(error);
+/** The attributes that a new version must repeat, as it has only those that are sent with it. */
+function attributesToKeep(
+  key: string,
+  old: Partial<SecretProperties> | undefined,
+  { warn }: ProviderContext,
+): object {
+  const { tags, contentType, expiresOn } = old ?? {};
+  const hint = "Set them with az keyvault secret set-attributes";
+  if (!old)
+    warn({ key, message: "could not be read, so it loses any tags, content type and expiry date", hint });
+  const expiry = Number(expiresOn);
+  if (expiry <= Date.now())
+    warn({ key, message: "had expired, so its new version has no expiry date", hint });
+  if (expiry > LAST_DATE)
+    warn({ key, message: "now expires in 2038, the last year that the SDK can send", hint });
+  return {
+    tags,
+    contentType,
+    expiresOn: expiry > Date.now() ? new Date(Math.min(expiry, LAST_DATE)) : undefined,
+  };
 }
 
 /** Azure Key Vault, through your own `client` if you pass one. */
@@ -122,20 +81,44 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
     return (ready as SecretClient) ?? clients.get(url, () => connect(textOption(url)));
   }
 
+  /** The latest version's properties, which are none for a missing secret; `undefined` if they may not be read. */
+  async function latest(
+    key: string,
+    context: ProviderContext,
+  ): Promise<Partial<SecretProperties> | undefined> {
+    const client = await clientFor(context.options);
+    const get = (abortSignal: AbortSignal) =>
+      client.getSecret(key, { abortSignal }).then(
+        ({ properties }) => properties,
+        (error) => (error.statusCode === 403 ? undefined : (ifMissing(error) ?? {})),
+      );
+    return caller(context)(get, explain);
+  }
+
   return {
     remote: true,
     traits: ready ? { ...azureTraits, place: () => undefined } : azureTraits,
+    address: azureAddress,
     close: clients.close,
     async write({ key, value, previous }, context) {
       const client = await clientFor(context.options);
-      async function set(abortSignal: AbortSignal): Promise<void> {
-        // Tags and the content type belong to a version, and would be lost.
-        const { tags, contentType } = previous
-          ? (await client.getSecret(key, { abortSignal })).properties
-          : {};
-        await client.setSecret(key, value, { tags, contentType, abortSignal });
-      }
-      await caller(context)(set, explainWrite, true);
+      const kept = previous === null ? {} : attributesToKeep(key, await latest(key, context), context);
+      const set = (abortSignal: AbortSignal) => client.setSecret(key, value, { ...kept, abortSignal });
+      await caller(context)(set, (error) => explainChange(error, key, "write"), true);
+    },
+    async remove({ key }, context) {
+      const client = await clientFor(context.options);
+      // The secret is unreadable from the first call on; the poller waits only until it can be recovered.
+      const begin = (abortSignal: AbortSignal) =>
+        client.beginDeleteSecret(key, { abortSignal }).catch(ifMissing);
+      await caller(context)(begin, (error) => explainChange(error, key, "removal"), true);
+    },
+    async recovery(action, key, context) {
+      const { version, recoveryLevel, recoverableDays: days } = (await latest(key, context)) ?? {};
+      if (action === "write") return version ? `its version ${version}` : "its previous version";
+      // An old vault may have soft delete switched off.
+      if (recoveryLevel === "Purgeable") return undefined;
+      return `the deleted secret${days ? `, for ${days} days` : ""} (${recoverCommand(key)})`;
     },
     async read(requests, context) {
       const { options, warn } = context;
@@ -150,8 +133,7 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
           }
           return value === undefined ? { error: cut("answered without a value") } : { value };
         } catch (error) {
-          if (propertiesOf(error).code === "SecretNotFound") return undefined;
-          throw error;
+          return ifMissing(error);
         }
       }
 

@@ -1,22 +1,17 @@
-import { awsCredentialsSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import type { Clients } from "../shared/clients.js";
-import { type Failure, ownFailure } from "../shared/failures.js";
+import { isFailure, ownFailure } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
 import { caller } from "../shared/retry.js";
-import { awsFailure, credentialsFailure, nameOf } from "./errors.js";
+import { type Attempted, awsFailure, nameOf } from "./errors.js";
+import { restWire } from "./rest.js";
+import { clientWire, type SdkClient, sdkWire } from "./sdk.js";
+import type { Service, Wire } from "./wire.js";
 
 /** The part of an AWS SDK client that is used, so that these types do not need the SDK. */
 export interface AwsClient {
   send(command: never, options?: never): unknown;
-}
-
-/** The same, as this folder uses it; a caller's wrapper may have no `config`. */
-export interface SdkClient {
-  send(command: object, options: { abortSignal: AbortSignal }): Promise<unknown>;
-  destroy(): void;
-  readonly config?: { region(): Promise<string>; credentials(options?: object): Promise<unknown> };
 }
 
 /** The region that a key names, if it is an ARN. AWS does not route by it, and answers "not found". */
@@ -29,98 +24,70 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
   );
 }
 
-interface Command {
-  readonly middlewareStack: { add(middleware: never, options: never): void };
-}
-
-/** Takes the SDK's retries off one command, even on a client that the caller built: there is one layer of them. */
-function withoutRetries(command: Command, onReady: () => void): Command {
-  const middleware = (next: (args: unknown) => unknown) => (args: unknown) => {
-    onReady();
-    return next(args);
-  };
-  const options = { name: "retryMiddleware", step: "finalizeRequest", priority: "high", override: true };
-  // The stack's own types are generic in each command's input and output.
-  command.middlewareStack.add(middleware as never, options as never);
-  return command;
-}
-
-/** One call: its command, the IAM action that it needs, and the errors that are an answer rather than a failure. */
-export interface AwsCall {
-  readonly action: string;
-  readonly region?: string;
-  readonly writes?: boolean;
-  command(): Command;
+/** What there is to know of a call beside its input; its `action` is the operation's own unless set. */
+export interface AwsCall extends Partial<Attempted> {
+  /** Whether an error is an answer rather than a failure. */
   expects?(error: unknown): boolean;
 }
 
 /** Sends a call with retries; `undefined` stands for an error that it `expects`. */
-export type Send = <Output>(call: AwsCall) => Promise<Output | undefined>;
+export type Send = <Output>(operation: string, input: object, call: AwsCall) => Promise<Output | undefined>;
 
-/** The sender of one read or write, through `ready` or else through clients that it builds. */
-export function sender(
-  Client: new (config: never) => object,
-  clients: Clients<SdkClient>,
+async function readyWire(sdk: object, client: SdkClient, roleArn?: string, region?: string): Promise<Wire> {
+  if (roleArn)
+    throw fault(
+      "invalid_manifest",
+      "cannot assume roleArn with your own client",
+      "Give that client the role's credentials",
+    );
+  const own = region && (await client.config?.region());
+  if (!own || own === region) return clientWire(sdk, client);
+  const hint = "Add a second provider of this kind for that region, or let Unifig build the clients";
+  throw fault("invalid_manifest", `has a client for ${own}, but a key is an ARN in ${region}`, hint);
+}
+
+/** The sender of one read or write, through `ready` or else through wires that it builds. */
+export async function sender(
+  service: Service,
+  wires: Clients<Wire>,
   ready: AwsClient | undefined,
   context: ProviderContext,
-): Send {
+): Promise<Send> {
+  const { options, processEnv } = context;
+  const sdk = options.transport === "rest" && !ready ? undefined : await service.sdk();
+  // AwsClient is the SDK's client, seen without the SDK's types.
+  const client = ready as SdkClient | undefined;
   const call = caller(context);
-  const [profile, endpoint, roleArn] = ["profile", "endpoint", "roleArn"].map((name) =>
-    textOption(context.options[name]),
-  );
-  const home = textOption(context.options.region) ?? textOption(context.processEnv.AWS_REGION);
+  const [profile, endpoint, roleArn] = [options.profile, options.endpoint, options.roleArn].map(textOption);
+  const home = textOption(options.region) ?? textOption(processEnv.AWS_REGION);
 
-  async function build(region: string | undefined): Promise<SdkClient> {
-    const config = { region, endpoint, ...(profile && { profile }) };
-    if (!roleArn) return new Client(config as never) as SdkClient;
-    const { fromTemporaryCredentials, fromNodeProviderChain } = await awsCredentialsSdk();
-    const credentials = fromTemporaryCredentials({
-      params: { RoleArn: roleArn, RoleSessionName: "unifig" },
-      masterCredentials: fromNodeProviderChain({ profile }),
-      clientConfig: { region: home ?? region, maxAttempts: 1 },
-    });
-    // Both SDKs' clients accept this config, and have the members of SdkClient.
-    return new Client({ ...config, credentials } as never) as SdkClient;
+  function wireTo(region: string | undefined): Promise<Wire> {
+    if (sdk && client) return readyWire(sdk, client, roleArn, region);
+    const destination = { region: region ?? home, endpoint, profile, roleArn, home };
+    return wires.get([destination, !sdk], () =>
+      sdk ? sdkWire(sdk, service, destination) : restWire(service, destination),
+    );
   }
 
-  async function clientFor(region: string | undefined): Promise<SdkClient> {
-    if (!ready) return clients.get([region ?? home, profile, endpoint, roleArn], () => build(region ?? home));
-    // AwsClient is the SDK's client, seen without the SDK's types.
-    const client = ready as unknown as SdkClient;
-    if (roleArn)
-      throw fault(
-        "invalid_manifest",
-        "cannot assume roleArn with your own client",
-        "Give that client the role's credentials",
-      );
-    const own = region && (await client.config?.region());
-    if (!own || own === region) return client;
-    const hint = "Add a second provider of this kind for that region, or let Unifig build the clients";
-    throw fault("invalid_manifest", `has a client for ${own}, but a key is an ARN in ${region}`, hint);
-  }
-
-  return <Output>({ action, region, writes, command, expects }: AwsCall) =>
+  return <Output>(operation: string, input: object, { expects, ...attempted }: AwsCall) =>
     call(
-      async (abortSignal) => {
-        const client = await clientFor(region);
-        // Where retries were is the first step after the SDK has found its credentials.
-        let hasCredentials = !client.config;
+      async (signal) => {
+        const wire = await wireTo(regionOf(attempted.key ?? ""));
         try {
-          const sending = withoutRetries(command(), () => (hasCredentials = true));
-          // The caller names the output type of the command that it makes.
-          return (await client.send(sending, { abortSignal })) as Output;
+          // The caller names the output type of its operation.
+          return (await wire.send(operation, input, signal)) as Output;
         } catch (error) {
-          if (!hasCredentials) throw credentialsFailure(error, roleArn !== undefined);
+          if (isFailure(error)) throw error;
           if (expects?.(error)) return undefined;
           if (nameOf(error).startsWith("ExpiredToken")) {
-            // Older SDKs ignore forceRefresh, but a new client starts with no credentials cached.
-            if (ready) await client.config?.credentials({ forceRefresh: true }).catch(() => {});
-            else clients.retire(client);
+            // Older SDKs ignore forceRefresh, but a new wire starts with no credentials cached.
+            if (client) await client.config?.credentials({ forceRefresh: true }).catch(() => {});
+            else wires.retire(wire);
           }
-          throw awsFailure(error, action);
+          throw awsFailure(error, { action: `${service.id}:${operation}`, ...attempted });
         }
       },
-      (error): Failure => ownFailure(error),
-      writes,
+      ownFailure,
+      attempted.change !== undefined,
     );
 }

@@ -3,6 +3,7 @@ import { propertiesOf } from "../../src/records.js";
 import {
   busy,
   type Failure,
+  removed,
   retried,
   socketFailure,
   statusFailure,
@@ -27,11 +28,25 @@ export const isThrottled = (error: unknown): boolean =>
   /^(?:Throttl|TooManyRequests|TooManyUpdates|RequestLimitExceeded)/.test(nameOf(error)) ||
   metadataOf(error).httpStatusCode === 429;
 
+/** What ECS and EKS Pod Identity hand out credentials at. */
+export const CONTAINER = "the container's credentials endpoint";
+
+/** No region is set, or it could not be part of a host's name. */
+export const noRegion = (): Failure =>
+  fault("provider_failed", "has no valid region", "Set the region option or AWS_REGION");
+
+/** The default credential chain came up empty. */
+export const noCredentials = (): Failure =>
+  fault(
+    "provider_denied",
+    "found no credentials",
+    "Attach a role, set AWS_PROFILE or AWS_ACCESS_KEY_ID, or run aws sso login",
+  );
+
 /** What an error means that came before the request was signed, while the SDK looked for a region and credentials. */
 export function credentialsFailure(error: unknown, assumesRole: boolean): Failure {
   const [name, message, status] = [nameOf(error), messageOf(error), Number(metadataOf(error).httpStatusCode)];
-  if (/Region (?:is missing|not accepted)/.test(message))
-    return fault("provider_failed", "has no valid region", "Set the region option or AWS_REGION");
+  if (/Region (?:is missing|not accepted)/.test(message)) return noRegion();
   const isNetwork =
     /^E(?:CONN|TIMEDOUT|PIPE|HOST|NET|AI_)/.test(String(propertiesOf(error).code)) || name === "TimeoutError";
   if (
@@ -59,12 +74,7 @@ export function credentialsFailure(error: unknown, assumesRole: boolean): Failur
   // The SDK words a container's credentials endpoint that is down as it does having none.
   const { AWS_CONTAINER_CREDENTIALS_FULL_URI: full, AWS_CONTAINER_CREDENTIALS_RELATIVE_URI: relative } =
     process.env;
-  if (full || relative) return tokenServiceDown("the container's credentials endpoint");
-  return fault(
-    "provider_denied",
-    "found no credentials",
-    "Attach a role, set AWS_PROFILE or AWS_ACCESS_KEY_ID, or run aws sso login",
-  );
+  return full || relative ? tokenServiceDown(CONTAINER) : noCredentials();
 }
 
 function signatureFailure(error: unknown): Failure | undefined {
@@ -92,23 +102,58 @@ function signatureFailure(error: unknown): Failure | undefined {
   return name.startsWith("ExpiredToken") ? retried(rejected, "cut") : rejected;
 }
 
-/** What an error of the service means; `action` is the IAM action that the call needs. */
-export function awsFailure(error: unknown, action: string): Failure {
+/** A call that failed. */
+export interface Attempted {
+  /** The IAM action that it needs. */
+  readonly action: string;
+  /** The key that it is about, or the first of them. */
+  readonly key?: string;
+  /** What it does, unless it only reads. */
+  readonly change?: "write" | "removal";
+}
+
+/** The command that takes back the deletion of a secret. */
+export const restoreCommand = (key: string): string => `aws secretsmanager restore-secret --secret-id ${key}`;
+
+/** Secrets Manager has one code for every state of a secret that stands in a call's way. */
+function stateFailure(error: unknown, { key = "", change }: Attempted): Failure {
+  const deleted = "cannot use a secret that is scheduled for deletion";
+  if (!change) return removed(deleted, "Restore it with aws secretsmanager restore-secret");
+  if (/(?:marked|scheduled) for deletion/.test(messageOf(error)))
+    return fault("provider_failed", deleted, `Run ${restoreCommand(key)}, and then this command again`);
+  // Only a service can make a name with "!" in it.
+  if (key.includes("!") || /managed by|owned by|owning service/i.test(messageOf(error)))
+    return fault(
+      "provider_failed",
+      "cannot change a secret that another service manages",
+      "Change it through that service, such as RDS",
+    );
+  const hint = "See whether it is deleted, managed or replicated, with aws secretsmanager describe-secret";
+  return fault("provider_failed", `refused the ${change} in the secret's present state`, hint);
+}
+
+/** What an error of the service means. */
+export function awsFailure(error: unknown, attempted: Attempted): Failure {
+  const { action, change } = attempted;
+  const writes = change === "write";
   const name = nameOf(error);
   if (
     /^(?:DecryptionFailure|EncryptionFailure|InvalidKeyId|KMS)/.test(name) ||
     (isDenied(error) && /Access to KMS|\bkms:[A-Z]|Service: AWSKMS/.test(messageOf(error)))
   ) {
-    const hint = /:(?:Put|Create)/.test(action)
-      ? "kms:Decrypt, kms:Encrypt and kms:GenerateDataKey"
-      : "kms:Decrypt";
+    const hint = writes ? "kms:Decrypt, kms:Encrypt and kms:GenerateDataKey" : "kms:Decrypt";
     return fault(
       "provider_denied",
       "cannot use the value's KMS key",
       `Grant ${hint} on its key, and check that the key is enabled`,
     );
   }
-  const writes = /:(?:Put|Create)/.test(action);
+  if (isDenied(error) && change === "removal")
+    return fault(
+      "provider_denied",
+      "denied the removal",
+      `Grant ${action}, which unifig policy --write leaves out`,
+    );
   if (isDenied(error) && writes)
     return fault("provider_denied", "denied the write", `Grant ${action} (see unifig policy --write)`);
   if (isDenied(error)) {
@@ -116,12 +161,7 @@ export function awsFailure(error: unknown, action: string): Failure {
     return fault("provider_denied", "denied access", hint);
   }
   if (isThrottled(error)) return busy("throttling", retryAfterOf(error));
-  if (name === "InvalidRequestException")
-    return fault(
-      "provider_failed",
-      "cannot use a secret that is scheduled for deletion",
-      "Restore it with aws secretsmanager restore-secret",
-    );
+  if (name === "InvalidRequestException") return stateFailure(error, attempted);
   if (/^(?:Internal(?:Service|Server)?(?:Error|Failure)|RequestTimeout)/.test(name))
     return busy("failing internally", retryAfterOf(error));
   if (/^(?:Validation|InvalidParameter)Exception$/.test(name))

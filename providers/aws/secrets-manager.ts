@@ -4,15 +4,23 @@ import { fault } from "../../src/problems/fault.js";
 import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
 import type { WriteRequest } from "../../src/provider-writing.js";
 import { clientCache } from "../shared/clients.js";
-import { cut } from "../shared/failures.js";
+import { cut, stillAskedFor } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
-import { type AwsClient, chunks, regionOf, type SdkClient, type Send, sender } from "./client.js";
-import { awsFailure, isDenied, isThrottled, nameOf, retryAfterOf } from "./errors.js";
-import { awsTraits } from "./traits.js";
+import { type AwsClient, chunks, type Send, sender } from "./client.js";
+import { awsFailure, isDenied, isThrottled, nameOf, restoreCommand, retryAfterOf } from "./errors.js";
+import { awsAddress, awsTraits } from "./traits.js";
+import type { Service, Wire } from "./wire.js";
 
-type Sdk = Awaited<ReturnType<typeof secretsManagerSdk>>;
+const SERVICE: Service = {
+  id: "secretsmanager",
+  setting: "secrets_manager",
+  target: "secretsmanager",
+  client: "SecretsManagerClient",
+  sdk: secretsManagerSdk,
+};
 
 const BATCH_SIZE = 20;
+const RECOVERY_DAYS = 30;
 const READ = "secretsmanager:GetSecretValue";
 
 const isMissing = (error: unknown): boolean => nameOf(error) === "ResourceNotFoundException";
@@ -22,26 +30,20 @@ function answerFrom({ SecretString, SecretBinary }: SecretValueEntry): Answer {
   return value === undefined ? { error: cut("answered without a value") } : { value };
 }
 
-async function readOne(sdk: Sdk, send: Send, { key, version }: ProviderRequest): Promise<Answer> {
+function getSecret(send: Send, { key, version }: ProviderRequest): Promise<SecretValueEntry | undefined> {
   const isId = version !== undefined && /^[\w-]{32,64}$/.test(version);
-  const secret = await send<SecretValueEntry>({
-    action: READ,
-    region: regionOf(key),
-    command: () =>
-      new sdk.GetSecretValueCommand({ SecretId: key, [isId ? "VersionId" : "VersionStage"]: version }),
-    expects: isMissing,
-  });
-  return secret && answerFrom(secret);
+  const input = { SecretId: key, [isId ? "VersionId" : "VersionStage"]: version };
+  return send("GetSecretValue", input, { key, expects: isMissing });
 }
 
 /** Whatever a batch leaves out is read singly, which has its own grant and a far higher quota. */
-async function readBatch(sdk: Sdk, send: Send, SecretIdList: string[]): Promise<Map<string, Answer>> {
+async function readBatch(send: Send, SecretIdList: string[]): Promise<Map<string, Answer>> {
   const answers = new Map<string, Answer>();
   let NextToken: string | undefined;
   do {
-    const page: BatchGetSecretValueResponse | undefined = await send({
+    const input = { SecretIdList, NextToken };
+    const page: BatchGetSecretValueResponse | undefined = await send("BatchGetSecretValue", input, {
       action: READ,
-      command: () => new sdk.BatchGetSecretValueCommand({ SecretIdList, NextToken }),
       expects: (error) =>
         isDenied(error) ||
         (isThrottled(error) && !retryAfterOf(error)) ||
@@ -49,7 +51,7 @@ async function readBatch(sdk: Sdk, send: Send, SecretIdList: string[]): Promise<
     });
     for (const secret of page?.SecretValues ?? []) answers.set(secret.Name ?? "", answerFrom(secret));
     for (const { SecretId = "", ErrorCode: name, Message: message } of page?.Errors ?? []) {
-      const error = isMissing({ name }) ? undefined : awsFailure({ name, message }, READ);
+      const error = isMissing({ name }) ? undefined : awsFailure({ name, message }, { action: READ });
       if (!error?.retry) answers.set(SecretId, error && { error });
     }
     NextToken = page?.NextToken;
@@ -58,32 +60,25 @@ async function readBatch(sdk: Sdk, send: Send, SecretIdList: string[]): Promise<
 }
 
 /** Adds a version, or the secret if it is new; `false` if someone else has just made it. */
-async function writeOne(sdk: Sdk, send: Send, { key, value: SecretString }: WriteRequest): Promise<boolean> {
+async function writeOne(send: Send, { key, value, previous }: WriteRequest): Promise<boolean> {
+  // Other programs may read only SecretBinary. Someone who may not read the secret can still write it.
+  const unread = (error: unknown) => (previous === undefined ? undefined : Promise.reject(error));
+  const current = previous === null ? undefined : await getSecret(send, { key }).catch(unread);
+  const content = current?.SecretBinary
+    ? { SecretBinary: new TextEncoder().encode(value) }
+    : { SecretString: value };
   // The same token on every try, so that a retry adds no second version.
-  const input = { SecretString, ClientRequestToken: crypto.randomUUID() };
-  const call = { region: regionOf(key), writes: true };
-  const put = await send({
-    ...call,
-    action: "secretsmanager:PutSecretValue",
-    command: () => new sdk.PutSecretValueCommand({ SecretId: key, ...input }),
-    expects: isMissing,
-  });
-  if (put) return true;
+  const input = { ...content, ClientRequestToken: crypto.randomUUID() };
+  const call = { key, change: "write" } as const;
+  if (await send("PutSecretValue", { SecretId: key, ...input }, { ...call, expects: isMissing })) return true;
   if (key.startsWith("arn:"))
     throw fault(
       "provider_failed",
       "has no secret with that ARN",
       "Create it first, or use its name as the key",
     );
-  const exists = (error: unknown): boolean => nameOf(error) === "ResourceExistsException";
-  return Boolean(
-    await send({
-      ...call,
-      action: "secretsmanager:CreateSecret",
-      command: () => new sdk.CreateSecretCommand({ Name: key, ...input }),
-      expects: exists,
-    }),
-  );
+  const expects = (error: unknown): boolean => nameOf(error) === "ResourceExistsException";
+  return Boolean(await send("CreateSecret", { Name: key, ...input }, { ...call, expects }));
 }
 
 // A batch has no version parameter, and its results cannot be matched to a partial ARN.
@@ -92,28 +87,37 @@ const fitsBatch = ({ key, version }: ProviderRequest): boolean =>
 
 /** AWS Secrets Manager, through your own `client` if you pass one. */
 export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Provider {
-  const clients = clientCache<SdkClient>((client) => client.destroy());
+  const wires = clientCache<Wire>((wire) => wire.close());
   return {
     remote: true,
     traits: ready ? { ...awsTraits, place: () => undefined } : awsTraits,
-    close: clients.close,
-    async write(request, context) {
-      const sdk = await secretsManagerSdk();
-      return writeOne(sdk, sender(sdk.SecretsManagerClient, clients, ready, context), request);
+    address: awsAddress,
+    close: wires.close,
+    write: async (request, context) => writeOne(await sender(SERVICE, wires, ready, context), request),
+    async remove({ key }, context) {
+      const send = await sender(SERVICE, wires, ready, context);
+      const input = { SecretId: key, RecoveryWindowInDays: RECOVERY_DAYS };
+      if (await send("DeleteSecret", input, { key, change: "removal", expects: isMissing }))
+        context.warn(stillAskedFor(key));
     },
+    recovery: (action, key) =>
+      action === "write"
+        ? "its version AWSPREVIOUS"
+        : `the deleted secret, for ${RECOVERY_DAYS} days (${restoreCommand(key)})`,
     async read(requests, context) {
-      const sdk = await secretsManagerSdk();
-      const send = sender(sdk.SecretsManagerClient, clients, ready, context);
+      const send = await sender(SERVICE, wires, ready, context);
       const names =
         context.options.batch === false ? [] : [...new Set(requests.filter(fitsBatch).map(({ key }) => key))];
       const batches = new Map<string, Promise<Map<string, Answer>>>();
       for (const chunk of names.length > 1 ? chunks(names, BATCH_SIZE) : []) {
-        const batch = readBatch(sdk, send, chunk);
+        const batch = readBatch(send, chunk);
         for (const name of chunk) batches.set(name, batch);
       }
       return readEach(requests, async (request) => {
         const answers = fitsBatch(request) ? await batches.get(request.key) : undefined;
-        return answers?.has(request.key) ? answers.get(request.key) : readOne(sdk, send, request);
+        if (answers?.has(request.key)) return answers.get(request.key);
+        const secret = await getSecret(send, request);
+        return secret && answerFrom(secret);
       });
     },
   };

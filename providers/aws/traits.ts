@@ -1,5 +1,6 @@
 // A bundle that imports only these drops the providers, so nothing here may be computed, not even a spread.
 import type { ProviderContext, ProviderOptions, ProviderTraits } from "../../src/provider.js";
+import { comparable, optionOr, textOption } from "../shared/options.js";
 
 type Option = ProviderOptions[string];
 
@@ -14,6 +15,23 @@ const roleArn: Option = {
   description: "A role to assume first, such as one in another account.",
 };
 
+const transport: Option = {
+  type: ["sdk", "rest"],
+  description: "rest starts faster, and needs no SDK on Lambda, ECS or EKS Pod Identity; sdk unless set.",
+};
+
+/** What tells one Secrets Manager or Parameter Store from another: its region, its account, and any emulator. */
+export function awsAddress(options: ProviderContext["options"]): unknown {
+  const server = comparable(options.endpoint);
+  return {
+    region: optionOr(options.region, "AWS_REGION"),
+    // Two roles of one account see one store.
+    account: textOption(options.roleArn)?.split(":")[4] ?? optionOr(options.profile, "AWS_PROFILE"),
+    // A VPC endpoint is another way to the same store.
+    endpoint: /\.(?:amazonaws\.com|api\.aws)$/.test(server ?? "") ? undefined : server,
+  };
+}
+
 const place = (options: ProviderContext["options"]): string =>
   [options.region, options.roleArn].filter(Boolean).join(" as ");
 
@@ -24,6 +42,7 @@ export const awsTraits: ProviderTraits = {
     profile,
     endpoint,
     roleArn,
+    transport,
     batch: { type: "flag", description: "Read 20 secrets a call; true unless set." },
   },
   place,
@@ -36,7 +55,7 @@ export const awsTraits: ProviderTraits = {
 
 /** What Parameter Store declares about itself. */
 export const ssmTraits: ProviderTraits = {
-  options: { region, profile, endpoint, roleArn },
+  options: { region, profile, endpoint, roleArn, transport },
   place,
   keys: {
     pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,

@@ -1,6 +1,14 @@
 import { fault } from "../../src/problems/fault.js";
 import { propertiesOf } from "../../src/records.js";
-import { busy, cut, type Failure, tokenServiceDown, unreachable } from "../shared/failures.js";
+import {
+  busy,
+  cut,
+  type Failure,
+  isFailure,
+  removed,
+  tokenServiceDown,
+  unreachable,
+} from "../shared/failures.js";
 
 /** Each status by its gRPC code and by its HTTP code. */
 const STATUSES = {
@@ -44,15 +52,13 @@ export function tokenFailure(error: unknown): Failure {
 
 /** What an error with a gRPC or an HTTP `code` means. */
 export function gcpFailure(error: unknown): Failure {
-  const { message, retryAfter, hint } = propertiesOf(error);
-  // Only `fault` makes errors with a hint.
-  if (hint) return error as Failure;
+  if (isFailure(error)) return error;
+  const { message, retryAfter } = propertiesOf(error);
   if (hasStatus(error, "denied")) return fault("provider_denied", "denied access", GRANT);
   if (String(message).includes("Getting metadata from plugin")) return tokenFailure({ message });
   if (hasStatus(error, "unauthenticated")) return rejected();
   if (hasStatus(error, "disabled"))
-    return fault(
-      "provider_failed",
+    return removed(
       "cannot read a version that is disabled or destroyed",
       "Enable it, add a new version, or pin one with version",
     );
@@ -66,9 +72,31 @@ export function gcpFailure(error: unknown): Failure {
   return hasStatus(error, "unavailable") ? busy("unavailable", retryAfter) : cut();
 }
 
-/** The same for a write. */
-export function gcpWriteFailure(error: unknown): Failure {
-  const hint =
-    "Grant roles/secretmanager.secretVersionAdder, and secretmanager.secrets.create for a new secret (see unifig policy --write)";
-  return hasStatus(error, "denied") ? fault("provider_denied", "denied the write", hint) : gcpFailure(error);
+/** For each call that changes something: its name in messages, its grant, and what a failed precondition calls for. */
+const CHANGES = {
+  add: [
+    "the write",
+    "Grant roles/secretmanager.secretVersionAdder; for a new secret, grant it and secretmanager.secrets.create on the project (see unifig policy --write)",
+    "Check that the secret's KMS key is enabled, and that the service may use it",
+  ],
+  create: [
+    "the write of a new secret",
+    "Grant secretmanager.secrets.create on the project (see unifig policy --write)",
+    "A location policy (constraints/gcp.resourceLocations) refuses automatic replication. Make the secret first, with gcloud secrets create --replication-policy=user-managed --locations=REGION, or set the location option",
+  ],
+  disable: [
+    "the removal",
+    "Grant secretmanager.versions.disable, as in roles/secretmanager.secretVersionManager, which unifig policy --write leaves out",
+    "Check whether its latest version has been destroyed",
+  ],
+} as const;
+
+/** The same for a call that changes something. */
+export function changeFailure(call: keyof typeof CHANGES): (error: unknown) => Failure {
+  const [what, grant, precondition] = CHANGES[call];
+  return (error) => {
+    if (hasStatus(error, "denied")) return fault("provider_denied", `denied ${what}`, grant);
+    if (!hasStatus(error, "disabled")) return gcpFailure(error);
+    return fault("provider_failed", `refused ${what} (FAILED_PRECONDITION)`, precondition);
+  };
 }

@@ -52,13 +52,14 @@ export async function clientTransport(
   return {
     project: async () => (anonymous ? undefined : client.getProjectId()),
     access: (name, signal) =>
-      client.accessSecretVersion({ name }, callOptions(signal)).then(([{ payload }]) => payload, withCause),
+      client.accessSecretVersion({ name }, callOptions(signal)).then(([version]) => version, withCause),
     addVersion: (parent, data, dataCrc32c, signal) =>
       client
         .addSecretVersion({ parent, payload: { data, dataCrc32c } }, callOptions(signal))
-        .catch(withCause),
+        .then(([version]) => version, withCause),
     create: (parent, secretId, secret, signal) =>
       client.createSecret({ parent, secretId, secret }, callOptions(signal)).catch(withCause),
+    disable: (name, signal) => client.disableSecretVersion({ name }, callOptions(signal)).catch(withCause),
     close: () => client.close(),
   };
 }

@@ -80,10 +80,10 @@ export async function restTransport({
 
   return {
     project: async () => auth?.getProjectId(),
-    async access(name, signal) {
-      const { payload } = await request(`${name}:access`, signal);
+    async access(version, signal) {
+      const { name, payload } = await request(`${version}:access`, signal);
       const { data = "", dataCrc32c } = propertiesOf(payload);
-      return payload ? { data: String(data), dataCrc32c } : undefined;
+      return { name, payload: payload ? { data: String(data), dataCrc32c } : undefined };
     },
     addVersion: (secret, data, sum, signal) =>
       request(`${secret}:addVersion`, signal, {
@@ -91,6 +91,7 @@ export async function restTransport({
       }),
     create: (parent, secretId, secret, signal) =>
       request(`${parent}/secrets?secretId=${secretId}`, signal, secret),
+    disable: (version, signal) => request(`${version}:disable`, signal, {}),
     close: http.close,
   };
 }

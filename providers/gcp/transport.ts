@@ -8,13 +8,20 @@ export interface Payload {
   readonly dataCrc32c?: unknown;
 }
 
+/** A version of a secret, whose name ends in its number. */
+export interface Version {
+  readonly name?: unknown;
+  readonly payload?: Payload | null;
+}
+
 /** One connection to the service, over gRPC or REST. A call rejects with a gRPC or an HTTP `code`. */
 export interface Transport {
   /** The project of the credentials, if they have one. */
   project(): Promise<string | undefined>;
-  access(name: string, signal: AbortSignal): Promise<Payload | null | undefined>;
-  addVersion(secret: string, data: Uint8Array, dataCrc32c: number, signal: AbortSignal): Promise<unknown>;
+  access(name: string, signal: AbortSignal): Promise<Version>;
+  addVersion(secret: string, data: Uint8Array, dataCrc32c: number, signal: AbortSignal): Promise<Version>;
   create(parent: string, secretId: string, secret: object, signal: AbortSignal): Promise<unknown>;
+  disable(version: string, signal: AbortSignal): Promise<unknown>;
   close(): unknown;
 }
 

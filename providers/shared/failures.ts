@@ -1,4 +1,5 @@
 import { type Fault, fault } from "../../src/problems/fault.js";
+import type { ProviderWarning } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
 
 /** A failed call, and whether to make it again. */
@@ -75,11 +76,22 @@ export function socketFailure(error: unknown): Failure {
     : cut("broke off its answer, or sent one that cannot be read");
 }
 
+/** Whether a provider's own code threw this. Only `fault` makes errors with a hint. */
+export const isFailure = (error: unknown): error is Failure => "hint" in propertiesOf(error);
+
 /** A failure that a provider's own code threw, or else what the socket's error means. */
-export function ownFailure(error: unknown): Failure {
-  // Only `fault` makes errors with a hint.
-  return "hint" in propertiesOf(error) ? (error as Failure) : socketFailure(error);
-}
+export const ownFailure = (error: unknown): Failure => (isFailure(error) ? error : socketFailure(error));
+
+/** A value that was deleted but is not gone. A load fails on it, and a write takes the key for empty. */
+export const removed = (message: string, hint: string): Failure =>
+  Object.assign(fault("provider_failed", message, hint), { removed: true });
+
+/** The warning that follows such a deletion. */
+export const stillAskedFor = (key: string): ProviderWarning => ({
+  key,
+  message: "is now deleted there rather than absent, so a load that still asks this store for it fails",
+  hint: "Set it again, or take the variable out of the manifest or this provider out of its chain",
+});
 
 /** The fault of an SDK that could not be imported. */
 export function sdkFault(error: unknown, ...packages: string[]): Fault {

@@ -29,6 +29,8 @@ export interface Connection {
   readonly key?: string;
   readonly servername?: string;
   readonly socketPath?: string;
+  /** Whether to pass by any proxy. */
+  readonly direct?: boolean;
 }
 
 /** A function like the global `fetch`. */
@@ -52,14 +54,14 @@ export function fetchClient(fetcher: Fetch): HttpClient {
 }
 
 /** Node's own client where there is one: it loads far quicker than `fetch`, accepts a CA, and can abort a handshake. */
-export function httpClient({ protocol }: URL, { socketPath, ...tls }: Connection = {}): HttpClient {
+export function httpClient({ protocol }: URL, { socketPath, direct, ...tls }: Connection = {}): HttpClient {
   const http = optionalBuiltIn(protocol === "https:" ? "https" : "http");
   if (!http) {
     if (tls.ca || tls.cert || socketPath)
       throw fault("provider_failed", "needs Node 20.16 or later for certificates and sockets");
     return fetchClient((url, init) => fetch(url, init));
   }
-  const proxy = process.env.NODE_USE_ENV_PROXY === "1" && { proxyEnv: process.env };
+  const proxy = !direct && process.env.NODE_USE_ENV_PROXY === "1" && { proxyEnv: process.env };
   const agent = new http.Agent({ keepAlive: true, ...tls, ...proxy });
   return {
     send: (url, { body, signal, ...request }) =>

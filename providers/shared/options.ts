@@ -1,3 +1,7 @@
+import { hostProcess, optionalBuiltIn } from "../../src/node-optional.js";
+import { fault } from "../../src/problems/fault.js";
+import { propertiesOf } from "../../src/records.js";
+
 /** An option or an environment variable that is text, if it is set. */
 export function textOption(value: unknown): string | undefined {
   return typeof value === "string" && value !== "" ? value : undefined;
@@ -14,5 +18,38 @@ export function webUrl(text: string | undefined): URL | undefined {
     return text && /^https?:\/\/[^@]+$/.test(text) ? new URL(text) : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** An option, or else the variable that stands in for it. */
+export const optionOr = (value: unknown, variable: string): string | undefined =>
+  textOption(value) ?? textOption(hostProcess()?.env[variable]);
+
+/** An address in a form that can be compared with another. */
+export const comparable = (address: unknown): string | undefined =>
+  textOption(address)
+    ?.trim()
+    .toLowerCase()
+    .replace(/^https:\/\/|(?::443)?\/*$/g, "");
+
+/** The text of a file that `what` names; `undefined` if it is `optional` and missing. */
+export function readSetting(path: string, what: string, dir: string, optional = false): string | undefined {
+  const [fs, os] = [optionalBuiltIn("fs"), path[0] === "~" ? optionalBuiltIn("os") : undefined];
+  if (!fs && !optional) throw fault("provider_failed", `needs Node 20.16 or later to read ${what}`);
+  const absolute = /^(?:[\\/]|[a-z]:)/i.test(path)
+    ? path
+    : os
+      ? os.homedir() + path.slice(1)
+      : `${dir}/${path}`;
+  try {
+    return fs?.readFileSync(absolute, "utf8").trim();
+  } catch (error) {
+    const { code } = propertiesOf(error);
+    if (optional) return undefined;
+    throw fault(
+      code === "ENOENT" ? "file_not_found" : "file_unreadable",
+      `cannot read ${path} (${code})`,
+      `Check ${what}`,
+    );
   }
 }

@@ -4,17 +4,17 @@ import { propertiesOf } from "../../src/records.js";
 import { tryJson } from "../../src/text/json.js";
 import { busy, cut, ownFailure, statusFailure } from "../shared/failures.js";
 import type { HttpClient, HttpReply } from "../shared/http.js";
-import { textOption } from "../shared/options.js";
+import { readSetting, textOption } from "../shared/options.js";
 import { caller } from "../shared/retry.js";
-import { readSetting, type Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
 
 const MOST_REDIRECTS = 3;
 const POD_TOKEN = "/var/run/secrets/kubernetes.io/serviceaccount/token";
 
-/** Calls a path under /v1 with retries, with a POST if there is a `body`. It resolves to a 2xx, 400, 403 or 404. */
-export type Api = (path: string, body?: string) => Promise<HttpReply>;
+/** Calls a path under /v1 with retries, with a GET unless `method` is set. It resolves to a 2xx, 400, 403 or 404. */
+export type Api = (path: string, method?: "POST" | "DELETE", body?: string) => Promise<HttpReply>;
 
-/** A token from a login, which a watcher keeps until it runs out. */
+/** A token from a login, which is kept until it runs out: a secret id may be good for one login. */
 export interface Lease {
   readonly token: string;
   readonly expires: number;
@@ -25,7 +25,7 @@ export interface Server {
   readonly http: HttpClient;
   /** The KV version of each mount that has been looked up. */
   readonly versions: Map<string, 1 | 2>;
-  lease?: Lease;
+  lease?: Promise<Lease>;
 }
 
 /** A path from its parts, each of them escaped. */
@@ -106,25 +106,30 @@ export function apiFor(
   const { auth, authMount = auth } = context.options;
   const call = caller(context);
 
-  function request(path: string, token: string | undefined, body?: string): Promise<HttpReply> {
+  function request(
+    path: string,
+    token: string | undefined,
+    method?: string,
+    body?: string,
+  ): Promise<HttpReply> {
     const headers = {
       "X-Vault-Request": "true",
       ...(token && { "X-Vault-Token": token }),
       ...(namespace && { "X-Vault-Namespace": namespace }),
     };
     const url = new URL(`${address.href.replace(/\/$/, "")}/v1/${path}`);
-    const posts = body !== undefined;
     return call(
-      (signal) => send(server.http, url, { headers, signal, ...(posts && { method: "POST", body }) }),
+      (signal) => send(server.http, url, { headers, signal, method, body }),
       ownFailure,
-      posts,
+      Boolean(method),
     );
   }
 
-  async function logIn(): Promise<string> {
+  async function logIn(): Promise<Lease> {
     const reply = await request(
       pathOf("auth", String(authMount), "login"),
       undefined,
+      "POST",
       JSON.stringify(await loginBody(context)),
     );
     const { client_token: token, lease_duration: seconds } = propertiesOf(
@@ -134,16 +139,36 @@ export function apiFor(
       const hint = `Check ${auth === "approle" ? "roleId and secretId" : "role, the JWT and what the role is bound to"}, and authMount`;
       throw fault("provider_denied", `refused the ${auth} login`, hint);
     }
-    server.lease = { token, expires: Date.now() + (Number(seconds) * 900 || Number.POSITIVE_INFINITY) };
-    return token;
+    return { token, expires: Date.now() + (Number(seconds) * 900 || Number.POSITIVE_INFINITY) };
   }
 
-  const kept = auth && server.lease && server.lease.expires > Date.now() ? server.lease.token : undefined;
-  let fresh: Promise<string | undefined> | undefined;
-  return async (path, body) => {
-    const reply = kept && !fresh ? await request(path, kept, body) : undefined;
-    if (reply && reply.status !== 403) return reply;
-    fresh ??= auth ? logIn() : givenToken(settings, context, hasOwnClient);
-    return request(path, await fresh, body);
+  const before = server.lease;
+  let loggingIn: Promise<Lease> | undefined;
+
+  /** A token other than the `dead` one, by the one login that this read or write may make if nobody has one. */
+  async function leased(dead?: string): Promise<string> {
+    const known = server.lease;
+    const lease = await known?.catch(() => undefined);
+    if (lease && lease.token !== dead && lease.expires > Date.now()) return lease.token;
+    if (!loggingIn && server.lease !== known) return leased(dead);
+    if (!loggingIn) server.lease = loggingIn = logIn();
+    return (await loggingIn).token;
+  }
+
+  let given: Promise<string | undefined> | undefined;
+  let lookUp: Promise<HttpReply> | undefined;
+  return async (path, method, body) => {
+    given ??= auth ? leased() : givenToken(settings, context, hasOwnClient);
+    const token = await given;
+    const reply = await request(path, token, method, body);
+    if (
+      reply.status !== 403 ||
+      token === undefined ||
+      token !== (await before?.catch(() => undefined))?.token
+    )
+      return reply;
+    // A path outside the policy is refused as a dead token is, but any live token may look itself up.
+    lookUp ??= request("auth/token/lookup-self", token);
+    return (await lookUp).status === 403 ? request(path, await leased(token), method, body) : reply;
   };
 }

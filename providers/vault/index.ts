@@ -1,11 +1,12 @@
 import type { Provider, ProviderContext } from "../../src/provider.js";
 import { clientCache } from "../shared/clients.js";
+import { removed, stillAskedFor } from "../shared/failures.js";
 import { type Fetch, fetchClient, httpClient } from "../shared/http.js";
 import { readEach } from "../shared/retry.js";
 import { apiFor, pathOf, type Server } from "./api.js";
 import { kvReader, refusal } from "./kv.js";
 import { settingsOf } from "./settings.js";
-import { mountOf, vaultTraits } from "./traits.js";
+import { mountOf, vaultAddress, vaultTraits } from "./traits.js";
 
 /** The KV engine of Vault or OpenBao, through your own `fetch` as the `client` if you pass one. */
 export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
@@ -14,38 +15,64 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
   async function open(context: ProviderContext) {
     const settings = settingsOf(context);
     const { address, namespace, connection } = settings;
-    const { auth, authMount, role, roleId } = context.options;
+    const { auth, authMount, role, roleId, jwtFile } = context.options;
     const server = await servers.get(
-      [address, namespace, connection, auth, authMount, role, roleId],
+      [address, namespace, connection, auth, authMount, role, roleId, jwtFile],
       async () => ({
         http: client ? fetchClient(client) : httpClient(address, connection),
         versions: new Map(),
       }),
     );
     const api = apiFor(server, settings, context, client !== undefined);
-    return { api, read: kvReader(api, mountOf(context.options), server.versions) };
+    const mount = mountOf(context.options);
+    return { api, mount, read: kvReader(api, mount, server.versions) };
   }
 
   return {
     remote: true,
     traits: vaultTraits,
+    address: vaultAddress,
     close: servers.close,
     async write({ key, value, previous }, context) {
-      const { api, read } = await open(context);
-      const { fields = null, version } = await read({ key });
+      const { api, mount, read } = await open(context);
+      const { fields = null, version, deleted } = await read({ key });
       if (previous !== undefined && fields !== previous) return false;
-      const mount = mountOf(context.options);
       const reply = await (version === undefined
-        ? api(pathOf(mount, key), value)
-        : api(pathOf(mount, "data", key), `{"options": {"cas": ${version}}, "data": ${value}}`));
+        ? api(pathOf(mount, key), "POST", value)
+        : api(pathOf(mount, "data", key), "POST", `{"options": {"cas": ${version}}, "data": ${value}}`));
       if (reply.status === 400 && reply.body.includes("check-and-set")) return false;
       if (reply.status >= 300) throw refusal(reply, "create and update");
+      if (deleted)
+        context.warn({
+          key,
+          message: `follows version ${version}, which is deleted, and has none of its fields`,
+        });
       return true;
+    },
+    async remove({ key, previous }, context) {
+      const { api, mount, read } = await open(context);
+      const { fields = null, version } = await read({ key });
+      if (previous !== undefined && fields !== previous) return false;
+      const reply = await api(pathOf(mount, version === undefined ? "" : "data", key), "DELETE");
+      if (reply.status >= 300) throw refusal(reply, "delete");
+      if (version) context.warn(stillAskedFor(key));
+      return true;
+    },
+    async recovery(action, key, context) {
+      const { version } = await (await open(context)).read({ key });
+      // A version 1 mount keeps nothing.
+      if (!version) return undefined;
+      return `its version ${version}${action === "remove" ? `, deleted (vault kv undelete -versions=${version})` : ""}`;
     },
     async read(requests, context) {
       const { read } = await open(context);
       return readEach(requests, async (request) => {
-        const { fields } = await read(request);
+        const { fields, deleted } = await read(request);
+        if (deleted)
+          throw removed(
+            "cannot read a version that is deleted or destroyed",
+            "Undelete it, or write a new one",
+          );
         return fields === undefined ? undefined : { value: fields };
       });
     },

@@ -11,6 +11,8 @@ export interface Secret {
   readonly fields?: string;
   /** Its version, or 0 if it has none yet; missing on a version 1 mount. */
   readonly version?: number;
+  /** Whether that version is deleted or destroyed. */
+  readonly deleted?: boolean;
 }
 
 const MOUNT_HINT = "Check the mount and namespace options";
@@ -22,6 +24,11 @@ const isAbsent = ({ status, body }: HttpReply): boolean =>
 
 /** The failure that a reply is, which is neither a secret nor its absence. */
 export function refusal(reply: HttpReply, capability = "read"): Error {
+  if (isDenied(reply) && capability === "delete") {
+    const hint =
+      "Give the token's policy the delete capability on that key, which unifig policy --write leaves out";
+    return fault("provider_denied", "denied the removal", hint);
+  }
   if (isDenied(reply)) {
     const hint = `Renew the token, or give its policy ${capability} on each key (see unifig policy). A missing key outside the policy is denied too: use secretsOnly or the variable's own providers`;
     return fault("provider_denied", "denied access", hint);
@@ -37,15 +44,9 @@ export function refusal(reply: HttpReply, capability = "read"): Error {
 function fromVersion2(reply: HttpReply): Secret | undefined {
   const data = members(members(reply.body)?.get("data") ?? "");
   const [fields, metadata] = [data?.get("data"), data?.get("metadata")];
-  if (reply.status === 200 && fields?.startsWith("{"))
-    return { fields, version: Number(propertiesOf(tryJson(metadata ?? "")).version) };
-  if (reply.status === 404 && metadata)
-    throw fault(
-      "provider_failed",
-      "cannot read a version that is deleted or destroyed",
-      "Undelete it, or write a new one",
-    );
-  return undefined;
+  const version = Number(propertiesOf(tryJson(metadata ?? "")).version);
+  if (reply.status === 200 && fields?.startsWith("{")) return { fields, version };
+  return reply.status === 404 && metadata ? { version, deleted: true } : undefined;
 }
 
 /** Asks for a mount's version as the vault command does; `undefined` if the server will not say. */

@@ -1,9 +1,7 @@
-import { optionalBuiltIn } from "../../src/node-optional.js";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
-import { propertiesOf } from "../../src/records.js";
 import type { Connection } from "../shared/http.js";
-import { textOption, webUrl } from "../shared/options.js";
+import { readSetting, textOption, webUrl } from "../shared/options.js";
 
 /** Where the server is, and how to reach it. */
 export interface Settings {
@@ -14,28 +12,6 @@ export interface Settings {
   readonly viaAgent: boolean;
   /** The token that the options or the environment hold. */
   readonly token?: string;
-}
-
-/** The text of a file that `what` names; `undefined` if it is `optional` and missing. */
-export function readSetting(path: string, what: string, dir: string, optional = false): string | undefined {
-  const [fs, os] = [optionalBuiltIn("fs"), path[0] === "~" ? optionalBuiltIn("os") : undefined];
-  if (!fs && !optional) throw fault("provider_failed", `needs Node 20.16 or later to read ${what}`);
-  const absolute = /^(?:[\\/]|[a-z]:)/i.test(path)
-    ? path
-    : os
-      ? os.homedir() + path.slice(1)
-      : `${dir}/${path}`;
-  try {
-    return fs?.readFileSync(absolute, "utf8").trim();
-  } catch (error) {
-    const { code } = propertiesOf(error);
-    if (optional) return undefined;
-    throw fault(
-      code === "ENOENT" ? "file_not_found" : "file_unreadable",
-      `cannot read ${path} (${code})`,
-      `Check ${what}`,
-    );
-  }
 }
 
 /** Reads a VAULT_ variable, or else OpenBao's of the same name. */

@@ -1,25 +1,15 @@
+import { partitionOf } from "../../../../providers/aws/endpoint.js";
 import { SECRET_REFERENCE } from "../../../../providers/aws/ssm.js";
 import { printable } from "../../../problems/problem.js";
 import { printError } from "../../../terminal.js";
 import { type Asked, sorted } from "./keys.js";
-
-/** The partitions beside `aws`, by how their regions' names begin; a test holds this to the SDK's table. */
-const PARTITIONS = {
-  "cn-": "aws-cn",
-  "us-gov-": "aws-us-gov",
-  "us-iso-": "aws-iso",
-  "us-isob-": "aws-iso-b",
-  "eu-isoe-": "aws-iso-e",
-  "us-isof-": "aws-iso-f",
-  "eusc-": "aws-eusc",
-};
 
 /** The characters, less white space, that a managed policy holds. */
 const SIZE_LIMIT = 6144;
 
 function arnStart(service: string, { region }: Asked["options"]): string {
   const known = String(region ?? process.env.AWS_REGION ?? process.env.AWS_DEFAULT_REGION);
-  const partition = Object.entries(PARTITIONS).find(([start]) => known.startsWith(start))?.[1] ?? "aws";
+  const [, partition] = partitionOf(known);
   return `arn:${partition}:${service}:${region ?? "*"}:*:`;
 }
 

@@ -32,7 +32,7 @@ export function gcpBindings(
   ];
   if (write && resources.length > 0)
     printError(
-      "To make a secret that does not exist yet, secretmanager.secrets.create is also needed, on the project.",
+      "A secret that does not exist yet can have no binding. To make one, grant secretmanager.secrets.create, secretmanager.versions.add and secretmanager.versions.access on the project.",
     );
   const bindings = sorted(resources).flatMap((resource) =>
     roles.map((role) => ({ resource, role, ...(member && { members: [member] }) })),

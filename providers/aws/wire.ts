@@ -1,0 +1,30 @@
+// What the two transports have in common. A call's input, output and errors have the SDK's shapes on both.
+
+/** Secrets Manager or Parameter Store. */
+export interface Service {
+  /** Its name in hosts, signatures and IAM actions. */
+  readonly id: "secretsmanager" | "ssm";
+  /** Its name in settings, such as AWS_ENDPOINT_URL_SSM. */
+  readonly setting: string;
+  /** What comes before an operation's name in X-Amz-Target. */
+  readonly target: string;
+  /** The name of the client class in its SDK. */
+  readonly client: string;
+  sdk(): Promise<object>;
+}
+
+/** Where a wire connects to, and as whom. */
+export interface Destination {
+  readonly region?: string;
+  readonly endpoint?: string;
+  readonly profile?: string;
+  readonly roleArn?: string;
+  /** The region whose STS is asked for the role. */
+  readonly home?: string;
+}
+
+/** One connection to a service in one region. It makes one try at a call. */
+export interface Wire {
+  send(operation: string, input: object, signal: AbortSignal): Promise<unknown>;
+  close(): void;
+}
