@@ -29,7 +29,8 @@ test("policy warns past IAM's size limit, and has a form that fits", async () =>
   const given = ["providers: aws, options: { aws: { prefix: shop/ } }", numbered(200).body];
   expect((await policy(...given)).stderr).toMatch(/6,144.*--by-prefix.*shop\/\*/s);
   const { json, stderr } = await policy(...given, "--by-prefix");
-  expect([json.Statement[0].Resource, stderr]).toEqual([["arn:aws:secretsmanager:*:*:secret:shop/*"], ""]);
+  expect(json.Statement[0].Resource).toEqual(["arn:aws:secretsmanager:*:*:secret:shop/*"]);
+  expect(stderr).toBe("");
 });
 
 test("policy grants the secret behind a reference", async () => {
@@ -66,10 +67,8 @@ test("policy prints GCP bindings with their commands, and a Vault policy", async
 test("export writes what docker and Kubernetes accept, or refuses", async () => {
   const box = sandbox("config:\nA:");
   const exported = (flags, A = ' a "b" #c ') => box.cli(`export --format ${flags}`, { env: { A } });
-  expect([(await exported("docker")).stdout, (await exported("docker", "a\nb")).status]).toEqual([
-    'A= a "b" #c \n',
-    1,
-  ]);
+  expect((await exported("docker")).stdout).toEqual('A= a "b" #c \n');
+  expect((await exported("docker", "a\nb")).status).toBe(1);
   expect(
     jsYaml.loadAll((await exported("k8s --namespace 123")).stdout).map(({ metadata }) => metadata.namespace),
   ).toEqual(["123", "123"]);

@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { SecretsManager } from "@aws-sdk/client-secrets-manager";
-import { PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
+import { SSM } from "@aws-sdk/client-ssm";
 import { toObject } from "unifig";
 import { aws } from "unifig/aws";
 import { ssm } from "unifig/ssm";
@@ -12,12 +12,12 @@ import { afterAll, describe, expect, test, vi } from "vitest";
 import { freePort } from "../support/net.js";
 import { exec, pack } from "../support/packed.js";
 import { ROOT, sandbox, start } from "../support/sandbox.js";
-import { numbered } from "../support/stores.js";
+import { numbered, opened } from "../support/stores.js";
 
 const { tarball } = pack();
 const port = await freePort();
-const options = { endpoint: `http://127.0.0.1:${port}`, region: "eu-west-1" };
-const reset = () => fetch(`${options.endpoint}/moto-api/reset`, { method: "POST" });
+const SERVER = { endpoint: `http://127.0.0.1:${port}`, region: "eu-west-1" };
+const reset = () => fetch(`${SERVER.endpoint}/moto-api/reset`, { method: "POST" });
 
 async function startMoto() {
   const moto = spawn(
@@ -34,13 +34,11 @@ async function startMoto() {
 let moto = await startMoto();
 afterAll(() => moto.kill("SIGKILL"));
 
-const client = new SecretsManager(options);
+const client = new SecretsManager(SERVER);
+const parameters = new SSM(SERVER);
 const PUT = {
   aws: (Name, SecretString) => client.createSecret({ Name, SecretString }),
-  ssm: (Name, Value) =>
-    new SSMClient(options).send(
-      new PutParameterCommand({ Name, Value, Type: "SecureString", Overwrite: true }),
-    ),
+  ssm: (Name, Value) => parameters.putParameter({ Name, Value, Type: "SecureString", Overwrite: true }),
 };
 
 async function fill(kind, values) {
@@ -50,10 +48,17 @@ async function fill(kind, values) {
 
 const check = (kind, body, more) =>
   sandbox(
-    `config: ${JSON.stringify({ providers: [kind, "local"], options: { [kind]: { ...options, ...more } } })}\n${body}`,
+    `config: ${JSON.stringify({ providers: [kind, "local"], options: { [kind]: { ...SERVER, ...more } } })}\n${body}`,
   ).check();
 
-describe.each(Object.entries({ aws, ssm }))("%s", (kind, factory) => {
+const TRANSPORTS = ["sdk", "rest"];
+const BOTH = TRANSPORTS.flatMap((transport) => [
+  ["aws", transport, aws],
+  ["ssm", transport, ssm],
+]);
+
+describe.each(BOTH)("%s over %s", (kind, transport, factory) => {
+  const options = { ...SERVER, transport };
   const create = (values) => fill(kind, values).then(() => factory());
   for (const { name, run } of providerContract({ create, options, writes: true })) test(name, run);
 
@@ -68,7 +73,8 @@ describe.each(Object.entries({ aws, ssm }))("%s", (kind, factory) => {
         'import { loadFile, toObject } from "unifig"; console.log(JSON.stringify(toObject(await loadFile("unifig.yml", "production"))));',
     });
     exec("npm", ["install", "--offline", "--no-audit", tarball], box.dir);
-    symlinkSync(join(ROOT, "node_modules/@aws-sdk"), box.path("node_modules/@aws-sdk"));
+    if (transport === "sdk")
+      symlinkSync(join(ROOT, "node_modules/@aws-sdk"), box.path("node_modules/@aws-sdk"));
     const copy = `copy --from dotenv --from-env development --to ${kind} --env production`;
     expect((await box.run(box.path("node_modules/.bin/unifig"), copy.split(" "))).status).toBe(0);
     box.write({ ".env": "" });
@@ -85,48 +91,87 @@ describe.each(Object.entries({ aws, ssm }))("%s", (kind, factory) => {
     const { config } = await check(
       kind,
       `${body}\nGONE: local\nPORT: { type: port, keys: { ${kind}: { key: /shop/db, field: port } } }`,
-      { prefix: "/shop/" },
+      { prefix: "/shop/", transport },
     );
     expect(toObject(config)).toEqual({ ...secrets, GONE: "local", PORT: 5432 });
   });
 });
 
-test("aws reads stages, version ids, ARNs and binary secrets", async () => {
-  await reset();
-  const { ARN, VersionId } = await PUT.aws("A", "first");
-  await client.putSecretValue({ SecretId: "A", SecretString: "second" });
-  await client.createSecret({ Name: "BIN", SecretBinary: Buffer.from("Zoë") });
-  const keys = {
-    B: "{ key: A, version: AWSPREVIOUS }",
-    C: `{ key: A, version: ${VersionId} }`,
-    D: `"${ARN}"`,
-  };
-  const { config } = await check(
-    "aws",
-    `A:\nBIN:\n${Object.entries(keys)
-      .map(([name, key]) => `${name}: { keys: { aws: ${key} } }`)
-      .join("\n")}`,
+describe.each(TRANSPORTS)("over %s", (transport) => {
+  test("aws reads stages, version ids, ARNs and binary secrets", async () => {
+    await reset();
+    const { ARN, VersionId } = await PUT.aws("A", "first");
+    await client.putSecretValue({ SecretId: "A", SecretString: "second" });
+    await client.createSecret({ Name: "BIN", SecretBinary: Buffer.from("Zoë") });
+    const keys = {
+      B: "{ key: A, version: AWSPREVIOUS }",
+      C: `{ key: A, version: ${VersionId} }`,
+      D: `"${ARN}"`,
+    };
+    const { config } = await check(
+      "aws",
+      `A:\nBIN:\n${Object.entries(keys)
+        .map(([name, key]) => `${name}: { keys: { aws: ${key} } }`)
+        .join("\n")}`,
+      { transport },
+    );
+    expect(toObject(config)).toEqual({ A: "second", BIN: "Zoë", B: "first", C: "first", D: "second" });
+  });
+
+  test.each([true, false])(
+    "aws does not move on from a secret that is scheduled for deletion (batch: %s)",
+    async (batch) => {
+      await fill("aws", { A: "a", B: "b" });
+      await client.deleteSecret({ SecretId: "A" });
+      expect((await check("aws", "A: development\nB:", { batch, transport })).problems).toMatchObject([
+        { code: "provider_failed", variable: "A" },
+      ]);
+    },
   );
-  expect(toObject(config)).toEqual({ A: "second", BIN: "Zoë", B: "first", C: "first", D: "second" });
-});
 
-test.each([true, false])(
-  "aws does not move on from a secret that is scheduled for deletion (batch: %s)",
-  async (batch) => {
-    await fill("aws", { A: "a", B: "b" });
-    await client.deleteSecret({ SecretId: "A" });
-    expect((await check("aws", "A: development\nB:", { batch })).problems).toMatchObject([
-      { code: "provider_failed", variable: "A" },
-    ]);
-  },
-);
+  test("ssm reads two versions of one name", async () => {
+    await fill("ssm", { A: "first" });
+    await PUT.ssm("A", "second");
+    expect(
+      toObject(
+        (await check("ssm", "A:\nB: { keys: { ssm: { key: A, version: 1 } } }", { transport })).config,
+      ),
+    ).toEqual({
+      A: "second",
+      B: "first",
+    });
+  });
 
-test("ssm reads two versions of one name", async () => {
-  await fill("ssm", { A: "first" });
-  await PUT.ssm("A", "second");
-  expect(toObject((await check("ssm", "A:\nB: { keys: { ssm: { key: A, version: 1 } } }")).config)).toEqual({
-    A: "second",
-    B: "first",
+  test("aws keeps a binary secret binary", async () => {
+    await reset();
+    await client.createSecret({ Name: "A", SecretBinary: Buffer.from("old") });
+    await opened(aws(), { ...SERVER, transport }).write("A", "Zoë", "old");
+    expect(Buffer.from((await client.getSecretValue({ SecretId: "A" })).SecretBinary).toString()).toBe("Zoë");
+  });
+
+  test("aws removes a secret so that it can be restored", async () => {
+    await fill("aws", { A: "a" });
+    const provider = opened(aws(), { ...SERVER, transport });
+    await provider.remove("A");
+    expect((await provider.read("A")).error.removed).toBe(true);
+    await client.restoreSecret({ SecretId: "A" });
+    expect(await provider.read("A")).toEqual({ value: "a" });
+  });
+
+  test.each([{ Type: "StringList" }, { Type: "SecureString", KeyId: "alias/team" }])(
+    "ssm keeps %j",
+    async (kept) => {
+      await reset();
+      await parameters.putParameter({ Name: "A", Value: "a,b", ...kept });
+      await opened(ssm(), { ...SERVER, transport }).write("A", "a,b,c", "a,b");
+      expect((await parameters.describeParameters({})).Parameters).toMatchObject([{ Version: 2, ...kept }]);
+    },
+  );
+
+  test("ssm removes a parameter", async () => {
+    await fill("ssm", { A: "a", B: "b" });
+    await opened(ssm(), { ...SERVER, transport }).remove("A");
+    expect((await parameters.describeParameters({})).Parameters).toMatchObject([{ Name: "B" }]);
   });
 });
 
@@ -137,8 +182,8 @@ test("the example server picks up a rotated secret, and keeps serving while the 
   box.write({ "package.json": '{"type": "module"}' });
   const env = {
     PORT: String(await freePort()),
-    AWS_ENDPOINT_URL: options.endpoint,
-    AWS_REGION: options.region,
+    AWS_ENDPOINT_URL: SERVER.endpoint,
+    AWS_REGION: SERVER.region,
   };
   const { output } = start(process.execPath, ["server.js"], { cwd: box.dir, env });
   const status = async (key) =>
@@ -148,7 +193,8 @@ test("the example server picks up a rotated secret, and keeps serving while the 
 
   await client.putSecretValue({ SecretId: "shop/API_KEY", SecretString: "second" });
   await soon("second");
-  expect([await status("first"), output.stdout]).toEqual([401, "Listening\nChanged: API_KEY\n"]);
+  expect(await status("first")).toBe(401);
+  expect(output.stdout).toBe("Listening\nChanged: API_KEY\n");
 
   moto.kill("SIGKILL");
   await vi.waitFor(() => expect(output.stderr).toContain("cannot be reached"), 20_000);

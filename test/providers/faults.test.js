@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { inspect } from "node:util";
 import { toObject, watchFile } from "unifig";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { CANARY } from "../support/http-store.js";
 import { CLI, sandbox, start, textOf } from "../support/sandbox.js";
 import { numbered, STORES, storeFor, withAzureLogin } from "../support/stores.js";
@@ -24,6 +24,14 @@ const FAULTS = [
   ["5xx", "provider_timeout", /still (answering 502|unavailable)/],
 ];
 
+/** Resolves when a connection that this process opens has been refused. */
+const refusal = () =>
+  new Promise((resolve) => {
+    const watch = ({ socket }) => socket.once("error", ({ code }) => code === "ECONNREFUSED" && resolve());
+    subscribe("net.client.socket", watch);
+    onTestFinished(() => void unsubscribe("net.client.socket", watch));
+  });
+
 describe.each(Object.keys(STORES))("%s", (name) => {
   const [kind] = name.split(" ");
 
@@ -38,7 +46,8 @@ describe.each(Object.keys(STORES))("%s", (name) => {
 
   test("moves on from what is absent", async () => {
     const { config, warnings } = await (await storeFor(name, { B: "stored" })).check(BODY);
-    expect([toObject(config), warnings]).toEqual([{ A: "development", B: "stored", C: "development" }, []]);
+    expect(toObject(config)).toEqual({ A: "development", B: "stored", C: "development" });
+    expect(warnings).toEqual([]);
   });
 
   // Parameter Store has no state between there and gone.
@@ -57,7 +66,8 @@ describe.each(Object.keys(STORES))("%s", (name) => {
 
   test.each(["denied", "silent", "refused"])("%s is one warning under onError: continue", async (fault) => {
     const { config, warnings } = await (await failing(fault)).check(BODY, { ...SHORT, onError: "continue" });
-    expect([config.a, warnings.length]).toEqual(["development", 1]);
+    expect(config.a).toBe("development");
+    expect(warnings).toHaveLength(1);
   });
 
   test.each(["throttled", "5xx"])("gets past being %s for a while", async (fault) => {
@@ -73,8 +83,9 @@ describe.each(Object.keys(STORES))("%s", (name) => {
 
   test("waits for a server that starts late", async () => {
     const store = await failing("refused");
+    const refused = refusal();
     const checking = store.check("A:");
-    await sleep(700);
+    await refused;
     await storeFor(name, SECRETS, { port: Number(store.url.split(":").at(-1)) });
     expect((await checking).problems).toEqual([]);
   });
@@ -89,17 +100,27 @@ describe.each(Object.keys(STORES))("%s", (name) => {
   );
 
   test("retries in one layer, backing off", async () => {
-    const store = await failing("5xx");
-    await store.check("A:", SHORT);
-    // The shortest waits are 25, 50, 100, 200 and 400 ms; an SDK's own retries would multiply the calls.
-    expect(store.calls.length).toBeLessThanOrEqual(5);
+    const store = Object.assign(await failing("5xx"), { times: 4 });
+    await store.check("A:");
+    const waits = store.calls.slice(1).map(({ at }, index) => at - store.calls[index].at);
+    expect(waits).toHaveLength(4);
+    // Jitter leaves at least a quarter of 100, 200, 400 and 800 ms, and a timer may be a little early.
+    for (const [index, wait] of waits.entries()) expect(wait).toBeGreaterThan(25 * 2 ** index - 5);
+  });
+
+  // The gRPC server cannot cut a call without stopping.
+  test.skipIf(name === "gcp")("tries a cut call three times, and its SDK adds none", async () => {
+    const store = await failing("cut");
+    await store.check("A:");
+    expect(store.calls).toHaveLength(3);
   });
 
   test("keeps to a bounded number of calls at once", async () => {
     const { body, secrets } = numbered(400);
     const store = Object.assign(await storeFor(name, secrets), { latency: 30 });
     expect(toObject((await store.check(body, { timeout: "50s" })).config)).toEqual(secrets);
-    expect([store.peak > 1, store.peak <= 16]).toEqual([true, true]);
+    expect(store.peak).toBeGreaterThan(1);
+    expect(store.peak).toBeLessThanOrEqual(16);
   });
 
   test("refuses a key that it could never hold, before any call", async () => {
@@ -169,11 +190,9 @@ describe.each(Object.keys(STORES))("%s", (name) => {
     const store = Object.assign(await storeFor(name), { fault: "stalled" });
     const box = sandbox(store.manifest(numbered(30).body, { timeout: "2s" }));
     const { status, stdout, stderr } = await box.cli("check --json", { env: withAzureLogin(box) });
-    expect([status, JSON.parse(stdout).problems.map(({ code }) => code), stderr]).toEqual([
-      1,
-      ["provider_timeout"],
-      "",
-    ]);
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout).problems.map(({ code }) => code)).toEqual(["provider_timeout"]);
+    expect(stderr).toBe("");
   });
 });
 
@@ -183,6 +202,8 @@ describe("before any call", () => {
   test.each([
     ["aws", "region: eu-west-1", NO_KEYS, "provider_denied", "no credentials"],
     ["ssm", "region: eu-west-1", NO_KEYS, "provider_denied", "no credentials"],
+    ["aws", "region: eu-west-1, transport: rest", NO_KEYS, "provider_denied", "no credentials"],
+    ["ssm", "transport: rest", {}, "provider_failed", "AWS_REGION"],
     ["gcp", "project: shop", {}, "provider_denied", "no credentials"],
     ["gcp", "project: shop, transport: rest", {}, "provider_denied", "no credentials"],
     ["gcp", "project: shop, endpoint: 'http://example.test'", {}, "invalid_manifest", "https"],
@@ -200,7 +221,10 @@ describe("before any call", () => {
     );
     const { status, stdout, stderr } = await box.node([CLI, "check", "--json"], { env });
     const { problems } = JSON.parse(stdout);
-    expect([status, stderr, problems.map((each) => each.code), store.calls]).toEqual([1, "", [code], []]);
+    expect(status).toBe(1);
+    expect(stderr).toBe("");
+    expect(problems.map((each) => each.code)).toEqual([code]);
+    expect(store.calls).toEqual([]);
     expect(textOf(problems[0])).toContain(words);
   });
 });

@@ -25,18 +25,23 @@ const FAULTS = {
 };
 
 /** A secret is text, bytes, `{ error }` or `{ versions }`; its current value is under AWSCURRENT. */
-function secretValue({ secrets, fault }, id, version = "AWSCURRENT") {
+function secretValue({ secrets, fault, deleted }, id, version = "AWSCURRENT") {
   const name = Object.keys(secrets).find((each) =>
     [each, secretArn(each), secretArn(each).slice(0, -7)].includes(id),
   );
   const secret = name === undefined ? undefined : secrets[name];
   const value = secret?.versions ? secret.versions[version] : version === "AWSCURRENT" ? secret : undefined;
-  if (fault === "disabled") return { error: "InvalidRequestException" };
+  if (fault === "disabled" || deleted.has(name)) return { error: "InvalidRequestException" };
   if (value === undefined) return { error: "ResourceNotFoundException" };
   if (value.error) return value;
   const content =
     typeof value === "string" ? { SecretString: value } : { SecretBinary: value.toString("base64") };
   return { Name: name, ARN: secretArn(name), ...content };
+}
+
+function unchangeable(name, { deleted }) {
+  if (name.includes("!")) return error("InvalidRequestException", "This secret is managed by rds");
+  return deleted.has(name) ? error("InvalidRequestException", "It was marked for deletion") : undefined;
 }
 
 const OPERATIONS = {
@@ -64,9 +69,10 @@ const OPERATIONS = {
     ];
   },
 
-  PutSecretValue({ SecretId, SecretString }, { secrets, put }) {
-    if (!Object.hasOwn(secrets, SecretId)) return error("ResourceNotFoundException");
-    return put(SecretId, SecretString) ? [200, {}] : error(FAULTS.denied);
+  PutSecretValue({ SecretId, SecretString, SecretBinary }, store) {
+    if (!Object.hasOwn(store.secrets, SecretId)) return error("ResourceNotFoundException");
+    const value = SecretString ?? Buffer.from(SecretBinary, "base64");
+    return unchangeable(SecretId, store) ?? (store.put(SecretId, value) ? [200, {}] : error(FAULTS.denied));
   },
 
   CreateSecret({ Name, SecretString }, { secrets, put }) {
@@ -74,14 +80,38 @@ const OPERATIONS = {
     return put(Name, SecretString) ? [200, {}] : error(FAULTS.denied);
   },
 
-  PutParameter({ Name, Value, Overwrite }, { secrets, put }) {
-    if (Object.hasOwn(secrets, Name) && !Overwrite) return error("ParameterAlreadyExists");
-    return put(Name, Value) ? [200, { Version: 1 }] : error(FAULTS.denied);
+  DeleteSecret({ SecretId, ForceDeleteWithoutRecovery }, store) {
+    if (store.readOnly?.includes(SecretId)) return error(FAULTS.denied);
+    if (!Object.hasOwn(store.secrets, SecretId)) return error("ResourceNotFoundException");
+    const refusal = unchangeable(SecretId, store);
+    if (refusal) return refusal;
+    if (ForceDeleteWithoutRecovery) delete store.secrets[SecretId];
+    else store.deleted.add(SecretId);
+    return [200, { Name: SecretId }];
   },
 
-  DescribeParameters: (_, { kmsKey }) => [200, { Parameters: [{ KeyId: kmsKey }] }],
+  PutParameter({ Name, Value, Overwrite, Tier }, store) {
+    if (Object.hasOwn(store.secrets, Name) && !Overwrite) return error("ParameterAlreadyExists");
+    if (Buffer.byteLength(Value) > (Tier === "Advanced" ? 8192 : 4096)) return error("ValidationException");
+    return store.put(Name, Value) ? [200, { Version: store.versionsOf(Name).length }] : error(FAULTS.denied);
+  },
 
-  GetParameters({ Names, WithDecryption }, { secrets }) {
+  DeleteParameter({ Name }, { secrets, earlier, readOnly }) {
+    if (readOnly?.includes(Name)) return error(FAULTS.denied);
+    if (!Object.hasOwn(secrets, Name)) return error("ParameterNotFound");
+    delete secrets[Name];
+    earlier.delete(Name);
+    return [200, {}];
+  },
+
+  /** `described` is what the parameter is like, or "denied". The first page is empty, as it may be. */
+  DescribeParameters({ NextToken }, { kmsKey, described }) {
+    if (described === "denied") return error(FAULTS.denied);
+    if (!NextToken) return [200, { Parameters: [], NextToken: "more" }];
+    return [200, { Parameters: [{ Type: "SecureString", KeyId: kmsKey, ...described }] }];
+  },
+
+  GetParameters({ Names, WithDecryption }, { secrets, type, versionsOf, latestOf }) {
     if (Names.some((name) => RESERVED.test(name) || secrets[name]?.error))
       return error("AccessDeniedException");
     if (Names.length > 10 || Names.some((name) => /\s/.test(name))) return error("ValidationException");
@@ -93,14 +123,15 @@ const OPERATIONS = {
       const value = stored?.versions
         ? stored.versions[Selector?.slice(1) ?? "latest"]
         : Selector
-          ? undefined
-          : stored;
+          ? versionsOf(Name)[Selector.slice(1) - 1]
+          : versionsOf(Name)[latestOf(Name) - 1];
       if (value === undefined) answer.InvalidParameters.push(id);
       else
         answer.Parameters.push({
           Name,
           ARN: parameterArn(Name),
           Selector,
+          Type: type ?? "SecureString",
           Value: WithDecryption ? value : "AQICAH==",
         });
     }
@@ -121,7 +152,8 @@ export function fakeAws(secrets = {}, listen = {}) {
   }
   return httpStore(
     secrets,
-    ({ method, headers }, body) => ({
+    ({ method, url, headers }, body) => ({
+      request: { method, url, headers, body },
       operation: headers["x-amz-target"]?.split(".")[1],
       input: JSON.parse(body || "{}"),
       region: /Credential=\w+\/\d+\/([\w-]+)/.exec(headers.authorization)?.[1],
@@ -166,6 +198,20 @@ export function fakeSts() {
         `<${Action}Response><${Action}Result><Credentials>${keys}</Credentials></${Action}Result></${Action}Response>`,
         xml,
       ];
+    },
+  );
+}
+
+/** A container's credentials endpoint. It hands out ASIA1, ASIA2 and so on, which last `lifetime` ms. */
+export function fakeContainer() {
+  let issued = 0;
+  return httpStore(
+    {},
+    ({ url, headers }) => ({ url, authorization: headers.authorization }),
+    (_, fault, { lifetime = 3_600_000 }) => {
+      if (fault) return [403, { Code: "AccessDenied", Message: CANARY }];
+      const Expiration = new Date(Date.now() + lifetime).toISOString();
+      return [200, { AccessKeyId: `ASIA${++issued}`, SecretAccessKey: "s", Token: "t", Expiration }];
     },
   );
 }

@@ -26,13 +26,22 @@ export function fakeAzure(secrets = {}, listen = {}) {
       if (fault === "disabled") return error(403, "Forbidden", "SecretDisabled");
       if (fault === "throttled") return error(429, "Throttled");
       if (fault === "not a vault") return [404, "<html>Not found</html>", { "content-type": "text/html" }];
+      if (path.startsWith("/deletedsecrets/")) return error(404, "SecretNotFound");
       const [, name, version] = /^\/secrets\/([A-Za-z\d-]{1,127})\/?(\w*)$/.exec(path) ?? [];
       if (!name) return error(400, "BadParameter");
+      if (method === "PUT" && store.deleted.has(name))
+        return error(409, "Conflict", "ObjectIsDeletedButRecoverable");
+      if (method === "PUT" && store.requiresExpiry && !JSON.parse(body).attributes?.exp)
+        return error(403, "Forbidden", "ForbiddenByGovernancePolicy");
+      if (method === "DELETE" && store.readOnly?.includes(name))
+        return error(403, "Forbidden", "ForbiddenByRbac");
       if (method === "PUT" && !store.put(name, JSON.parse(body)))
         return error(403, "Forbidden", "ForbiddenByRbac");
       const stored = Object.entries(secrets).find(([each]) => each.toLowerCase() === name.toLowerCase())?.[1];
       const secret = stored?.versions ? stored.versions[version || "latest"] : stored;
-      if (secret === undefined) return error(404, "SecretNotFound");
+      if (secret === undefined || store.deleted.has(name)) return error(404, "SecretNotFound");
+      if (method === "DELETE") store.deleted.add(name);
+      const { recoveryLevel = "Recoverable" } = store;
       const id = `https://shop.vault.azure.net/secrets/${name}/abc`;
       return [
         200,
@@ -40,7 +49,15 @@ export function fakeAzure(secrets = {}, listen = {}) {
           id,
           value: secret.value ?? secret,
           tags: secret.tags,
-          attributes: { enabled: true, exp: secret.exp },
+          contentType: secret.contentType,
+          ...(method === "DELETE" && { recoveryId: `https://shop.vault.azure.net/deletedsecrets/${name}` }),
+          attributes: {
+            enabled: true,
+            exp: secret.exp,
+            ...secret.attributes,
+            recoveryLevel,
+            recoverableDays: 90,
+          },
         },
       ];
     },

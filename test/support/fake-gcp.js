@@ -20,37 +20,50 @@ const TABLE = Array.from({ length: 256 }, (_, byte) =>
 );
 const checksum = (bytes) => ~bytes.reduce((sum, byte) => TABLE[(sum ^ byte) & 255] ^ (sum >>> 8), ~0) >>> 0;
 
-/** The payload of a version, or the gRPC code of the failure. */
-function access({ secrets }, name, fault) {
+/** A version's name and payload, or the gRPC code of the failure. */
+function access({ secrets, deleted, versionsOf, latestOf }, name, fault) {
   if (STATUS[fault]) return STATUS[fault];
   const [, full, id, version] =
     /^(projects\/[\w-]+(?:\/locations\/[\w-]+)?\/secrets\/([\w-]{1,255}))\/versions\/(.+)$/.exec(name) ?? [];
   if (!id) return 3;
-  const secret = new Map(Object.entries(secrets)).get(Object.hasOwn(secrets, full) ? full : id);
-  const value = secret?.versions ? secret.versions[version] : version === "latest" ? secret : undefined;
+  const key = Object.hasOwn(secrets, full) ? full : id;
+  const number = version === "latest" ? latestOf(key) : Number(version);
+  const all = versionsOf(key);
+  const value = all[0]?.versions ? all[0].versions[version] : all[number - 1];
   if (value === undefined) return 5;
+  if (deleted.has(key) && number === all.length) return 9;
   const data = Buffer.from(fault === "garbage" ? CANARY : (value.data ?? value));
   const sum = fault === "garbage" ? 1 : value.data ? value.sum : checksum(data);
-  return { data, ...(sum !== undefined && { dataCrc32c: String(sum) }) };
+  const payload = { data, ...(sum !== undefined && { dataCrc32c: String(sum) }) };
+  return { name: `${full}/versions/${number}`, payload };
 }
 
-/** The gRPC code of a write, which is 0 for success. A secret with no version yet is `undefined`. */
+/** The reply to a write, or the gRPC code of its failure. A secret with no version yet is `undefined`. */
 const WRITES = {
-  createSecret({ secrets }, { parent, secretId, secret }) {
+  createSecret({ secrets, locationPolicy }, { parent, secretId, secret }) {
     if (Object.hasOwn(secrets, secretId)) return 6;
     if (parent.includes("/locations/") === Boolean(secret.replication)) return 3;
+    if (locationPolicy && secret.replication) return 9;
     secrets[secretId] = undefined;
-    return 0;
+    return {};
   },
-  addSecretVersion({ secrets, put }, { parent, payload }) {
+  addSecretVersion({ secrets, put, versionsOf }, { parent, payload }) {
     const [id, data] = [parent.split("/").at(-1), Buffer.from(payload.data, "base64")];
     if (!Object.hasOwn(secrets, id)) return 5;
     if (Number(payload.dataCrc32c) !== checksum(data)) return 3;
-    return put(id, data.toString()) ? 0 : 7;
+    return put(id, data.toString()) ? { name: `${parent}/versions/${versionsOf(id).length}` } : 7;
+  },
+  disableSecretVersion({ readOnly, deleted, versionsOf }, { name }) {
+    const [id, , version] = name.split("/").slice(-3);
+    if (readOnly?.includes(id)) return 7;
+    if (!/^\d+$/.test(version)) return 3;
+    if (Number(version) === versionsOf(id).length) deleted.add(id);
+    return { name };
   },
 };
 
 function restWrite({ url, name, body }, store) {
+  if (url.endsWith(":disable")) return WRITES.disableSecretVersion(store, { name });
   const [, secretId] = url.split("?secretId=");
   return secretId
     ? WRITES.createSecret(store, { parent: name, secretId, secret: JSON.parse(body) })
@@ -82,8 +95,13 @@ export function fakeGcpRest(secrets = {}, listen = {}) {
       const { name, method } = call;
       const result =
         method === "POST" ? (STATUS[fault] ?? restWrite(call, store)) : access(store, name, fault);
-      if (result === 0) return [200, {}];
-      if (!HTTP[result]) return [200, { name, payload: { ...result, data: result.data.toString("base64") } }];
+      if (typeof result === "object") {
+        const { payload } = result;
+        return [
+          200,
+          { ...result, payload: payload && { ...payload, data: payload.data.toString("base64") } },
+        ];
+      }
       const [code, status] = HTTP[result];
       return [code, { error: { code, status, message: `About ${CANARY}` } }];
     },
@@ -115,12 +133,15 @@ export async function fakeGcp(secrets = {}, listen = {}) {
   const store = storeState(secrets);
   const server = new grpc.Server();
   const writer = (write) => async (call, done) => {
-    const code = STATUS[await store.enter({ name: call.request.parent })] ?? write(store, call.request);
-    done(code ? { code, details: `About ${CANARY}` } : null, {});
+    const { request } = call;
+    const result =
+      STATUS[await store.enter({ name: request.parent ?? request.name })] ?? write(store, request);
+    done(typeof result === "number" ? { code: result, details: `About ${CANARY}` } : null, result);
   };
   server.addService(service, {
     createSecret: writer(WRITES.createSecret),
     addSecretVersion: writer(WRITES.addSecretVersion),
+    disableSecretVersion: writer(WRITES.disableSecretVersion),
     async accessSecretVersion(call, done) {
       const { name } = call.request;
       const fault = await store.enter({ name, peer: call.getPeer() });
@@ -128,8 +149,8 @@ export async function fakeGcp(secrets = {}, listen = {}) {
       if (fault === "silent") return;
       if (fault === "stalled") return call.sendMetadata(new grpc.Metadata());
       if (fault === "cut") return server.forceShutdown();
-      const payload = access(store, name, fault);
-      return typeof payload === "number" ? fail(payload) : done(null, { name, payload });
+      const version = access(store, name, fault);
+      return typeof version === "number" ? fail(version) : done(null, version);
     },
   });
   store.port = await promisify(server.bindAsync.bind(server))(

@@ -27,12 +27,22 @@ function write(path, body, store) {
   return store.put(path, { json }) ? [200, {}] : errors(403, "denied");
 }
 
+function remove(path, { kv, secrets, deleted, readOnly }) {
+  if (readOnly?.includes(path)) return errors(403, "denied");
+  if (kv === 1) delete secrets[path];
+  else deleted.add(path);
+  return [204, ""];
+}
+
 function keyValue({ method, url, body }, store) {
   const { secrets, kv = 2 } = store;
   const [, path] =
     (kv === 2 ? /^\/v1\/secret\/data\/(.+)$/ : /^\/v1\/secret\/(.+)$/).exec(url.pathname) ?? [];
   if (!path) return errors(404, "no handler for route");
   if (method === "POST") return write(decodeURIComponent(path), body, store);
+  if (method === "DELETE") return remove(decodeURIComponent(path), store);
+  if (store.deleted.has(path))
+    return [404, { data: { data: null, metadata: { version: versionOf(path, store) } } }];
   const stored = new Map(Object.entries(secrets)).get(decodeURIComponent(path));
   const secret = stored?.versions ? stored.versions[url.searchParams.get("version") ?? "latest"] : stored;
   if (secret === undefined) return errors(404);
@@ -65,6 +75,7 @@ export function fakeVault(secrets = {}, listen = {}) {
       if (fault === "sealed") return errors(503, "Vault is sealed");
       if (fault === "disabled")
         return [404, { data: { data: null, metadata: { deletion_time: "2026-01-01T00:00:00Z" } } }];
+      if (url.pathname === "/v1/auth/token/lookup-self") return [200, { data: {} }];
       if (url.pathname === "/v1/sys/internal/ui/mounts/secret")
         return store.hidesMounts
           ? errors(403, "denied")

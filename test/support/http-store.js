@@ -13,15 +13,32 @@ export function storeState(secrets) {
     calls: [],
     /** The keys of the writes that were accepted. */
     written: [],
+    /** The values that each key had before its present one, oldest first. */
+    earlier: new Map(),
+    /** The keys whose latest version is deleted, in a store that can bring it back. */
+    deleted: new Set(),
+    /** How many more reads of a latest version get the one before it, in gcp and ssm. */
+    stale: 0,
     fault: undefined,
     times: Number.POSITIVE_INFINITY,
     latency: 0,
     peak: 0,
   };
   let active = 0;
+  store.versionsOf = (key) => [
+    ...(store.earlier.get(key) ?? []),
+    ...(Object.hasOwn(secrets, key) && secrets[key] !== undefined ? [secrets[key]] : []),
+  ];
+  /** The number of the version that a read takes for the latest. */
+  store.latestOf = (key) => {
+    const { length } = store.versionsOf(key);
+    return length > 1 && store.stale-- > 0 ? length - 1 : length;
+  };
   /** Stores a value, unless the key is one of those in `readOnly`. */
   store.put = (key, value) => {
     if (store.readOnly?.includes(key)) return false;
+    store.earlier.set(key, store.versionsOf(key));
+    store.deleted.delete(key);
     secrets[key] = value;
     return store.written.push(key);
   };

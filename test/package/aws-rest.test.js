@@ -1,0 +1,41 @@
+// `transport: rest` where no SDK is installed, as on Lambda.
+import { rmSync, statSync } from "node:fs";
+import { build } from "esbuild";
+import { describe, expect, test } from "vitest";
+import { storeFor } from "../support/stores.js";
+import { installed, PRINT } from "./support.js";
+
+async function project(name, options) {
+  const store = await storeFor(name, { PORT: "81" });
+  const box = installed({
+    "unifig.yml": store.manifest("PORT: { type: port }\nNAME: shop", options),
+    "app.mjs": `import { load } from "./gen.mjs";\nload().then((config) => ${PRINT});`,
+    "app.cjs": `require("unifig").loadFile("unifig.yml").then((config) => ${PRINT});`,
+  });
+  await box.unifig("generate --out gen.mjs");
+  return box;
+}
+
+describe.each(["aws over REST", "ssm over REST"])("%s", (name) => {
+  test.each(["app.mjs", "app.cjs"])("runs %s", async (app) => {
+    expect(await (await project(name)).node([app])).toEqual({ status: 0, stdout: "82shop\n", stderr: "" });
+  });
+
+  test.each([
+    ["esm", "main.mjs"],
+    ["cjs", "main.cjs"],
+  ])("runs as a minified %s bundle of at most 150 kB", async (format, outfile) => {
+    const box = await project(name);
+    const settings = { bundle: true, minify: true, platform: "node", format, outfile, logLevel: "silent" };
+    const { warnings } = await build({ absWorkingDir: box.dir, entryPoints: ["app.mjs"], ...settings });
+    rmSync(box.path("node_modules"), { recursive: true });
+    expect(warnings).toEqual([]);
+    expect(statSync(box.path(outfile)).size).toBeLessThanOrEqual(150_000);
+    expect((await box.node([outfile])).stdout).toBe("82shop\n");
+  });
+});
+
+test("a profile names the package that it needs", async () => {
+  const { stderr } = await (await project("aws over REST", { profile: "shop" })).unifig("check");
+  expect(stderr).toContain("npm install @aws-sdk/credential-providers");
+});
