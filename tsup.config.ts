@@ -1,51 +1,19 @@
-import { readdirSync, rmSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import type { BuildOptions, Plugin } from "esbuild";
 import { defineConfig, type Options } from "tsup";
 import { noteBundled, writeNotices } from "./build/notices.js";
+import { apart, leanPackages, providersOnDemand, sdksHidden, yamlParserOnly } from "./build/plugins.js";
+import { ofParts, partsAt, writeThin, writeThinModule } from "./build/shared.js";
 import pkg from "./package.json";
 import { BUILT_IN } from "./providers/index.js";
 import { optionTable } from "./src/instances/options.js";
 import { manifestSchema } from "./src/manifest/schema.js";
 
-// Loading modules is most of the cost of starting up, so each entry point is one file with its dependencies
-// inside it. The build chooses which files go in, and never changes their text. Keep the bundles ASCII: one
-// other character in a regular expression makes V8 hold the whole file at two bytes each.
+// Loading modules is most of the cost of starting up, so an entry point on that path is one file with its dependencies
+// inside it, and the others share one. Keep the bundles ASCII: one other character in a regular expression makes V8
+// hold the whole file at two bytes each.
 
-const resolving: Plugin = {
-  name: "resolving",
-  setup(build) {
-    // yaml's ES module build can be tree-shaken, and needs nothing from Node.
-    build.onResolve({ filter: /^yaml$/ }, () => ({
-      path: resolve("node_modules/yaml/browser/dist/index.js"),
-      sideEffects: false,
-    }));
-    build.onResolve({ filter: /^(?:fs|path|os|url)$/ }, ({ importer }) =>
-      /node_modules[\\/]dotenv[\\/]/.test(importer) ? { path: resolve("build/empty.cjs") } : undefined,
-    );
-    // aws4 needs url and querystring only for forms of request that we never make.
-    build.onResolve({ filter: /^(?:crypto|url|querystring)$/ }, ({ path, importer }) =>
-      /node_modules[\\/]aws4[\\/]/.test(importer)
-        ? { path: resolve(path === "crypto" ? "build/aws4-crypto.cjs" : "build/empty.cjs") }
-        : undefined,
-    );
-    build.onResolve({ filter: /^\.\/(?:direct-run|parser)\.js$/ }, ({ path, kind }) =>
-      kind === "dynamic-import" ? { path: path.replace(/js$/, "cjs"), external: true } : undefined,
-    );
-  },
-};
-
-/** `sdks` names the file of providers/sdks that `#sdks` stands for. */
-function bundles(
-  entry: Record<string, string>,
-  format: Options["format"],
-  sdks: "bundled" | "unbundled" | "none",
-): Options {
-  const sdkList: Plugin = {
-    name: "sdks",
-    setup: (build) =>
-      build.onResolve({ filter: /^#sdks$/ }, () => ({ path: resolve(`providers/sdks/${sdks}.ts`) })),
-  };
+function bundles(entry: Record<string, string>, format: Options["format"], plugins: Plugin[] = []): Options {
   return {
     entry,
     format,
@@ -53,7 +21,7 @@ function bundles(
     splitting: false,
     removeNodeProtocol: false,
     external: Object.keys(pkg.peerDependencies),
-    esbuildPlugins: [sdkList, resolving, noteBundled],
+    esbuildPlugins: [...plugins, leanPackages, noteBundled],
     esbuildOptions(options: BuildOptions, { format }) {
       // In CommonJS, import() starts the ES module loader, and fails under Jest; require does neither.
       if (format === "cjs") options.define = { ...options.define, "import.meta.url": '""' };
@@ -63,31 +31,61 @@ function bundles(
   };
 }
 
+const ENTRIES: Record<string, string> = Object.fromEntries(
+  readdirSync("src/entries").map((file) => [file.replace(/\.ts$/, ""), `src/entries/${file}`]),
+);
+const pick = (keep: (name: string) => boolean): Record<string, string> =>
+  Object.fromEntries(Object.entries(ENTRIES).filter(([name]) => keep(name)));
+
+const index = "src/index.ts";
+const register = "src/entries/register.ts";
+const tools = pick((name) => /^(?:next|vite|astro|nuxt|testing)$/.test(name));
+const single = pick((name) => !(name in tools) && !/^(?:register|runtime-edge$)/.test(name));
+const launch = { "direct-run": "src/cli/direct-run.ts", register: "src/entries/register-sync.ts" };
+const yamlApart = apart([[/^yaml$/, "./yaml"]]);
+const onStartUp = [providersOnDemand, yamlApart, apart([[/^\.\/remote\.js$/, "./remote"]])];
+// With next.config.ts, Next 15 compiles every .cjs file that is required to ES5, but leaves a .js file alone.
+const asPlainJs = { outExtension: () => ({ js: ".js" }) };
+
 // QUICK is for the edit-and-test loop: it keeps the last declarations, which are most of the build time.
 if (!process.env.QUICK) rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist/tools", { recursive: true });
+writeFileSync("dist/tools/package.json", '{ "type": "commonjs" }\n');
+writeThin("register", "launch.cjs");
+for (const [name, source] of Object.entries(tools)) {
+  writeThin(name, "tools/index.js");
+  writeThinModule(name, "tools/index.js", source);
+}
 const tables = Object.entries(BUILT_IN).map(([kind, make]) => [kind, optionTable(make())]);
 writeFileSync("schema.json", `${JSON.stringify(manifestSchema(Object.fromEntries(tables)), null, 1)}\n`);
 
-const {
-  register = "",
-  "register-sync": registerSync = "",
-  ...entries
-} = Object.fromEntries(
-  readdirSync("src/entries").map((file) => [file.replace(/\.ts$/, ""), `src/entries/${file}`]),
-);
-const index = "src/index.ts";
-
 export default defineConfig([
   {
-    ...bundles(entries, ["esm", "cjs"], "bundled"),
-    dts: !process.env.QUICK && { entry: { index, register, ...entries } },
+    ...bundles(single, ["esm", "cjs"], [yamlApart]),
+    dts: !process.env.QUICK && { entry: { index, register, ...single, ...tools } },
   },
-  bundles({ index }, ["esm", "cjs"], "unbundled"),
-  bundles({ register }, "esm", "unbundled"),
-  bundles({ register: registerSync }, "cjs", "none"),
   bundles(
-    { cli: "src/cli/main.ts", "direct-run": "src/cli/direct-run.ts", parser: "src/cli/parser.ts" },
-    "cjs",
-    "bundled",
+    pick((name) => name === "runtime-edge"),
+    ["esm", "cjs"],
+    [apart([[/^\.\/runtime\.js$/, "./runtime"]])],
   ),
+  { ...bundles({ yaml: "build/yaml.ts" }, ["esm", "cjs"], [yamlParserOnly]), minify: true },
+  bundles({ index, register }, "esm", onStartUp),
+  bundles({ index }, "cjs", onStartUp),
+  bundles({ remote: "providers/remote.ts" }, ["esm", "cjs"], [sdksHidden]),
+  bundles({ launch: index }, "cjs", [ofParts(launch), ...onStartUp]),
+  bundles({ cli: "src/cli/main.ts" }, "cjs", [
+    partsAt({ "direct-run": "launch.cjs", parser: "tools/index.js" }),
+  ]),
+  {
+    ...bundles({ "tools/index": index }, "cjs", [
+      ofParts({ ...tools, parser: "src/cli/parser.ts" }),
+      apart([[/^\.\/babel\.js$/, "./babel.js"]]),
+    ]),
+    ...asPlainJs,
+    minifyWhitespace: true,
+  },
+  ...(existsSync("src/cli/source/script/babel.ts")
+    ? [{ ...bundles({ "tools/babel": "src/cli/source/script/babel.ts" }, "cjs"), ...asPlainJs, minify: true }]
+    : []),
 ]);

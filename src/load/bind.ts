@@ -19,6 +19,8 @@ export interface Generated {
   /** The manifest's folder, relative to the package's. */
   readonly dir: string;
   readonly home?: Home;
+  /** What a framework's plug-in makes of the arguments of each load. */
+  readonly defaults?: Origin["defaults"];
   readonly providers: Readonly<Record<string, () => object>>;
   readonly types: Readonly<Record<string, object>>;
   readonly manifest: { readonly format: number; readonly file: string; readonly [key: string]: unknown };
@@ -31,7 +33,7 @@ export function bind<C>(generated: Generated): Loader<C> {
 
 /** The same; one that reads files has a way to find the manifest's folder when the caller names none. */
 export function bindAt<C>(
-  { dir, providers, types, manifest }: Generated,
+  { dir, providers, types, manifest, defaults }: Generated,
   files?: { readonly readText: ReadText; findDir(cwd: string, report: Report): string },
 ): Loader<C> {
   // The generator wrote all three from checked data; their public types are loose so that these can change.
@@ -39,6 +41,7 @@ export function bindAt<C>(
     providers: providers as Origin["providers"],
     types: types as Origin["types"],
     label: manifest.file,
+    defaults,
     readText: files?.readText,
     read(options, cwd, report) {
       if (manifest.format === 1) {

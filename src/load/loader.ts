@@ -21,10 +21,14 @@ export interface Loader<C> {
 
 /** Every way to load from `origin`. */
 export function loaderFor<C>(origin: Origin): Loader<C> {
+  function start(env: string | undefined, given: LoadOptions<C>, sync: boolean) {
+    const [named, options] = origin.defaults?.(env, given) ?? [env, given];
+    return pipeline(origin, { env: named, options, sync });
+  }
   const attempt = (env: string | undefined, options: LoadOptions<C>) =>
-    runAsync(pipeline(origin, { env, options, sync: false }), options.signal);
+    runAsync(start(env, options, false), options.signal);
   const loadSync = (env?: string, options: LoadOptions<C> = {}): C =>
-    deliver(runSync(pipeline(origin, { env, options, sync: true })), options);
+    deliver(runSync(start(env, options, true)), options);
   return {
     load: async (env, options = {}) => deliver(await attempt(env, options), options),
     loadSync,
@@ -35,7 +39,7 @@ export function loaderFor<C>(origin: Origin): Loader<C> {
         ? { ok: false, problems, warnings }
         : { ok: true, config, problems, warnings };
     },
-    watch: (env, options = {}) => watch(origin, env, options),
+    watch: (env, options = {}) => watch(origin, ...(origin.defaults?.(env, options) ?? [env, options])),
     lazy: (env, options) => lazily(() => loadSync(env, options)),
   };
 }

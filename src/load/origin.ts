@@ -1,4 +1,4 @@
-import { BUILT_IN } from "../../providers/index.js";
+import { BUILT_IN } from "#providers";
 import { instanceFor } from "../instances/instance.js";
 import { providerPool } from "../instances/pool.js";
 import type { Manifest } from "../manifest/manifest.js";

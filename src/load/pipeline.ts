@@ -33,6 +33,8 @@ export interface Origin {
   readonly readText?: ReadText;
   /** The flags with which a command in a hint finds this manifest, each after a space. */
   readonly flags?: string;
+  /** Completes the arguments of each load. */
+  defaults?<O extends LoadOptions<never>>(env: string | undefined, options: O): [string | undefined, O];
   /** The manifest's name in messages, until it has been read. */
   readonly label: string;
   read(options: LoadOptions<never>, cwd: string, report: Report): Read | undefined;

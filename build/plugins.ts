@@ -1,0 +1,76 @@
+// The build chooses which files go into a bundle. It changes no text, apart from the comment that hides an SDK.
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Plugin } from "esbuild";
+
+const EMPTY = "build/empty.cjs";
+
+/** Stands a file in for what a bundled package imports and we never reach: `[package, import, file]`. */
+const STAND_INS: readonly (readonly [string, RegExp, string])[] = [
+  ["dotenv", /^(?:fs|path|os|url)$/, EMPTY],
+  ["aws4", /^(?:url|querystring)$/, EMPTY],
+  ["aws4", /^crypto$/, "build/aws4-crypto.cjs"],
+];
+
+/** Takes from each bundled package the build that can be tree-shaken, and needs nothing from Node. */
+export const leanPackages: Plugin = {
+  name: "lean-packages",
+  setup(build) {
+    const builds = { yaml: "yaml/browser/dist/index.js", "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
+    for (const [name, file] of Object.entries(builds))
+      build.onResolve({ filter: new RegExp(`^${name}$`) }, () => ({
+        path: resolve("node_modules", file),
+        sideEffects: false,
+      }));
+    for (const [name, filter, file] of STAND_INS)
+      build.onResolve({ filter }, ({ importer }) =>
+        importer.replaceAll("\\", "/").includes(`node_modules/${name}/`)
+          ? { path: resolve(file) }
+          : undefined,
+      );
+  },
+};
+
+/** Leaves out all of yaml but its parser; each of its nodes imports the rest. */
+export const yamlParserOnly: Plugin = {
+  name: "yaml-parser-only",
+  setup(build) {
+    const unused = /\/(?:stringify\/\w+|addPairToJSMap|applyReviver|createNode|toJS)\.js$/;
+    build.onResolve({ filter: unused }, () => ({ path: resolve("build/yaml-unused.js") }));
+    build.onResolve({ filter: /\/tags\.js$/ }, () => ({ path: resolve("build/yaml-failsafe.js") }));
+  },
+};
+
+/** Makes `#providers` stand for the table that loads each provider on first use. */
+export const providersOnDemand: Plugin = {
+  name: "providers-on-demand",
+  setup: (build) =>
+    build.onResolve({ filter: /^#providers$/ }, () => ({ path: resolve("providers/on-demand.ts") })),
+};
+
+/** For a file that holds every provider, where webpack would warn of each SDK that is not installed. */
+export const sdksHidden: Plugin = {
+  name: "sdks-hidden",
+  setup: (build) =>
+    build.onLoad({ filter: /providers[\\/]sdks[\\/]index\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replaceAll(
+        'await import("',
+        'await import(/* webpackIgnore: true */ "',
+      ),
+      loader: "ts",
+    })),
+};
+
+/** Leaves these imports to other files of the package: each specifier's pattern, and the file without its ending. */
+export const apart = (files: readonly (readonly [RegExp, string])[]): Plugin => ({
+  name: "apart",
+  setup(build) {
+    const ending = build.initialOptions.outExtension?.[".js"] ?? ".js";
+    for (const [filter, file] of files)
+      build.onResolve({ filter }, ({ kind, importer }) =>
+        kind === "entry-point" || importer.includes("node_modules")
+          ? undefined
+          : { path: /\.c?js$/.test(file) ? file : file + ending, external: true },
+      );
+  },
+});

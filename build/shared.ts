@@ -1,0 +1,57 @@
+// Several entry points in one CommonJS file, each of which runs only when it is asked for.
+import { readFileSync, writeFileSync } from "node:fs";
+import type { Plugin } from "esbuild";
+
+const handOn = (name: string, shared: string): string =>
+  `module.exports = require("./${shared}")["${name}"]();\n`;
+
+/** Makes the file that is built export a function for each part, which returns that part's exports. */
+export const ofParts = (parts: Readonly<Record<string, string>>): Plugin => ({
+  name: "parts",
+  setup(build) {
+    const lines = Object.entries(parts).map(
+      ([name, file]) => `exports["${name}"] = () => require("./${file}");`,
+    );
+    build.onResolve({ filter: /^/ }, ({ kind }) =>
+      kind === "entry-point" ? { path: "parts", namespace: "parts" } : undefined,
+    );
+    build.onLoad({ filter: /^/, namespace: "parts" }, () => ({
+      contents: lines.join("\n"),
+      resolveDir: ".",
+    }));
+  },
+});
+
+/** Takes each import of `./NAME.js` from the part of that name in a shared file. */
+export const partsAt = (files: Readonly<Record<string, string>>): Plugin => ({
+  name: "parts-at",
+  setup(build) {
+    build.onResolve({ filter: /^\.\// }, ({ path, namespace }) => {
+      if (namespace === "part") return { path, external: true };
+      return files[path.slice(2, -3)] ? { path: path.slice(2, -3), namespace: "part" } : undefined;
+    });
+    build.onLoad({ filter: /^/, namespace: "part" }, ({ path }) => ({
+      contents: handOn(path, String(files[path])),
+    }));
+  },
+});
+
+/** Writes the CommonJS file that hands on one part of `shared`. */
+export function writeThin(name: string, shared: string): void {
+  writeFileSync(`dist/${name}.cjs`, handOn(name, shared));
+}
+
+/** Writes the ES module that does the same, with the names that the entry's source exports. */
+export function writeThinModule(name: string, shared: string, source: string): void {
+  const exported = /^export (?:\{([^}]*)\}|(?:async )?(?:function|const) (\w+))/gm;
+  const names = [...readFileSync(source, "utf8").matchAll(exported)]
+    .flatMap(([, list, one]) => (list ?? one ?? "").split(","))
+    .flatMap((each) => (/^\s*(?:type |$)/.test(each) ? [] : each.trim().split(" ").slice(-1)));
+  const lines = names.map((each) =>
+    each === "default" ? "export default part.default;" : `export const ${each} = part.${each};`,
+  );
+  writeFileSync(
+    `dist/${name}.js`,
+    `import parts from "./${shared}";\nconst part = parts["${name}"]();\n${lines.join("\n")}\n`,
+  );
+}

@@ -1,0 +1,7 @@
+// Stands in for yaml's table of schemas, as src/yaml uses only the one that leaves every scalar as text.
+import { map } from "../node_modules/yaml/browser/dist/schema/common/map.js";
+import { seq } from "../node_modules/yaml/browser/dist/schema/common/seq.js";
+import { string } from "../node_modules/yaml/browser/dist/schema/common/string.js";
+
+export const coreKnownTags = {};
+export const getTags = () => [map, seq, string];

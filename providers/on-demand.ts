@@ -1,0 +1,43 @@
+// What `#providers` stands for on an application's start-up path: providers that only read, and that bring no more
+// than their traits until a look-up reaches them.
+import type { Provider, ProviderTraits } from "../src/provider.js";
+import { age } from "./age/index.js";
+import { awsTraits, ssmTraits } from "./aws/traits.js";
+import { azureTraits } from "./azure.js";
+import { command } from "./command/index.js";
+import { dotenv } from "./dotenv/index.js";
+import { env } from "./env.js";
+import { files } from "./files.js";
+import { gcpTraits } from "./gcp/traits.js";
+import { local } from "./local.js";
+import { vaultTraits } from "./vault/traits.js";
+
+function remote(kind: keyof typeof import("./remote.js"), traits: ProviderTraits): () => Provider {
+  return () => {
+    let loading: Promise<Provider> | undefined;
+    return {
+      remote: true,
+      traits,
+      async read(requests, context) {
+        loading ??= import("./remote.js").then((module) => module[kind]());
+        return (await loading).read(requests, context);
+      },
+      close: () => loading?.then((provider) => provider.close?.()),
+    };
+  };
+}
+
+/** A factory for each built-in provider. */
+export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
+  local,
+  env,
+  dotenv,
+  files,
+  aws: remote("aws", awsTraits),
+  ssm: remote("ssm", ssmTraits),
+  gcp: remote("gcp", gcpTraits),
+  azure: remote("azure", azureTraits),
+  vault: remote("vault", vaultTraits),
+  age,
+  command,
+};
