@@ -1,8 +1,9 @@
 // A whole process that reads 20 secrets on loopback, through Unifig and through the bare SDK.
 import { execFile } from "node:child_process";
-import { chmodSync, readFileSync } from "node:fs";
+import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { build } from "esbuild";
 import { fakeAws } from "../test/support/fake-aws.js";
 import { fakeAzure } from "../test/support/fake-azure.js";
 import { fakeGcp, fakeGcpRest, fakeMetadata } from "../test/support/fake-gcp.js";
@@ -20,7 +21,7 @@ const bare = (setUp, second) =>
 const each = (read) => `(await Promise.all(names.map(async (name) => ${read})))[1]`;
 
 /** An app's command line, in a folder of its own whose chain is one provider. */
-async function apps(name, options, env, sdk = "") {
+async function apps(name, options, env, sdk = "", files = {}) {
   const [kind] = name.split("-");
   const cwd = folder(`remote-${name}`, {
     "unifig.yml": `config: ${JSON.stringify({ providers: [kind], options: { [kind]: options } })}\n${NAMES.join(":\n")}:\n`,
@@ -30,6 +31,7 @@ async function apps(name, options, env, sdk = "") {
     "loadFile.mjs":
       'import { loadFile } from "unifig";\nglobalThis.result = (await loadFile("unifig.yml")).s1;',
     "probe.cjs": PROBE,
+    ...files,
   });
   const node = async (...args) =>
     (
@@ -87,29 +89,65 @@ const usual = (app, targets = []) => [
   ["`unifig run`", app, undefined, targets[2]],
 ];
 
+const overRest = (app, targets) =>
+  usual(app, targets)
+    .slice(1)
+    .map(([name, ...more]) => [`REST, ${name}`, ...more]);
+
+/** For each AWS store, the bare SDK's quickest way and Powertools' own. */
+const AMAZON = {
+  aws: [
+    bare(
+      `import { BatchGetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+      const { SecretValues } = await new SecretsManagerClient().send(new BatchGetSecretValueCommand({ SecretIdList: names }));`,
+      'SecretValues.find(({ Name }) => Name === "S1").SecretString',
+    ),
+    bare('import { getSecret } from "@aws-lambda-powertools/parameters/secrets";', each("getSecret(name)")),
+  ],
+  ssm: [
+    bare(
+      `import { GetParametersCommand, SSMClient } from "@aws-sdk/client-ssm";
+      const client = new SSMClient();
+      const pages = await Promise.all([0, 10].map((at) => client.send(new GetParametersCommand({ Names: names.slice(at, at + 10), WithDecryption: true }))));`,
+      "pages[0].Parameters[1].Value",
+    ),
+    bare(
+      'import { getParametersByName } from "@aws-lambda-powertools/parameters/ssm";',
+      "(await getParametersByName(Object.fromEntries(names.map((name) => [name, {}])), { decrypt: true })).S1",
+    ),
+  ],
+};
+
+/** Bundles an app's generated module as if no SDK were installed, and returns the size in kB. */
+async function bundle({ cwd }) {
+  const outfile = join(cwd, "bundle.mjs");
+  const settings = { bundle: true, minify: true, platform: "node", format: "esm", external: ["@aws-sdk/*"] };
+  await build({ entryPoints: [join(cwd, "generated.mjs")], outfile, ...settings });
+  return statSync(outfile).size / 1000;
+}
+
 async function amazon() {
   const store = await fakeAws(SECRETS);
   const env = { AWS_ENDPOINT_URL: store.url, AWS_REGION: "eu-west-1" };
-  const secrets = bare(
-    `import { BatchGetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
-    const { SecretValues } = await new SecretsManagerClient().send(new BatchGetSecretValueCommand({ SecretIdList: names }));`,
-    'SecretValues.find(({ Name }) => Name === "S1").SecretString',
-  );
-  await compare(
-    "aws",
-    usual(await apps("aws", {}, env, secrets), [
+  const sizes = [];
+  for (const [kind, [sdk, powertools]] of Object.entries(AMAZON)) {
+    const app = await apps(kind, {}, env, sdk, { "powertools.mjs": powertools });
+    const rest = await apps(`${kind}-rest`, { transport: "rest" }, env);
+    const size = await bundle(rest);
+    sizes.push([kind, size.toFixed(0), verdict(size, 150)]);
+    const level = [
       [1, 1],
       [1, 1],
       [1, 3],
-    ]),
-  );
-  const parameters = bare(
-    `import { GetParametersCommand, SSMClient } from "@aws-sdk/client-ssm";
-    const client = new SSMClient();
-    const pages = await Promise.all([0, 10].map((at) => client.send(new GetParametersCommand({ Names: names.slice(at, at + 10), WithDecryption: true }))));`,
-    "pages[0].Parameters[1].Value",
-  );
-  await compare("ssm", usual(await apps("ssm", {}, env, parameters)));
+    ];
+    await compare(kind, [
+      ...usual(app, kind === "aws" ? level : []),
+      ["Powertools", app, "powertools.mjs"],
+      ...overRest(rest, [[0.7, 1]]),
+      ["REST, generated and bundled", rest, "bundle.mjs"],
+    ]);
+  }
+  report("A minified bundle with transport: rest and no SDK", ["store", "kB", "target"], sizes);
   await store.close();
 }
 
@@ -141,13 +179,12 @@ async function google() {
     endpoint: `https://localhost:${port}`,
     transport,
   });
-  const overRest = usual(await apps("gcp-rest", options(rest, "rest"), trusting), [
-    [0.5, 1],
-    [0.5, 1],
-  ]).slice(1);
   await compare("gcp", [
     ...usual(await apps("gcp", options(grpc, "grpc"), env, sdk)).slice(0, 3),
-    ...overRest.map(([name, ...more]) => [`REST, ${name}`, ...more]),
+    ...overRest(await apps("gcp-rest", options(rest, "rest"), trusting), [
+      [0.5, 1],
+      [0.5, 1],
+    ]),
     [
       "REST without TLS, generated",
       await apps("gcp-plain", { ...options(plain, "rest"), endpoint: `http://127.0.0.1:${plain}` }, env),
