@@ -4,6 +4,7 @@ import { aws } from "./aws/secrets-manager.js";
 import { ssm } from "./aws/ssm.js";
 import { azure } from "./azure.js";
 import { command } from "./command/index.js";
+import { configFile } from "./config-file/index.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
@@ -24,4 +25,5 @@ export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
   vault,
   age,
   command,
+  configFile,
 };

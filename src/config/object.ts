@@ -1,5 +1,5 @@
 import type { Variable } from "../manifest/manifest.js";
-import { predicateName } from "../manifest/names.js";
+import { predicateOf } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
@@ -77,7 +77,7 @@ export function buildObject<T extends Member>(
     all,
     (level, accessor, member) => {
       Object.defineProperty(level, accessor, member.property);
-      Object.defineProperty(level, predicateName(accessor), { value: member.has });
+      Object.defineProperty(level, predicateOf(member.variable), { value: member.has });
     },
     (level, members, depth) => {
       if (depth === 0) Object.defineProperties(level, { get: { value: get }, has: { value: has } });

@@ -9,7 +9,20 @@ import { jsonInTemplate, PREAMBLE, quote, type Texts, TYPE_IMPORT, textOf } from
 import { configType, customTypeNames } from "./types.js";
 
 /** The providers, types and options that read files. */
-const READS_FILES = ["dotenv", "files", "age", "command", "path", "fileSuffix", "tokenFile", "jwtFile"];
+const READS_FILES = [
+  "dotenv",
+  "files",
+  "age",
+  "command",
+  "configFile",
+  "path",
+  "fileSuffix",
+  "tokenFile",
+  "jwtFile",
+];
+
+/** The entry points of what needs a parser, which other modules should not load. */
+const APART = { yaml: "unifig/runtime/yaml", configFile: "unifig/config-file" };
 
 /** Whether any of these providers and types, or any option, needs the file system, which `unifig/runtime` lacks. */
 function needsNode(manifest: Manifest, names: readonly string[]): boolean {
@@ -60,11 +73,7 @@ function imports(all: readonly string[], inNode: boolean): string[] {
   const runtime = inNode ? "unifig/runtime/node" : "unifig/runtime";
   const modules = new Map([[runtime, ["bind"]]]);
   for (const name of all) {
-    const module = own(BUILT_IN, name)?.().remote
-      ? `unifig/${name}`
-      : name === "yaml"
-        ? "unifig/runtime/yaml"
-        : runtime;
+    const module = own(BUILT_IN, name)?.().remote ? `unifig/${name}` : (own(APART, name) ?? runtime);
     modules.set(module, [...(modules.get(module) ?? []), `${name} as ${local(name)}`]);
   }
   return [...modules].map(([module, names]) => `import { ${names.join(", ")} } from "${module}";`);
@@ -82,7 +91,7 @@ export function moduleTexts(manifest: Manifest, dir: string, home: Home): Texts 
   const { variables, ...head } = manifest;
   const kinds = kindsInUse(manifest);
   const used = variables.flatMap(({ type, items }) => [type, items ?? []].flat());
-  const types = [...new Set(used.filter(builtIn).map(String))].sort();
+  const types = [...new Set(used.filter((name) => builtIn(name)).map(String))].sort();
   const custom = customTypeNames(variables).length > 0;
   const inNode = needsNode(manifest, [...kinds, ...types]);
   const importLines = imports([...kinds, ...types], inNode);

@@ -1,7 +1,7 @@
 import { shownExample } from "../diagnose/messages.js";
 import { builtIn } from "../manifest/check-rules.js";
 import { allSettings, type Manifest, type Variable } from "../manifest/manifest.js";
-import { predicateName } from "../manifest/names.js";
+import { predicateOf } from "../manifest/names.js";
 import { append, own } from "../records.js";
 import { isBlank } from "../resolve/answers.js";
 import { literal } from "../types/rules.js";
@@ -76,7 +76,7 @@ function members(
     return [
       ...docComment(variable),
       `readonly ${key}: ${valueType(variable)};`,
-      `${propertyName(predicateName(accessor))}(): ${narrowed};`,
+      `${propertyName(predicateOf(variable))}(): ${narrowed};`,
     ];
   });
 }

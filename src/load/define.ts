@@ -62,6 +62,7 @@ interface Header extends Layer {
   readonly envs?: { readonly [env: string]: (Layer & { readonly extends?: string }) | null };
   readonly include?: OneOrMore<string>;
   readonly stripPrefix?: string;
+  readonly accessors?: "camelCase" | "declared";
   readonly defaultEnv?: string | false;
   readonly conceal?: boolean;
 }

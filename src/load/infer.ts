@@ -32,9 +32,11 @@ type Stripped<Key extends string, Prefix extends string> = Key extends `${Prefix
     ? Key
     : Rest
   : Key;
-type Accessor<Key, D, Prefix extends string> = "as" extends keyof D
+type Accessor<Key, D, Prefix extends string, Style = "camelCase"> = "as" extends keyof D
   ? D["as"] & string
-  : Uncapitalize<Words<Stripped<Key & string, Prefix>>>;
+  : Style extends "declared"
+    ? Stripped<Key & string, Prefix>
+    : Uncapitalize<Words<Stripped<Key & string, Prefix>>>;
 
 type At<T, Key extends string> = T extends unknown ? NonNullable<T[Key & keyof T]> : never;
 type Long<D> = D extends string | number | boolean | readonly unknown[]
@@ -133,9 +135,9 @@ type Value<Name extends string, D, Parent> = unknown extends D
   ? unknown
   : Present<Name, D> | (MayLack<D, Inheriting<D, Parent>> extends true ? undefined : never);
 
-type Level<Vars, Path extends string, Parent, Prefix extends string> = {
-  readonly [Key in keyof Vars as Accessor<Key, Vars[Key], Prefix>]: "vars" extends keyof Vars[Key]
-    ? Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Parent>, "">
+type Level<Vars, Path extends string, Parent, Prefix extends string, Style> = {
+  readonly [Key in keyof Vars as Accessor<Key, Vars[Key], Prefix, Style>]: "vars" extends keyof Vars[Key]
+    ? Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Parent>, "", Style>
     : Value<`${Path}${Key & string}`, Vars[Key], Parent>;
 } & {
   readonly [Key in keyof Vars as "vars" extends keyof Vars[Key]
@@ -144,7 +146,7 @@ type Level<Vars, Path extends string, Parent, Prefix extends string> = {
     Vars[Key],
     Inheriting<Vars[Key], Parent>
   > extends true
-    ? Predicate<Accessor<Key, Vars[Key], Prefix>, Present<`${Path}${Key & string}`, Vars[Key]>>["has"]
+    ? Predicate<Accessor<Key, Vars[Key], Prefix, Style>, Present<`${Path}${Key & string}`, Vars[Key]>>["has"]
     : () => boolean;
 };
 
@@ -161,8 +163,14 @@ type Declared<Vars, Path extends string, Parent> = {
 type FromPairs<Pairs> = { [Pair in Extract<Pairs, [string, unknown]> as Pair[0]]: Pair[1] };
 type Variables<M> = { -readonly [Key in keyof M as Exclude<Key, "config" | `x-${string}`>]: M[Key] };
 
-type PrefixOf<Header> = "stripPrefix" extends keyof Header ? Header["stripPrefix"] & string : "";
+type Setting<M, Key, Header = M["config" & keyof M]> = Key extends keyof Header ? Header[Key] & string : "";
 
 /** The type of the config that a manifest in code loads. */
-export type ConfigFrom<M> = Level<Variables<M>, "", never, PrefixOf<M["config" & keyof M]>> &
+export type ConfigFrom<M> = Level<
+  Variables<M>,
+  "",
+  never,
+  Setting<M, "stripPrefix">,
+  Setting<M, "accessors">
+> &
   ByName<FromPairs<Declared<Variables<M>, "", never>>>;

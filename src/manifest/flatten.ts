@@ -68,15 +68,21 @@ export function flatten(
   const variables = new Map<string, Variable>();
 
   function walk(members: Draft["vars"], outerParts: string[], outerPath: string[], outer?: Inherited): void {
-    const taken = new Map((outer ? ["toJSON"] : RESERVED).map((key) => [key, "the config object itself"]));
+    const reserved = ["__proto__", ...(outer ? ["toJSON"] : RESERVED)];
+    const taken = new Map(reserved.map((key) => [key, "the config object itself"]));
     for (const [key, written] of members) {
       const parts = [...outerParts, key];
       const name = parts.join("_");
       const about = { variable: name, location: written.at };
       const strip = outer ? "" : (config.stripPrefix ?? "");
-      const accessor =
-        written.as ?? ((key.startsWith(strip) && accessorName(key.slice(strip.length))) || accessorName(key));
-      const claims = written.vars ? [accessor] : [accessor, predicateName(accessor)];
+      const short =
+        strip && key.startsWith(strip) && accessorName(key.slice(strip.length))
+          ? key.slice(strip.length)
+          : key;
+      const camel = written.as ?? accessorName(short);
+      const accessor = config.accessors === "declared" ? (written.as ?? short) : camel;
+      const predicate = predicateName(camel);
+      const claims = written.vars ? [accessor] : [accessor, predicate];
       const clash = claims.find((claim) => taken.has(claim));
       if (clash) {
         const hint = "Give one of them another accessor with `as`";
@@ -93,7 +99,8 @@ export function flatten(
       const path = [...outerPath, accessor];
       if (!written.vars) {
         if (variables.has(name)) problems.push(problem("name_clash", `${name} is declared twice`, about));
-        variables.set(name, toVariable(name, path, parts, declared));
+        const variable = toVariable(name, path, parts, declared);
+        variables.set(name, accessor === camel ? variable : { ...variable, predicate });
         continue;
       }
       const all = [written, ...Object.values(written.envs ?? {})];

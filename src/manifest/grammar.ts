@@ -36,6 +36,7 @@ export interface Header extends Layer {
   readonly envs?: Readonly<Record<string, Layer>>;
   readonly include?: readonly { readonly path: string; readonly at?: Location }[];
   readonly stripPrefix?: string;
+  readonly accessors?: "camelCase" | "declared";
   readonly defaultEnv?: string | false;
   readonly conceal?: boolean;
 }
@@ -188,6 +189,15 @@ const defaultEnv: Shape<string | false> = {
   schema: () => ({ anyOf: [{ type: ["string", "number"], minLength: 1 }, { const: false }] }),
 };
 
+const ACCESSORS = ["camelCase", "declared"] as const;
+
+const accessors = refine(
+  text,
+  (style, node, place) =>
+    ACCESSORS.find((each) => each === style) ?? reject(place, node.at, `must be ${ACCESSORS.join(" or ")}`),
+  () => ({ enum: ACCESSORS }),
+);
+
 const environment = fields<Layer>(
   {
     ...LAYER,
@@ -210,6 +220,7 @@ export const header: Shape<Header> = fields<Omit<Header, "extends">>(
     ],
     defaultEnv: [defaultEnv, "The environment to load when none is named, or false to make that a problem."],
     conceal: [flag, "Whether secrets are left out of copies and enumeration of the config."],
+    accessors: [accessors, "With declared, each accessor is its declared name, not that name in camel case."],
     stripPrefix: [text, "Dropped from the front of accessor names."],
   },
   adviseOnHeader,

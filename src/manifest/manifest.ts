@@ -52,6 +52,8 @@ export interface Variable extends Settings {
   readonly name: string;
   /** Its accessor, after those of the namespaces around it. */
   readonly path: readonly string[];
+  /** The name of its predicate, where that does not follow from its accessor. */
+  readonly predicate?: string;
   /** The declared names of those namespaces, then its own; missing outside a namespace. */
   readonly parts?: readonly string[];
   readonly type: string | CustomType;

@@ -1,3 +1,5 @@
+import type { Variable } from "./manifest.js";
+
 /** What a variable may be called. */
 export const VARIABLE_NAME = /^(?=.*[A-Za-z\d])\w[\w.-]{0,254}$/;
 
@@ -14,6 +16,11 @@ export function accessorName(name: string): string {
 /** `databaseUrl` as `hasDatabaseUrl`. */
 export function predicateName(accessor: string): string {
   return `has${capitalize(accessor)}`;
+}
+
+/** The name of a variable's predicate. */
+export function predicateOf({ predicate, path }: Pick<Variable, "predicate" | "path">): string {
+  return predicate ?? predicateName(path[path.length - 1] ?? "");
 }
 
 /** The members of the config object itself, which no top-level accessor may take. */

@@ -2,7 +2,7 @@ import { problem } from "../problems/problem.js";
 import { own } from "../records.js";
 import { type CustomType, isCustomType } from "../types/custom.js";
 import { isBuiltInName, SPELLINGS, TYPE_NAMES } from "../types/names.js";
-import { type Node, toData } from "../yaml/tree.js";
+import { hasCurlyQuotes, type Node, toData } from "../yaml/tree.js";
 import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
 import {
   type Fields,
@@ -35,11 +35,7 @@ export const given: Shape<Given> = {
   read(node, place) {
     if (isFunction(node))
       return reject(place, node.at, "cannot be a function; only default and requiredIf can");
-    if (
-      node.kind === "scalar" &&
-      node.bare &&
-      /^[\u2018\u2019\u201c-\u201e].*[\u2018\u2019\u201c\u201d]$/s.test(String(node.value))
-    ) {
+    if (hasCurlyQuotes(node)) {
       const about = { variable: place.variable, location: node.at, hint: "Use straight quotes" };
       place.report.warnings.push(problem("suspect_value", `${place.label} keeps its curly quotes`, about));
     }

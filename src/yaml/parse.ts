@@ -29,6 +29,7 @@ function scalarNode(scalar: Scalar.Parsed, at: Location, whole: string): Node {
     return {
       kind: "null",
       at,
+      empty: text === "",
       hashed: /^[ \t]*#\w/.test(whole.slice(scalar.range[0], scalar.range[0] + 80)),
     };
   const value =
@@ -70,7 +71,7 @@ function build(root: ParsedNode | null, source: Source): Node {
         stop(key, "a list or a mapping is used as a key");
       const name = keyNode.kind === "scalar" ? String(keyNode.value) : "source" in key ? key.source : "";
       const at = keyNode.at ?? locate(key.range[0]);
-      const node: Node = value ? visit(value, depth) : { kind: "null", at };
+      const node: Node = value ? visit(value, depth) : { kind: "null", at, empty: true };
       if (name === "<<" && keyNode.kind === "scalar" && keyNode.bare) {
         for (const merged of node.kind === "list" ? node.items : [node]) {
           if (merged.kind !== "map")

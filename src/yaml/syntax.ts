@@ -110,7 +110,7 @@ export function parseSyntax(source: Source): { root: ParsedNode | null } | Probl
         source,
         range[0],
         "it holds several documents",
-        "Keep one, and use envs or include",
+        "Keep one, and use envs or another file",
       );
     root = contents;
   }

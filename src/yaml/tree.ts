@@ -13,8 +13,8 @@ export interface Member {
 /** A manifest before its checks, whether it came as YAML or as an object. */
 export type Node = {
   readonly at?: Location;
-} & ( // `hashed`: a # with no space after it, as in `#ff0000`, stands where the value would.
-  | { readonly kind: "null"; readonly hashed?: boolean }
+} & ( // `empty`: nothing is written. `hashed`: a # with no space after it, as in `#ff0000`, stands there.
+  | { readonly kind: "null"; readonly empty?: boolean; readonly hashed?: boolean }
   | { readonly kind: "scalar"; readonly value: Scalar; readonly bare?: boolean }
   | { readonly kind: "list"; readonly items: readonly Node[] }
   | { readonly kind: "map"; readonly members: ReadonlyMap<string, Member> }
@@ -36,6 +36,12 @@ export function toData(node: Node, readBare?: (word: Scalar) => Scalar): unknown
       return node.kind === "scalar" && node.bare && readBare ? readBare(node.value) : node.value;
   }
 }
+
+/** Whether a value stands in a word processor's quotes, which are then part of it. */
+export const hasCurlyQuotes = (node: Node): boolean =>
+  node.kind === "scalar" &&
+  node.bare === true &&
+  /^[\u2018\u2019\u201c-\u201e].*[\u2018\u2019\u201c\u201d]$/s.test(String(node.value));
 
 /** The problem of a manifest that nests too deeply. */
 export function tooDeep(file: string, location?: Location): Problem {

@@ -1,0 +1,1 @@
+export { configFile } from "../../providers/config-file/index.js";
