@@ -5,6 +5,7 @@ import { age } from "./age/index.js";
 import { awsTraits, ssmTraits } from "./aws/traits.js";
 import { azureTraits } from "./azure.js";
 import { command } from "./command/index.js";
+import { configFile } from "./config-file/index.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
@@ -33,6 +34,7 @@ export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
   env,
   dotenv,
   files,
+  configFile,
   aws: remote("aws", awsTraits),
   ssm: remote("ssm", ssmTraits),
   gcp: remote("gcp", gcpTraits),

@@ -23,6 +23,8 @@ export type Input =
 export interface Read {
   readonly manifest: Manifest;
   readonly dir: string;
+  /** The absolute paths of the manifest and of all that it includes. */
+  readonly files?: readonly string[];
 }
 
 interface Opened {
@@ -40,6 +42,7 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   const mentions: Mention[] = [];
   const drafts: Draft[] = [];
   const done = new Set<string>();
+  const files: string[] = [];
   let whole = true;
 
   function parse(text: string, file: string): Node | undefined {
@@ -53,6 +56,7 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   function openFile(path: string, dir: string, location?: Location): Opened | undefined {
     const result = readText(path, { dir, cwd });
     const absolute = absolutePath(dir, path);
+    files.push(absolute);
     const home = "path" in input && input.portable && dirname(absolutePath(cwd, input.path));
     const file = home ? portablePath(home, absolute) : result.file;
     if (result.state === "read") {
@@ -121,5 +125,5 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
   if (root) collect(root, []);
   // With a file missing, names that it declares would be reported as unknown.
   const manifest = root && whole && checkDraft(mergeDrafts(drafts), root.file, mentions, known, problems);
-  return root && manifest ? { manifest, dir: root.dir } : undefined;
+  return root && manifest ? { manifest, dir: root.dir, files } : undefined;
 }
