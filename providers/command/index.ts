@@ -1,12 +1,14 @@
 import { fault } from "../../src/problems/fault.js";
 import type { Answer, Provider, ProviderContext, ProviderRequest } from "../../src/provider.js";
 import { decode } from "../../src/text/decode.js";
-import { members } from "../../src/text/json.js";
-import { parseDotenv } from "../dotenv/files.js";
 import { answerOf } from "../shared/retry.js";
+import { answerIn, answersIn } from "./formats.js";
 import { type Finished, runProgram } from "./process.js";
+import { commandTraits } from "./traits.js";
 
 const CONCURRENCY = 4;
+
+const printsEveryKey = (format: unknown): boolean => format === "json" || format === "dotenv";
 
 /** The `run` option, once it is known to fit the other options. */
 function templateOf({ run, format }: ProviderContext["options"]): readonly string[] {
@@ -19,9 +21,13 @@ function templateOf({ run, format }: ProviderContext["options"]): readonly strin
   const hasKey = run.some((word) => word.includes("{key}"));
   if (run[0].includes("{key}"))
     throw wrong("cannot have {key} in the name of its program", "Make it an argument");
-  if (hasKey && format) throw wrong("has both {key} and format", "With format, one run prints every key");
-  if (!hasKey && !format)
-    throw wrong("has neither {key} nor format", "Put {key} in an argument, or set format to json or dotenv");
+  if (hasKey && printsEveryKey(format))
+    throw wrong("has both {key} and format", `With format: ${format}, one run prints every key`);
+  if (!hasKey && !printsEveryKey(format))
+    throw wrong(
+      format ? `has format: ${format}, but no {key}` : "has neither {key} nor format",
+      "Put {key} in an argument, or set format to json or dotenv",
+    );
   return run;
 }
 
@@ -57,26 +63,6 @@ async function outputOf(
   );
 }
 
-async function readAll(
-  template: readonly string[],
-  context: ProviderContext,
-): Promise<ReadonlyMap<string, string | null>> {
-  const text = await outputOf(template, context, true);
-  if (text === undefined || context.options.format === "dotenv")
-    return new Map(Object.entries(parseDotenv(text ?? "", "").values));
-  const fields = text.trimStart().startsWith("{") ? members(text) : undefined;
-  return (
-    fields ??
-    Promise.reject(
-      fault(
-        "provider_failed",
-        "printed something that is not a JSON object",
-        "Check the run and format options",
-      ),
-    )
-  );
-}
-
 async function readEachKey(
   template: readonly string[],
   requests: readonly ProviderRequest[],
@@ -88,7 +74,7 @@ async function readEachKey(
       context,
       asks,
     );
-    return text === undefined ? undefined : { value: text.replace(/\r?\n$/, "") };
+    return text === undefined ? undefined : answerIn(text, key, context);
   }
   const answers: Answer[] = [];
   const queue = requests.entries();
@@ -108,29 +94,13 @@ async function readEachKey(
 export function command(): Provider {
   return {
     remote: true,
-    traits: {
-      interactive: true,
-      options: {
-        run: {
-          type: "words",
-          description:
-            "The program and its arguments, in which {key} stands for the key. No shell is involved.",
-        },
-        format: { type: ["json", "dotenv"], description: "One run prints every key, in this form." },
-        absent: {
-          type: "text",
-          description: 'The exit status, or a pattern on standard error, that means "not there".',
-        },
-      },
-      place: ({ run }) => Array.isArray(run) && run[0],
-      keys: { pattern: /^[^-\0][^\0]*$/, hint: "A key cannot start with -, or it would be taken for a flag" },
-    },
+    traits: commandTraits,
     async read(requests, context) {
       const template = templateOf(context.options);
-      if (!context.options.format) return readEachKey(template, requests, context);
+      if (!printsEveryKey(context.options.format)) return readEachKey(template, requests, context);
       // A load can ask twice, and must not prompt twice.
-      const values = await context.once("output", () => readAll(template, context));
-      return requests.map(({ key }) => (values.has(key) ? { value: values.get(key) } : undefined));
+      const output = await context.once("output", () => outputOf(template, context, true));
+      return output === undefined ? requests.map(() => undefined) : answersIn(output, requests, context);
     },
   };
 }

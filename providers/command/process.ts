@@ -1,5 +1,6 @@
 import { LIMITS } from "../../src/limits.js";
 import { builtIn } from "../../src/node.js";
+import { outputPipes } from "../../src/pipes.js";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
@@ -28,7 +29,7 @@ function hasTerminal(): boolean {
 }
 
 /** Runs a program with no shell until `signal` aborts. With `asks`, a person at the terminal can answer it. */
-export function runProgram(
+export async function runProgram(
   [program = "", ...args]: readonly string[],
   { dir, processEnv, signal }: ProviderContext,
   asks: boolean,
@@ -38,13 +39,19 @@ export function runProgram(
   const detached = !hasTerminal();
   // Piped input is the application's, and is never handed over.
   const answerable = asks && !detached && process.stdin.isTTY;
-  return new Promise((resolve, reject) => {
-    const child = builtIn("child_process").spawn(program, args, {
+  const env = { PATH: process.env.PATH, HOME: process.env.HOME, ...processEnv };
+  const connect = await outputPipes();
+  const { child, output, errors } = connect((...pipes) => {
+    signal.throwIfAborted();
+    const input = answerable ? "inherit" : "ignore";
+    return builtIn("child_process").spawn(program, args, {
       cwd: dir,
-      env: { PATH: process.env.PATH, HOME: process.env.HOME, ...processEnv },
-      stdio: [answerable ? "inherit" : "ignore", "pipe", "pipe"],
+      env,
+      stdio: [input, ...pipes],
       detached,
     });
+  });
+  return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let [size, stderr, shown] = [0, "", 0];
     let timer: NodeJS.Timeout | undefined;
@@ -56,18 +63,18 @@ export function runProgram(
         // The group has ended already.
       }
       child.kill("SIGKILL");
-      for (const stream of [child.stdout, child.stderr]) stream?.destroy();
+      for (const stream of [output, errors]) stream?.destroy();
       reject(reason);
     }
     const onAbort = (): void => stop(signal.reason);
     signal.addEventListener("abort", onAbort);
 
-    child.stdout?.on("data", (chunk: Buffer) => {
+    output?.on("data", (chunk: Buffer) => {
       size += chunk.length;
       if (size <= LIMITS.fileSize) chunks.push(chunk);
       else stop(fault("limit_exceeded", `printed more than the limit of ${LIMITS.fileSize / 2 ** 20} MiB`));
     });
-    child.stderr?.setEncoding("utf8").on("data", (text: string) => {
+    errors?.setEncoding("utf8").on("data", (text: string) => {
       stderr = (stderr + text).slice(0, 2 ** 16);
       clearTimeout(timer);
       const showPrompt = (): void => {
@@ -87,8 +94,11 @@ export function runProgram(
       );
     });
     // A password manager's daemon may keep standard error open long after the program has ended.
-    child.once("exit", () => setTimeout(() => child.stderr?.destroy(), LINGER).unref());
-    child.once("close", (status, killer) => {
+    child.once("exit", () => setTimeout(() => errors?.destroy(), LINGER).unref());
+    const closed = (stream: typeof output) => new Promise((done) => stream?.once("close", done));
+    const drained = Promise.all([closed(output), closed(errors)]);
+    child.once("close", async (status, killer) => {
+      await drained;
       clearTimeout(timer);
       signal.removeEventListener("abort", onAbort);
       resolve({ status: status ?? String(killer), stdout: Buffer.concat(chunks), stderr });

@@ -46,6 +46,9 @@ function parsed(text: string): unknown {
   }
 }
 
+/** Whether a text is a JSON object or array. */
+export const isJson = (text: string): boolean => parsed(text) !== undefined;
+
 function decoded(text: string): string[] {
   const attempts = [
     () => decodeURIComponent(text),

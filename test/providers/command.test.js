@@ -7,7 +7,12 @@ const processEnv = { PATH: process.env.PATH };
 const manifest = (command, body) =>
   `config: ${JSON.stringify({ providers: ["command", "local"], options: { command } })}\n${body}`;
 const script = (text, options, body = "A: { default: fallback }") =>
-  sandbox(manifest({ run: ["sh", "-c", text, ...(options?.format ? [] : ["{key}"])], ...options }, body));
+  sandbox(
+    manifest(
+      { run: ["sh", "-c", text, ...(/json|dotenv/.test(options?.format) ? [] : ["{key}"])], ...options },
+      body,
+    ),
+  );
 const problemOf = async (box) => (await box.check({ processEnv })).problems[0];
 const valuesOf = async (box, more) => toObject(await box.load({ processEnv, ...more }));
 
@@ -19,7 +24,8 @@ test("a key stays one argument, and its value is secret", async () => {
 
 test("a key cannot become a flag", async () => {
   const box = script("touch ran", {}, "A: { keys: { command: --help } }");
-  expect([(await problemOf(box)).code, existsSync(box.path("ran"))]).toEqual(["invalid_manifest", false]);
+  expect((await problemOf(box)).code).toBe("invalid_manifest");
+  expect(existsSync(box.path("ran"))).toBe(false);
 });
 
 test.each([
@@ -29,6 +35,43 @@ test.each([
   const box = script(`echo run >>log; ${print}`, { format }, "A:\nB:\nC: { default: fallback }");
   expect(await valuesOf(box)).toEqual({ A: "9007199254740993", B: "x", C: "fallback" });
   expect(box.read("log")).toBe("run\n");
+});
+
+const printing = (output, options, body) => script("cat output", options, body).write({ output });
+const warningsOf = async (box) => (await box.check({ processEnv })).warnings.map(textOf);
+const NOTES = "Tr0ub4dor\r\nlogin: shop\n";
+const PEM = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----";
+
+test.each([
+  [NOTES, "first-line", "Tr0ub4dor", []],
+  [NOTES, "text", NOTES.trim(), []],
+  [NOTES, undefined, NOTES.trim(), ["first-line"]],
+  [PEM, undefined, PEM, []],
+  ['{\n  "a": 1\n}', undefined, '{\n  "a": 1\n}', []],
+  [PEM, "first-line", "-----BEGIN CERTIFICATE-----", ["format: text"]],
+  ["A=abc#defghi", "dotenv", "abc", ["#"]],
+  ["A='abc#defghi'", "dotenv", "abc#defghi", []],
+  ["B=1\nA=x${B}", "dotenv", "x${B}", ["Have the program expand"]],
+])("%j with format %s gives %j and warns of %j", async (output, format, A, warnings) => {
+  const box = printing(output, { format });
+  expect(await valuesOf(box)).toEqual({ A });
+  expect(await warningsOf(box)).toEqual(warnings.map((words) => expect.stringContaining(words)));
+});
+
+test.each([
+  ["shop/A\n├── \x1b[01;34meu\x1b[0m\n│\u00a0\u00a0 └── live\n└── test\n", undefined],
+  ["shop/A\n|-- eu\n|   `-- live\n`-- test\n", "first-line"],
+])("the listing %j is no value", async (output, format) => {
+  expect(textOf(await problemOf(printing(output, { format })))).toContain("listing of a folder");
+});
+
+test("first-line needs a key", async () => {
+  const box = sandbox(manifest({ run: ["true"], format: "first-line" }, "A:"));
+  expect(textOf(await problemOf(box))).toContain("no {key}");
+});
+
+test("the program can open /dev/stdout and /dev/stderr", async () => {
+  expect(await valuesOf(script("set -e; echo note >/dev/stderr; echo x >/dev/stdout"))).toEqual({ A: "x" });
 });
 
 test.each([4, "no such \\w+"])("absent: %s falls through", async (absent) => {
@@ -42,7 +85,8 @@ test.each([
   ["yes leak-8812", {}, "MiB"],
 ])("%s is a problem, with its output withheld", async (text, options, cause) => {
   const { status, stdout, stderr } = await script(text, options).cli("check");
-  expect([status, (stdout + stderr).includes("leak")]).toEqual([1, false]);
+  expect(status).toBe(1);
+  expect(stdout + stderr).not.toContain("leak");
   expect(stderr).toContain(cause);
 });
 
@@ -94,7 +138,8 @@ test("only a load runs the program", async () => {
 });
 
 test.skipIf(lacks("pass"))("reads from pass", async () => {
-  const command = { run: ["pass", "show", "shop/{key}"], absent: "is not in the password store" };
+  const absent = "is not in the password store";
+  const command = { run: ["pass", "show", "shop/{key}"], format: "first-line", absent };
   const box = sandbox(manifest(command, "A:\nB: { default: fallback }"));
   onTestFinished(() => box.run("gpgconf", ["--kill", "all"]));
   await box.run("gpg", [
@@ -106,9 +151,11 @@ test.skipIf(lacks("pass"))("reads from pass", async () => {
     "future-default",
   ]);
   await box.run("pass", ["init", "t@example.com"]);
-  await box.run("pass", ["insert", "--multiline", "shop/A"], { input: "from pass\n" });
+  await box.run("pass", ["insert", "--multiline", "shop/A"], { input: "from pass\nlogin: shop\n" });
   expect(await valuesOf(box, { processEnv: { ...processEnv, HOME: box.dir } })).toEqual({
     A: "from pass",
     B: "fallback",
   });
+  await box.run("pass", ["insert", "--multiline", "shop/B/live"], { input: "in a folder\n" });
+  expect((await box.cli("check")).stderr).toContain("listing of a folder");
 });
