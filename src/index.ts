@@ -10,6 +10,7 @@ export {
   loadSync,
   watchFile,
 } from "./load/file.js";
+export { type FromSchemas, fromSchemas } from "./load/from-schemas.js";
 export type { ConfigFrom } from "./load/infer.js";
 export type { Loader } from "./load/loader.js";
 export type { CheckResult, LoadOptions, Trace, WatchOptions } from "./load/options.js";

@@ -13,9 +13,9 @@ export type Config = Lookup &
   Readonly<Record<string, unknown>>;
 
 interface Lookup {
-  /** A variable's value by its declared name, in any letter case; throws if it is not declared. */
+  /** A variable or a namespace, by declared name or dotted path in any letter case; throws if it is not declared. */
   get<T = unknown>(name: string): T;
-  /** Whether a variable has a value; throws if it is not declared. */
+  /** Whether a variable, or any in a namespace, has a value; throws if it is not declared. */
   has(name: string): boolean;
 }
 
@@ -42,7 +42,7 @@ function memberFor(entry: Entry, conceal: boolean): Member & { entry: Entry } {
     : hidden
       ? { get: () => value, enumerable: !(conceal && holdsSecret(entry)) }
       : { value, enumerable: true };
-  return { entry, variable, property, has: converted ? yes : no };
+  return { entry, variable, property, has: value === undefined ? no : yes };
 }
 
 const yes = (): boolean => true;

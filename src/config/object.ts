@@ -1,10 +1,8 @@
 import type { Variable } from "../manifest/manifest.js";
 import { predicateOf } from "../manifest/names.js";
-import { UnifigError } from "../problems/error.js";
-import { problem } from "../problems/problem.js";
-import { suggest } from "../problems/suggest.js";
-import { append } from "../records.js";
+import { append, own, propertiesOf } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
+import { finderOf, hasKeys, undeclared } from "./names.js";
 
 /** What the object says about one variable. */
 export interface Member {
@@ -14,26 +12,13 @@ export interface Member {
   has(): boolean;
 }
 
-/** Finds by declared name, exactly or else in any letter case; throws `undeclared`. */
+/** Finds a variable by declared name or dotted path, exactly or else in any letter case; throws `undeclared`. */
 export function byName<T extends { readonly variable: Variable }>(all: readonly T[]): (name: string) => T {
-  let index: Map<string, T> | undefined;
+  const find = finderOf(all);
   return (name) => {
-    index ??= new Map([
-      ...all.map((each): [string, T] => [each.variable.name.toUpperCase(), each]),
-      ...all.map((each): [string, T] => [each.variable.name, each]),
-    ]);
-    const found = index.get(name) ?? index.get(String(name).toUpperCase());
-    if (found) return found;
-    const hint = suggest(
-      String(name),
-      all.map(({ variable }) => variable.name),
-    );
-    throw new UnifigError([
-      problem("undeclared", `${String(name)} is not declared in the manifest`, {
-        variable: String(name),
-        hint,
-      }),
-    ]);
+    const found = find(name);
+    if (found && "variable" in found) return found.variable;
+    throw undeclared(name, all, found);
   };
 }
 
@@ -62,18 +47,48 @@ export function nest<T extends { readonly variable: Variable }>(
   return finish(level, all, depth);
 }
 
+const valueIn = ({ property }: Member): unknown => (property.get ? property.get() : property.value);
+
+/** What stands at a path inside a value. */
+const dig = (value: unknown, path: readonly string[]): unknown =>
+  path.reduce((outer, key) => (typeof outer === "object" ? own(propertiesOf(outer), key) : undefined), value);
+
+/** `get` and `has`, which take a variable, a namespace, or a path that goes on into a variable's document. */
+function lookUps(
+  all: readonly Member[],
+  root: () => object,
+): Record<"get" | "has", (name: string) => unknown> {
+  const find = finderOf(all);
+  function inside(name: string): unknown {
+    const words = name.split(".");
+    for (let length = words.length - 1; length > 0; length--) {
+      const found = find(words.slice(0, length).join("."));
+      if (found && "variable" in found && hasKeys(found.variable.variable))
+        return dig(valueIn(found.variable), words.slice(length));
+    }
+    throw undeclared(name, all);
+  }
+  return {
+    get(name) {
+      const found = find(String(name));
+      if (!found) return inside(String(name));
+      return "variable" in found ? valueIn(found.variable) : dig(root(), found.namespace);
+    },
+    has(name) {
+      const found = find(String(name));
+      if (!found) return inside(String(name)) !== undefined;
+      return "variable" in found ? found.variable.has() : found.members.some((each) => each.has());
+    },
+  };
+}
+
 /** The frozen object with accessors, predicates, `get` and `has`; `hooks` adds hidden members to each level. */
 export function buildObject<T extends Member>(
   all: readonly T[],
   hooks: (members: readonly T[], depth: number) => PropertyDescriptorMap = () => ({}),
 ): object {
-  const find = byName(all);
-  const get = (name: string): unknown => {
-    const { property } = find(name);
-    return property.get ? property.get() : property.value;
-  };
-  const has = (name: string): boolean => find(name).has();
-  return nest(
+  const { get, has } = lookUps(all, () => root);
+  const root: object = nest(
     all,
     (level, accessor, member) => {
       Object.defineProperty(level, accessor, member.property);
@@ -84,6 +99,7 @@ export function buildObject<T extends Member>(
       return Object.freeze(Object.defineProperties(level, hooks(members, depth)));
     },
   );
+  return root;
 }
 
 /** An object like the config that reads each value when it is asked for, for functions in a manifest. */
@@ -92,7 +108,7 @@ export function liveView(variables: readonly Variable[], read: (name: string) =>
     variables.map((variable) => ({
       variable,
       property: { get: () => read(variable.name)?.converted?.value },
-      has: () => read(variable.name)?.state === "set",
+      has: () => read(variable.name)?.converted?.value !== undefined,
     })),
   );
 }

@@ -2,12 +2,14 @@ import type { Entry } from "../resolve/entry.js";
 import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
 import { isSecretField } from "../secrets/fields.js";
 import { MASK } from "../secrets/mask.js";
+import { encodeBase64 } from "../types/binary.js";
 
 const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
 
 function maskDeep(value: unknown, depth: number, inSecret = false): unknown {
   if (typeof value === "string") return maskCredentials(value);
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
+  if (value instanceof Uint8Array) return encodeBase64(value);
   // Only a custom type's value can go this deep, by holding itself.
   if (depth > 100) return MASK;
   if (Array.isArray(value)) return value.map((item) => maskDeep(item, depth + 1));
@@ -32,22 +34,26 @@ export const maskData = (data: unknown): unknown => maskDeep(data, 0);
 export function shownValue({ converted, secret, variable }: Entry): unknown {
   if (!converted || secret) return converted && MASK;
   const { value, text } = converted;
-  if (variable.public && variable.type !== "dsn") return value;
+  const type = converted.type ?? variable.type;
+  if (value instanceof Uint8Array) return text;
+  if (variable.public && type !== "dsn") return value;
   const masked = maskCredentials(text);
   // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
-  const known = COLLECTIONS.includes(variable.type) && (masked === text || variable.items === undefined);
+  const known = COLLECTIONS.includes(type) && (masked === text || variable.items === undefined);
   const shown = known ? maskDeep(value, 0) : undefined;
   // Splitting a text into items or pairs can part a credential from the key that marks it.
   const pieces = known && masked !== text ? credentialsIn(text).flatMap((each) => each.split(/[,;&=]/)) : [];
   if (known && !pieces.some((piece) => piece.length > 2 && JSON.stringify(jsonSafe(shown)).includes(piece)))
     return shown;
-  return masked !== text || variable.type === "dsn" ? masked : value;
+  return masked !== text || type === "dsn" ? masked : value;
 }
 
-/** A value with its bigints as text, which JSON.stringify would refuse. */
+/** A value with its bigints as text and its bytes as base64, neither of which JSON has. */
 export function jsonSafe(value: unknown): unknown {
   if (value === undefined) return undefined;
   return JSON.parse(
-    JSON.stringify(value, (_, inner) => (typeof inner === "bigint" ? String(inner) : inner)) ?? "null",
+    JSON.stringify(value, (_, inner) =>
+      inner instanceof Uint8Array ? encodeBase64(inner) : typeof inner === "bigint" ? String(inner) : inner,
+    ) ?? "null",
   );
 }

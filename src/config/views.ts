@@ -1,7 +1,10 @@
 import { type Attempt, attemptOf } from "../diagnose/attempts.js";
+import { nameOfType, typesOf } from "../manifest/manifest.js";
 import type { Location } from "../problems/problem.js";
 import { type Entry, foundStep } from "../resolve/entry.js";
 import { entriesOf, realValue } from "./expose.js";
+import { partsOf } from "./names.js";
+import { nest } from "./object.js";
 import { shownValue } from "./shown.js";
 
 /** Where one variable's value came from. */
@@ -27,7 +30,7 @@ export function explainEntry(entry: Entry): Explanation {
   const found = foundStep(entry) && attempts.at(-1);
   return {
     name: variable.name,
-    type: typeof variable.type === "string" ? variable.type : "custom",
+    type: typesOf(variable).map(nameOfType).join(" or "),
     secret,
     value: shownValue(entry),
     provider: found?.provider,
@@ -43,9 +46,19 @@ export function explain(config: object): Explanation[] {
   return entriesOf(config).map(explainEntry);
 }
 
-/** The real, typed values by declared name, secrets included. */
-export function toObject(config: object): Record<string, unknown> {
-  return Object.fromEntries(entriesOf(config).map((entry) => [entry.variable.name, realValue(entry)]));
+/** The real, typed values by declared name, secrets included; `nested` puts each namespace's in an object of its own. */
+export function toObject(config: object, options?: { readonly nested?: boolean }): Record<string, unknown> {
+  const entries = entriesOf(config);
+  if (!options?.nested)
+    return Object.fromEntries(entries.map((entry) => [entry.variable.name, realValue(entry)]));
+  const placed = entries.map((entry) => ({
+    entry,
+    variable: { ...entry.variable, path: partsOf(entry.variable) },
+  }));
+  const define = (level: object, key: string, { entry }: { entry: Entry }) =>
+    Object.defineProperty(level, key, { value: realValue(entry), enumerable: true });
+  // A copy has ordinary properties, which the caller may change.
+  return { ...nest(placed, define, (level) => ({ ...level })) };
 }
 
 /** The real values as text by declared name, secrets included; variables with no value are left out. */

@@ -8,6 +8,7 @@ export type { CheckResult, LoadOptions, WatchOptions } from "../load/options.js"
 export type { Watcher } from "../load/watch.js";
 export { UnifigError } from "../problems/error.js";
 export type { Json } from "../text/json.js";
+export { binary } from "../types/binary.js";
 export { date, datetime, type Time, time } from "../types/calendar.js";
 export { list, map } from "../types/collections.js";
 export type { CustomType, Parsed } from "../types/custom.js";

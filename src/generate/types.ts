@@ -1,6 +1,7 @@
+import { hasKeys, partsOf } from "../config/names.js";
 import { shownExample } from "../diagnose/messages.js";
 import { builtIn } from "../manifest/check-rules.js";
-import { allSettings, type Manifest, type Variable } from "../manifest/manifest.js";
+import { allSettings, type Manifest, typesOf, type Variable } from "../manifest/manifest.js";
 import { predicateOf } from "../manifest/names.js";
 import { append, own } from "../records.js";
 import { isBlank } from "../resolve/answers.js";
@@ -10,7 +11,7 @@ import { commentLines, propertyName, quote } from "./code.js";
 
 /** The TypeScript type of one value: of the variable, or of each of its items. */
 function singleType(name: Variable["type"], variable: Variable): string {
-  const type = builtIn(name);
+  const type = builtIn(name, variable);
   if (!type) return `unifig.Parsed<Types[${quote(String(name))}]>`;
   const choices = variable.choices ? allSettings(variable).flatMap((settings) => settings.choices ?? []) : [];
   const values = choices.map((choice) => (type === TYPES.enum ? choice : literal(type, choice)));
@@ -19,7 +20,15 @@ function singleType(name: Variable["type"], variable: Variable): string {
 }
 
 function presentType(variable: Variable): string {
-  const type = builtIn(variable.type);
+  if (Array.isArray(variable.type)) {
+    const choicesOf = (type: unknown) => (type === "enum" ? variable.choices : undefined);
+    return [
+      ...new Set(
+        typesOf(variable).map((type) => presentType({ ...variable, type, choices: choicesOf(type) })),
+      ),
+    ].join(" | ");
+  }
+  const type = builtIn(variable.type, variable);
   if (type?.holds !== "items") return singleType(variable.type, variable);
   const item = singleType(variable.items ?? "string", variable);
   return type.ts.replace("$", () => (item.includes(" | ") ? `(${item})` : item));
@@ -83,8 +92,36 @@ function members(
 
 /** The names of the user's own types that the variables use. */
 export function customTypeNames(variables: readonly Variable[]): string[] {
-  const names = variables.flatMap(({ type, items }) => [type, items ?? "string"]);
-  return [...new Set(names.filter((name) => !builtIn(name)).map(String))].sort();
+  const names = variables.flatMap((each) =>
+    [...typesOf(each), each.items ?? "string"].filter((name) => !builtIn(name, each)),
+  );
+  return [...new Set(names.map(String))].sort();
+}
+
+/** The type of each name that `get` accepts: declared names, then dotted paths of declared names and of accessors. */
+function lookUps(variables: readonly Variable[], config: string): string[] {
+  const types = new Map(variables.map((variable) => [variable.name, valueType(variable)]));
+  const documents = new Set<string>();
+  for (const variable of variables) {
+    const { path } = variable;
+    for (const names of [partsOf(variable), path]) {
+      for (let length = 1; length <= path.length && path.length > 1; length++) {
+        const key = names.slice(0, length).join(".");
+        const type =
+          config +
+          path
+            .slice(0, length)
+            .map((step) => `[${quote(step)}]`)
+            .join("");
+        if (!types.has(key)) types.set(key, length === path.length ? valueType(variable) : type);
+      }
+      if (hasKeys(variable)) documents.add(names.join("."));
+    }
+  }
+  return [
+    ...[...types].map(([key, type]) => `${propertyName(key)}: ${type};`),
+    ...[...documents].map((key) => `[path: \`${key}.\${string}\`]: unknown;`),
+  ];
 }
 
 /** The `Config` interface; with custom types, it accepts the type of the `types` option. */
@@ -102,7 +139,7 @@ export function configType({ variables, namespaces }: Manifest): string[] {
   return [
     ...(custom.length > 0 ? customTypes : []),
     `interface Values${parameter} {`,
-    ...variables.map((variable) => `  ${propertyName(variable.name)}: ${valueType(variable)};`),
+    ...lookUps(variables, `Config${argument}`).map(indent),
     "}",
     "",
     "/** The application's settings. */",

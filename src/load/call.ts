@@ -1,6 +1,6 @@
 import { type Problem, problem } from "../problems/problem.js";
 import { nearest } from "../problems/suggest.js";
-import { isBuiltInName } from "../types/names.js";
+import { isBuiltInName, YIELDING } from "../types/names.js";
 import { type LoadOptions, OPTION_NAMES } from "./options.js";
 
 function unknownOption(name: string): Problem {
@@ -13,7 +13,7 @@ function unknownOption(name: string): Problem {
 /** Warnings for the caller's types that a built-in type of the same name hides. */
 export function hiddenTypes({ types = {} }: LoadOptions<never>): Problem[] {
   return Object.keys(types)
-    .filter(isBuiltInName)
+    .filter((name) => isBuiltInName(name) && !YIELDING.includes(name))
     .map((name) =>
       problem("unused", `types.${name} is ignored, because ${name} is a built-in type`, {
         hint: "Give your type another name",

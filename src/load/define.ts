@@ -45,7 +45,7 @@ interface Settings<Values> {
 }
 
 interface Declaration<Values> extends Settings<Values> {
-  readonly type?: TypeName;
+  readonly type?: OneOrMore<TypeName>;
   readonly items?: TypeName;
   readonly as?: string;
   readonly public?: boolean;

@@ -8,12 +8,12 @@ import type { SPELLINGS, TypeName } from "../types/names.js";
 // This file does to a manifest's type what manifest/flatten.ts and cli/generate/types.ts do to its data.
 // It looks settings up with `keyof`: `extends { key: infer T }` misses them in a half-inferred manifest.
 
-/** `get` and `has` for variables whose types are given by declared name. */
+/** `get` and `has` for variables whose types are given by declared name and by dotted path. */
 export interface ByName<Values> {
-  /** A variable's value by its declared name. */
+  /** A variable or a namespace, by its declared name or its dotted path. */
   get<Name extends keyof Values>(name: Name): Values[Name];
   get<Name extends keyof Lowered<Values>>(name: Name): Lowered<Values>[Name];
-  /** Whether a variable has a value. */
+  /** Whether a variable, or any in a namespace, has a value. */
   has(name: keyof Values | keyof Lowered<Values>): boolean;
 }
 
@@ -94,6 +94,7 @@ type Values<Item, Choice> = Table<{
   map: Readonly<Record<string, Item>>;
   json: Json;
   yaml: Json;
+  binary: Uint8Array;
 }>;
 type Among<Choice, All> = [Choice] extends [never] ? All : [Choice] extends [All] ? Choice : All;
 
@@ -105,8 +106,14 @@ type Named<T, Item, Choice> = T extends keyof typeof SPELLINGS
 type Listed<T> = T extends readonly (infer Item)[] ? Item : T;
 type Choices<D> = "choices" extends keyof D ? Listed<At<Layers<D>, "choices">> : never;
 type Item<D> = Named<"items" extends keyof D ? D["items"] : "string", never, Choices<D>>;
+/** In a list of types, the choices are the enum's alone. */
+type Member<T, D> = T extends "enum"
+  ? Choices<D>
+  : Named<T, Named<"items" extends keyof D ? D["items"] : "string", never, never>, never>;
 type Present<Name extends string, D> = "type" extends keyof D
-  ? Named<D["type"], Item<D>, Choices<D>>
+  ? D["type"] extends readonly (infer Each)[]
+    ? Member<Each, D>
+    : Named<D["type"], Item<D>, Choices<D>>
   : "choices" extends keyof D
     ? Choices<D>
     : Inferred<Name, Layers<D>>;
@@ -160,17 +167,36 @@ type Declared<Vars, Path extends string, Parent> = {
     : [`${Path}${Key & string}`, Value<`${Path}${Key & string}`, Vars[Key], Parent>];
 }[keyof Vars];
 
+/** The dotted paths to namespaces, to their variables and into documents; `Names` are declared ones or accessors. */
+type Dotted<Vars, Config, Outer extends string, Prefix extends string, Style, Names> = {
+  [Key in keyof Vars]: Accessor<Key, Vars[Key], Prefix, Style> extends infer Name extends keyof Config &
+    string
+    ? `${Outer}${Names extends "declared" ? Key & string : Name}` extends infer Path extends string
+      ? "vars" extends keyof Vars[Key]
+        ? [Path, Config[Name]] | Dotted<Vars[Key]["vars"], Config[Name], `${Path}.`, "", Style, Names>
+        :
+            | (Outer extends "" ? never : [Path, Config[Name]])
+            | (HasKeys<Vars[Key]> extends true ? [`${Path}.${string}`, unknown] : never)
+      : never
+    : never;
+}[keyof Vars];
+type HasKeys<D> = Has<Extract<Listed<At<D, "type">>, "json" | "yaml" | "map" | "list">>;
+
 type FromPairs<Pairs> = { [Pair in Extract<Pairs, [string, unknown]> as Pair[0]]: Pair[1] };
 type Variables<M> = { -readonly [Key in keyof M as Exclude<Key, "config" | `x-${string}`>]: M[Key] };
 
 type Setting<M, Key, Header = M["config" & keyof M]> = Key extends keyof Header ? Header[Key] & string : "";
 
-/** The type of the config that a manifest in code loads. */
-export type ConfigFrom<M> = Level<
+type Root<M> = Level<Variables<M>, "", never, Setting<M, "stripPrefix">, Setting<M, "accessors">>;
+type Paths<M, Names> = Dotted<
   Variables<M>,
+  Root<M>,
   "",
-  never,
   Setting<M, "stripPrefix">,
-  Setting<M, "accessors">
-> &
-  ByName<FromPairs<Declared<Variables<M>, "", never>>>;
+  Setting<M, "accessors">,
+  Names
+>;
+
+/** The type of the config that a manifest in code loads. */
+export type ConfigFrom<M> = Root<M> &
+  ByName<FromPairs<Declared<Variables<M>, "", never> | Paths<M, "declared"> | Paths<M, "accessors">>>;

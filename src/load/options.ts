@@ -21,7 +21,7 @@ export interface LoadOptions<C = Config> {
   readonly processEnv?: Readonly<Record<string, string | undefined>>;
   /** Where relative paths start; the working directory unless set. */
   readonly cwd?: string;
-  /** Values by declared name, ahead of every chain; for tests. */
+  /** Values by declared name, or nested by namespace, ahead of every chain; for tests. */
   readonly overrides?: Readonly<Record<string, unknown>>;
   /** Your own providers, by the names that chains use. */
   readonly providers?: Readonly<Record<string, Provider>>;

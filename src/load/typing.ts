@@ -1,9 +1,11 @@
-import type { Variable } from "../manifest/manifest.js";
+import { nameOfType, type Variable } from "../manifest/manifest.js";
 import { type Plan, unknownType } from "../manifest/plan.js";
 import type { Problem } from "../problems/problem.js";
 import { own } from "../records.js";
 import type { Typing } from "../types/convert.js";
-import { customType } from "../types/custom.js";
+import { customType, isCustomType } from "../types/custom.js";
+import { firstOf } from "../types/first-of.js";
+import { YIELDING } from "../types/names.js";
 import type { Type } from "../types/type.js";
 import { string } from "../types/words.js";
 import type { LoadOptions } from "./options.js";
@@ -15,12 +17,15 @@ export function typingsFor(
   options: LoadOptions<never>,
   problems: Problem[],
 ): (variable: Variable) => Typing {
-  function find(type: Variable["type"], { name, at }: Variable): Type {
-    if (typeof type !== "string") return customType("", type);
+  function find(type: Variable["type"], variable: Variable): Type {
+    if (isCustomType(type)) return customType("", type);
+    if (typeof type !== "string")
+      return firstOf(type.map((each) => ({ name: nameOfType(each), type: find(each, variable) })));
     const parser = own(options.types, type);
-    const found = own(builtIn, type) ?? (parser && customType(type, parser));
-    if (!found)
-      problems.push(unknownType(type, Object.keys(options.types ?? {}), { variable: name, location: at }));
+    const yields = YIELDING.includes(type) && (parser || variable.ownTypes);
+    const found = (yields ? undefined : own(builtIn, type)) ?? (parser && customType(type, parser));
+    const about = { variable: variable.name, location: variable.at };
+    if (!found) problems.push(unknownType(type, Object.keys(options.types ?? {}), about));
     return found ?? string;
   }
   const known = new Map<string, Typing>();

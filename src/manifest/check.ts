@@ -3,6 +3,7 @@ import { type About, type Problem, problem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
 import { secrecyOf } from "../secrets/names.js";
+import { YIELDING } from "../types/names.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
 import type { Draft } from "./draft.js";
@@ -163,7 +164,12 @@ export function checkDraft(
 ): Manifest {
   const { providers, options, envs, defaultEnv, conceal } = draft.config;
   const misread = new Set(problems.map(({ variable }) => variable));
-  const { variables, namespaces } = flatten(draft, problems);
+  const { variables: flat, namespaces } = flatten(draft, problems);
+  const ownTypes = known.types.filter((name) => YIELDING.includes(name));
+  const usesOwn = (each: Variable): boolean =>
+    [each.type, each.items].flat().some((type) => ownTypes.includes(String(type)));
+  const variables =
+    ownTypes.length > 0 ? flat.map((each) => (usesOwn(each) ? { ...each, ownTypes } : each)) : flat;
   const manifest: Manifest = {
     format: 1,
     file,

@@ -47,6 +47,9 @@ export interface Settings extends Rules {
   readonly deprecated?: string | boolean;
 }
 
+/** A type's name, or a user's own type. */
+export type OneType = string | CustomType;
+
 /** A declared variable. */
 export interface Variable extends Settings {
   readonly name: string;
@@ -56,8 +59,11 @@ export interface Variable extends Settings {
   readonly predicate?: string;
   /** The declared names of those namespaces, then its own; missing outside a namespace. */
   readonly parts?: readonly string[];
-  readonly type: string | CustomType;
-  readonly items?: string | CustomType;
+  /** Its type, or several to try in order. */
+  readonly type: OneType | readonly OneType[];
+  readonly items?: OneType;
+  /** The names among its types that stand for the user's own, though a built-in type has them too. */
+  readonly ownTypes?: readonly string[];
   /** Whether it may reach a browser; `secret` is then false. */
   readonly public?: boolean;
   /** Whether the type was read off its values. */
@@ -98,6 +104,12 @@ export function allLayers(manifest: Manifest): Layer[] {
 export function allSettings(variable: Variable): Settings[] {
   return [variable, ...Object.values(variable.envs ?? {})];
 }
+
+/** A variable's types: the one, or each of the list. */
+export const typesOf = ({ type }: Pick<Variable, "type">): readonly OneType[] => [type].flat();
+
+/** The name of one type, as it is shown. */
+export const nameOfType = (type: OneType): string => (typeof type === "string" ? type : "custom");
 
 /** Every `value` and `default` that a variable has in any environment. */
 export function allGiven(variable: Variable): Given[] {

@@ -1,9 +1,9 @@
 import { problem } from "../problems/problem.js";
 import { own } from "../records.js";
-import { type CustomType, isCustomType } from "../types/custom.js";
+import { isCustomType } from "../types/custom.js";
 import { isBuiltInName, SPELLINGS, TYPE_NAMES } from "../types/names.js";
 import { hasCurlyQuotes, type Node, toData } from "../yaml/tree.js";
-import type { Computed, Condition, Given, Key, Settings } from "./manifest.js";
+import type { Computed, Condition, Given, Key, OneType, Settings, Variable } from "./manifest.js";
 import {
   type Fields,
   fields,
@@ -21,8 +21,8 @@ import {
 
 /** The settings that are the same in every environment. */
 export interface Fixed {
-  readonly type?: string | CustomType;
-  readonly items?: string | CustomType;
+  readonly type?: Variable["type"];
+  readonly items?: OneType;
   readonly as?: string;
   readonly public?: boolean;
 }
@@ -121,7 +121,7 @@ const pattern: Shape<NonNullable<Settings["pattern"]>> = {
   schema: text.schema,
 };
 
-const typeName: Shape<string | CustomType> = {
+const typeName: Shape<OneType> = {
   read(node, place) {
     // As parsers these misread: Boolean("false") is true, and Date(text) is now.
     if (node.kind === "code" && [Boolean, Date, Array, Object].some((each) => each === node.value)) {
@@ -143,6 +143,17 @@ const typeName: Shape<string | CustomType> = {
   schema: () => ({
     anyOf: [{ enum: [...TYPE_NAMES, ...Object.keys(SPELLINGS)] }, { type: "string" }],
   }),
+};
+
+const typeList = oneOrMore(typeName);
+
+const typeNames: Shape<Variable["type"]> = {
+  read(node, place) {
+    if (node.kind !== "list") return typeName.read(node, place);
+    const types = typeList.read(node, place);
+    return types && (types.length > 1 ? types : types[0]);
+  },
+  schema: typeList.schema,
 };
 
 const IDENTIFIER = /^(?!__proto__$)[A-Za-z_$][\w$]*$/;
@@ -189,7 +200,10 @@ export const SETTINGS: Fields<Settings> = {
 
 /** The settings that no environment may override. */
 export const FIXED: Fields<Fixed> = {
-  type: [typeName, "Its type; without one, it is inferred from the values here."],
+  type: [
+    typeNames,
+    "Its type, or several to try in order; without one, it is inferred from the values here.",
+  ],
   items: [typeName, "The type of each item of a list or a map."],
   public: [flag, "Whether it may reach a browser; it is then not secret, whatever its name."],
   as: [accessor, "Another name for its accessor."],

@@ -1,7 +1,9 @@
+import { secrecyOf } from "../secrets/names.js";
 import { printsBack } from "../text/numbers.js";
+import { decodeBase64 } from "./binary.js";
 import { joinList, list } from "./collections.js";
 import type { Convertible } from "./rules.js";
-import { checkBounds, checkShape } from "./rules.js";
+import { BrokenRule, checkBounds, checkShape } from "./rules.js";
 import { type Converted, isThenable, Refusal, type Type, type TypeContext } from "./type.js";
 
 /** A variable's type, and the type of its items if it has any. */
@@ -10,7 +12,7 @@ export interface Typing {
   readonly items: Type;
 }
 
-const UTF8_HINT = "it is binary, not UTF-8 text; keep it in base64 and decode it in your program";
+const UTF8_HINT = "it is binary, not UTF-8 text; keep it in base64, and give it type: binary";
 
 /** Bytes as text; a value is never anything else. */
 export function textOfBytes(bytes: Uint8Array): string {
@@ -22,13 +24,9 @@ export function textOfBytes(bytes: Uint8Array): string {
 }
 
 function fromBase64(text: string): string {
-  let binary: string;
-  try {
-    binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
-  } catch {
-    throw new Refusal("expected base64");
-  }
-  const decoded = textOfBytes(Uint8Array.from(binary, (byte) => byte.charCodeAt(0)));
+  const bytes = decodeBase64(text);
+  if (!bytes) throw new Refusal("expected base64");
+  const decoded = textOfBytes(bytes);
   if (decoded.trim() === "") throw new Refusal("its base64 holds nothing but white space");
   return decoded;
 }
@@ -36,8 +34,15 @@ function fromBase64(text: string): string {
 /** The text of a value that the manifest, a provider or code gave in some other form. */
 export function toText(value: unknown, { type, items }: Typing, fromCode = false): string {
   if (typeof value === "string") return value;
-  if (value instanceof Uint8Array) return textOfBytes(value);
   const printed = fromCode || typeof value === "object" ? type.print?.(value) : undefined;
+  if (value instanceof Uint8Array && !(fromCode && printed)) {
+    // Some stores give every value as bytes, so those that are text are read as text.
+    try {
+      return textOfBytes(value);
+    } catch (refusal) {
+      if (!printed) throw refusal;
+    }
+  }
   if (printed !== undefined) return printed;
   if (value instanceof Date || value instanceof URL) return String(value.toJSON());
   if (typeof value === "number" || typeof value === "boolean" || typeof value === "bigint")
@@ -55,9 +60,23 @@ export function toText(value: unknown, { type, items }: Typing, fromCode = false
       const isItem = this === value && type.holds === "items" && inner !== null;
       return isItem && !items.holds ? toText(this[key], { type: items, items }, fromCode) : inner;
     });
-  } catch {
+  } catch (thrown) {
+    if (thrown instanceof Refusal) throw new Refusal(`one of its items: ${thrown.reason}`);
     throw new Refusal("expected data that JSON can hold");
   }
+}
+
+/** How a value was given. */
+export interface Form {
+  readonly fromCode?: boolean;
+  /** The same value as JSON, from a file that tells a number from text. */
+  readonly document?: string;
+}
+
+/** Whether a type reads a file's value as a document, rather than as the text that was written. */
+function readsDocument(value: unknown, { type, items }: Typing): boolean {
+  if (type.holds === "items") return typeof value === "object" && items.holds !== undefined;
+  return type.holds === "document" && (typeof value === "object" || type.fields === "all");
 }
 
 /** The value of one text, or a promise of it; `rules` holds it to the pattern and the choices. */
@@ -74,7 +93,7 @@ function accept(
   { dir }: TypeContext,
   rules?: Convertible,
 ): unknown {
-  if (value === undefined) throw new Refusal(`expected ${type.expected}`);
+  if (value === undefined && !type.whenMissing) throw new Refusal(`expected ${type.expected}`);
   return rules?.pattern || rules?.choices ? checkShape(value, text, type, rules, dir) : value;
 }
 
@@ -108,14 +127,50 @@ function finish(
   return { value, raw, text, envText: variable.base64 ? raw.trim() : text };
 }
 
-/** Converts a text to its variable's type and checks the rules; throws or rejects with a {@link Refusal}. */
-export function convert(
-  raw: string,
+/** Converts by the first of a list of types that accepts the value; a rule that fails does not move on to the next. */
+function convertFirst(
+  given: unknown,
   variable: Convertible,
   typing: Typing,
   dir: string,
-): Converted | PromiseLike<Converted> {
+  form: Form,
+  index = 0,
+): Converting {
+  const member = typing.type.members?.[index];
+  const listed = variable.choices && !secrecyOf(variable).masked ? ` (${variable.choices.join(", ")})` : "";
+  if (!member) throw new Refusal(`expected ${typing.type.expected}${listed}`);
+  const one = { ...typing, type: member.type };
+  const choices = member.name === "enum" ? variable.choices : undefined;
+  const next = (thrown: unknown): Converting => {
+    if (!(thrown instanceof Refusal) || thrown instanceof BrokenRule) throw thrown;
+    return convertFirst(given, variable, typing, dir, form, index + 1);
+  };
+  const keep = (converted: Converted): Converted => ({ ...converted, type: member.name });
+  let converting: Converting;
+  try {
+    converting = convert(given, { ...variable, choices }, one, dir, form);
+  } catch (thrown) {
+    return next(thrown);
+  }
+  return isThenable(converting) ? converting.then(keep, next) : keep(converting);
+}
+
+type Converting = Converted | PromiseLike<Converted>;
+
+/** Converts a value to its variable's type and checks the rules; throws or rejects with a {@link Refusal}. */
+export function convert(
+  given: unknown,
+  variable: Convertible,
+  typing: Typing,
+  dir: string,
+  form: Form = {},
+): Converting {
   const { type } = typing;
+  if (type.members) return convertFirst(given, variable, typing, dir, form);
+  const { document, fromCode } = form;
+  const raw =
+    document !== undefined && readsDocument(given, typing) ? document : toText(given, typing, fromCode);
+  const isData = typeof given !== "string" || (document !== undefined && document[0] !== '"');
   const empty = variable.allowEmpty && raw.trim() === "";
   const typed = tidy(variable.base64 && !empty ? fromBase64(raw) : raw, type, variable);
   // An empty string that was allowed stands for "no URL" or "no path", so the form and the rules do not apply.
@@ -127,14 +182,18 @@ export function convert(
   const value =
     type.holds === "items"
       ? parseCollection(typed, variable, typing, dir)
-      : parse(typed, type, { dir, min: variable.min }, variable);
+      : parse(typed, type, { dir, min: variable.min, isData }, variable);
   if (isThenable(value)) return value.then((awaited) => finish(awaited, raw, typed, variable, typing));
   return finish(value, raw, typed, variable, typing);
 }
 
 function inItem(index: number, work: () => unknown): unknown {
   const place = (error: unknown): never => {
-    throw error instanceof Refusal ? new Refusal(`item ${index + 1}: ${error.reason}`, error.code) : error;
+    if (!(error instanceof Refusal)) throw error;
+    throw new (error instanceof BrokenRule ? BrokenRule : Refusal)(
+      `item ${index + 1}: ${error.reason}`,
+      error.code,
+    );
   };
   try {
     const value = work();

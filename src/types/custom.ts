@@ -49,15 +49,15 @@ function looksCoerced(document: unknown, value: unknown): boolean {
   return coercible && (typeof value === "number" || typeof value === "bigint" || value instanceof Date);
 }
 
-/** Offers a schema the text, and then the text as JSON, which is what an object schema needs. */
-function validate(schema: StandardSchema, text: string): unknown {
+/** Offers a schema the text, and then perhaps the text as JSON, which is what an object schema needs. */
+function validate(schema: StandardSchema, text: string, orJson: boolean | undefined): unknown {
   function ask(input: unknown, next: (verdict: Verdict<unknown>) => unknown): unknown {
     const verdict = schema["~standard"].validate(input);
     return "then" in verdict ? verdict.then(next) : next(verdict);
   }
   return ask(text, (first) => {
     if (!first.issues) return first.value;
-    const document = parseJson(text) ?? undefined;
+    const document = orJson ? (parseJson(text) ?? undefined) : undefined;
     if (document === undefined || typeof document === "string") throw describe(first.issues);
     return ask(document, (second) => {
       if (!second.issues && !looksCoerced(document, second.value)) return second.value;
@@ -66,23 +66,29 @@ function validate(schema: StandardSchema, text: string): unknown {
   });
 }
 
-/** Makes a row of the table from a user's parser, whose messages may quote the value and are scrubbed. */
-export function customType(name: string, parser: CustomType): Type {
+/** Marks a schema that brings its own row, in a way that every copy of the library knows. */
+export const ROW = Symbol.for("unifig.row");
+
+/** Makes a row from a user's parser, whose messages are scrubbed of the value. With `textOnly`, text is never JSON. */
+export function customType(name: string, parser: CustomType, textOnly = false): Type {
+  // Only fromSchemas sets this mark.
+  if (ROW in parser) return parser[ROW] as Type;
   return {
     noun: name ? `a valid ${name}` : "valid",
     expected: "its parser to return a value",
     ts: "unknown",
     holds: "document",
     fields: "several",
-    parse(text) {
+    parse(text, { isData }) {
       const refuse = (thrown: unknown): never => {
         throw thrown instanceof Refusal
           ? thrown
           : new Refusal(scrubber([text, JSON.stringify(tryJson(text)) ?? ""])(thrownMessage(thrown)));
       };
-      const accept = (value: unknown): unknown => (Number.isNaN(value) ? undefined : value);
+      const accept = (value: unknown): unknown =>
+        Number.isNaN(value) ? refuse(new Refusal("expected its parser to return a value")) : value;
       try {
-        const value = "~standard" in parser ? validate(parser, text) : parser(text);
+        const value = "~standard" in parser ? validate(parser, text, isData || !textOnly) : parser(text);
         return isThenable(value) ? Promise.resolve(value).then(accept, refuse) : accept(value);
       } catch (thrown) {
         return refuse(thrown);

@@ -25,6 +25,9 @@ export interface Convertible extends Rules {
   readonly inferred?: boolean;
 }
 
+/** The refusal of a value that has its type, but does not keep to `pattern`, `min` or `max`. */
+export class BrokenRule extends Refusal {}
+
 /** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
 export function literal(type: Type, word: Scalar, dir = "."): unknown {
   try {
@@ -52,7 +55,7 @@ export function checkShape(
 ): unknown {
   const { pattern, choices } = rules;
   if (pattern && !new RegExp(pattern.source, pattern.flags).test(text)) {
-    throw new Refusal(`expected text that matches /${pattern.source}/${pattern.flags ?? ""}`);
+    throw new BrokenRule(`expected text that matches /${pattern.source}/${pattern.flags ?? ""}`);
   }
   if (!choices) return value;
   // Most values are typed just as their choice is, which spares parsing every choice.
@@ -67,12 +70,14 @@ export function checkShape(
 
 /** Holds a value, its length or its number of items to `min` and `max`. */
 export function checkBounds(value: unknown, type: Type, { min, max }: Rules): void {
+  // One of a list of types may have no bounds, and a user's own type has none.
+  if (!type.bounds) return;
   const counted = type.bounds !== "value";
   const size = counted
     ? (typeof value === "string" ? [...value] : Object.keys(propertiesOf(value))).length
     : comparable(value);
   const bound = (word: Scalar) => (counted ? Number(word) : comparable(literal(type, word)));
   const unit = counted ? ` ${type.bounds}` : "";
-  if (min !== undefined && size < bound(min)) throw new Refusal(`expected at least ${min}${unit}`);
-  if (max !== undefined && size > bound(max)) throw new Refusal(`expected at most ${max}${unit}`);
+  if (min !== undefined && size < bound(min)) throw new BrokenRule(`expected at least ${min}${unit}`);
+  if (max !== undefined && size > bound(max)) throw new BrokenRule(`expected at most ${max}${unit}`);
 }

@@ -1,3 +1,4 @@
+import { binary } from "./binary.js";
 import { date, datetime, time } from "./calendar.js";
 import { list, map } from "./collections.js";
 import { dsn } from "./dsn.js";
@@ -35,4 +36,5 @@ export const TYPES = {
   map,
   json,
   yaml,
+  binary,
 } satisfies Record<TypeName, Type>;

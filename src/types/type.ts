@@ -6,6 +6,8 @@ export interface TypeContext {
   readonly dir: string;
   readonly separator?: string;
   readonly min?: string | number | boolean;
+  /** Whether a file or code gave the value as data, of which the text is only a spelling. */
+  readonly isData?: boolean;
   /** For a collection: converts its items, then builds the collection from them. */
   items?(texts: readonly string[], build: (values: unknown[]) => unknown): unknown;
 }
@@ -19,6 +21,8 @@ export interface Converted {
   readonly text: string;
   /** What a process environment gets, which reads back as the same value. */
   readonly envText: string;
+  /** For a list of types: the name of the one that accepted it. */
+  readonly type?: string;
 }
 
 /** One row of the table of types. */
@@ -42,11 +46,13 @@ export interface Type {
   /** Whether white space around the text belongs to the value. */
   readonly verbatim?: boolean;
   /** What `min` and `max` bound; without it they do not apply. */
-  readonly bounds?: "value" | "characters" | "items";
+  readonly bounds?: "value" | "characters" | "items" | "bytes";
   /** What a collection in the manifest becomes; without it the type accepts none. */
   readonly holds?: "items" | "document";
   /** Whether it reads all the fields of a secret: always, or only when no single one stands out. */
   readonly fields?: "all" | "several";
+  /** For a list of types: each, in the order to try them. */
+  readonly members?: readonly { readonly name: string; readonly type: Type }[];
 }
 
 /** Why a text has no value, in words that do not quote it. */
