@@ -115,11 +115,15 @@ export interface Attempted {
 /** The command that takes back the deletion of a secret. */
 export const restoreCommand = (key: string): string => `aws secretsmanager restore-secret --secret-id ${key}`;
 
+/** Whether a change was refused because the secret is scheduled for deletion. */
+export const isDeleted = (error: unknown): boolean =>
+  /(?:marked|scheduled) for deletion/.test(messageOf(error));
+
 /** Secrets Manager has one code for every state of a secret that stands in a call's way. */
 function stateFailure(error: unknown, { key = "", change }: Attempted): Failure {
   const deleted = "cannot use a secret that is scheduled for deletion";
   if (!change) return removed(deleted, "Restore it with aws secretsmanager restore-secret");
-  if (/(?:marked|scheduled) for deletion/.test(messageOf(error)))
+  if (isDeleted(error))
     return fault("provider_failed", deleted, `Run ${restoreCommand(key)}, and then this command again`);
   // Only a service can make a name with "!" in it.
   if (key.includes("!") || /managed by|owned by|owning service/i.test(messageOf(error)))

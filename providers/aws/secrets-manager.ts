@@ -7,7 +7,15 @@ import { clientCache } from "../shared/clients.js";
 import { cut, stillAskedFor } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
 import { type AwsClient, chunks, type Send, sender } from "./client.js";
-import { awsFailure, isDenied, isThrottled, nameOf, restoreCommand, retryAfterOf } from "./errors.js";
+import {
+  awsFailure,
+  isDeleted,
+  isDenied,
+  isThrottled,
+  nameOf,
+  restoreCommand,
+  retryAfterOf,
+} from "./errors.js";
 import { awsAddress, awsTraits } from "./traits.js";
 import type { Service, Wire } from "./wire.js";
 
@@ -97,7 +105,9 @@ export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Pr
     async remove({ key }, context) {
       const send = await sender(SERVICE, wires, ready, context);
       const input = { SecretId: key, RecoveryWindowInDays: RECOVERY_DAYS };
-      if (await send("DeleteSecret", input, { key, change: "removal", expects: isMissing }))
+      // A retry may find that its first try got through.
+      const expects = (error: unknown): boolean => isMissing(error) || isDeleted(error);
+      if (await send("DeleteSecret", input, { key, change: "removal", expects }))
         context.warn(stillAskedFor(key));
     },
     recovery: (action, key) =>

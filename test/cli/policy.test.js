@@ -77,3 +77,11 @@ test("export writes what docker and Kubernetes accept, or refuses", async () => 
   box.write({ ".env": `A=${"x".repeat(2 ** 20)}` });
   expect((await exported("k8s", "")).stderr).toContain("1 MiB");
 });
+
+test("policy --write advises all that a new GCP secret needs, and grants no removal", async () => {
+  const box = sandbox("config: { providers: [gcp, aws, ssm, vault], options: { gcp: { project: p } } }\nA:");
+  const { stdout, stderr } = await box.cli("policy --write");
+  expect(stderr).toMatch(/secrets\.create.*versions\.add.*versions\.access on the project/);
+  expect(stdout).toContain("PutSecretValue");
+  expect(stdout).not.toMatch(/delete|disable|VersionManager/i);
+});

@@ -153,6 +153,12 @@ describe.each(["aws", "aws over REST"])("writing to %s", (name) => {
     expect(store.secrets.A).toBe("new");
   });
 
+  test("takes a second removal for done", async () => {
+    const provider = (await storeFor(name, { A: "a" })).open();
+    await provider.remove("A");
+    await expect(provider.remove("A")).resolves.toBeUndefined();
+  });
+
   test("names a secret that another service manages", async () => {
     const provider = (await storeFor(name, { "rds!db": "old" })).open();
     await expect(provider.write("rds!db", "new", "old")).rejects.toThrow("another service manages");
