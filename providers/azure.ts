@@ -17,6 +17,12 @@ export interface AzureClient {
 export const azureTraits: ProviderTraits = {
   options: { url: { type: "text", description: "The vault, as https://NAME.vault.azure.net." } },
   place: (options) => options.url,
+  credentials: [
+    "AZURE_CLIENT_SECRET",
+    "AZURE_CLIENT_CERTIFICATE_PASSWORD",
+    "AZURE_PASSWORD",
+    "IDENTITY_HEADER",
+  ],
   keys: {
     pattern: /^[A-Za-z\d-]{1,127}$/,
     hint: "A secret's name may hold up to 127 letters, digits and -",

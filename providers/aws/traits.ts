@@ -32,6 +32,8 @@ export function awsAddress(options: ProviderContext["options"]): unknown {
   };
 }
 
+const credentials = ["AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CONTAINER_AUTHORIZATION_TOKEN"];
+
 const place = (options: ProviderContext["options"]): string =>
   [options.region, options.roleArn].filter(Boolean).join(" as ");
 
@@ -46,6 +48,7 @@ export const awsTraits: ProviderTraits = {
     batch: { type: "flag", description: "Read 20 secrets a call; true unless set." },
   },
   place,
+  credentials,
   keys: {
     pattern: /^(?:[\w/+=.@!-]{1,512}|arn:[\w:/+=.@!-]{1,2044})$/,
     hint: "A secret's name may hold up to 512 letters, digits and /_+=.@-",
@@ -57,6 +60,7 @@ export const awsTraits: ProviderTraits = {
 export const ssmTraits: ProviderTraits = {
   options: { region, profile, endpoint, roleArn, transport },
   place,
+  credentials,
   keys: {
     pattern: /^(?:[\w.-]{1,2048}|(?:arn:[\w:-]+)?\/[\w./-]{1,2047})(?::[\w.-]+)?$/,
     hint: "A parameter's name may hold letters, digits and _.-/, and starts with / if it holds one",

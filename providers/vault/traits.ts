@@ -29,6 +29,7 @@ export const vaultTraits: ProviderTraits = {
     secretId: { type: "secret", description: "The secret id, for approle." },
   },
   wrapped: true,
+  credentials: ["VAULT_TOKEN", "BAO_TOKEN"],
   place: (options) => `mount ${mountOf(options)}`,
   keys: {
     pattern: /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\0-\x1f\ud800-\udfff]+$/u,
