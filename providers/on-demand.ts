@@ -4,7 +4,7 @@ import type { Provider, ProviderTraits } from "../src/provider.js";
 import { age } from "./age/index.js";
 import { awsTraits, ssmTraits } from "./aws/traits.js";
 import { azureTraits } from "./azure.js";
-import { command } from "./command/index.js";
+import { commandTraits } from "./command/traits.js";
 import { configFile } from "./config-file/index.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
@@ -41,5 +41,5 @@ export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
   azure: remote("azure", azureTraits),
   vault: remote("vault", vaultTraits),
   age,
-  command,
+  command: remote("command", commandTraits),
 };

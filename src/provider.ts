@@ -16,6 +16,8 @@ export type Answer =
   | undefined
   | {
       readonly value: unknown;
+      /** From a file that tells a number from text: the value as JSON, for a type that reads a document. */
+      readonly document?: string;
       readonly location?: Location;
       /** Makes the value secret, whatever its variable is called. */
       readonly secret?: boolean;

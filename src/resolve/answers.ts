@@ -81,7 +81,10 @@ export function stepFor(
   const isWhole = key.field === undefined && !traits?.wrapped;
   const outcome = isBlank(answer.value, key.allowEmpty && isWhole) ? "blank" : "found";
   const secret = remote || answer.secret || answer.fromSecret;
-  const { value: raw, location } = answer;
+  const { value: raw, document, location } = answer;
   const step: Step = { provider, instance, key, outcome, location, raw, secret, remote };
-  return isWhole || outcome === "blank" ? step : fieldStep(step, type, documents);
+  if (outcome === "blank" || (isWhole && document === undefined)) return step;
+  return isWhole
+    ? { ...step, document }
+    : fieldStep(document && typeof raw === "object" ? { ...step, raw: document } : step, type, documents);
 }

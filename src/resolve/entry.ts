@@ -1,8 +1,10 @@
 import type { ProviderInstance } from "../instances/instance.js";
 import type { LookupKey } from "../instances/keys.js";
-import type { Planned } from "../manifest/plan.js";
+import type { ProviderPool } from "../instances/pool.js";
+import type { Plan, Planned } from "../manifest/plan.js";
 import type { Fault } from "../problems/fault.js";
-import type { Location, Problem } from "../problems/problem.js";
+import type { Location, Problem, Report } from "../problems/problem.js";
+import type { ReadText } from "../text/read.js";
 import type { Typing } from "../types/convert.js";
 import type { Converted, Refusal } from "../types/type.js";
 
@@ -25,6 +27,8 @@ export interface Step {
   readonly fault?: Fault;
   /** The value that was found, before it has its type. */
   readonly raw?: unknown;
+  /** The same as JSON, if the provider has it so. */
+  readonly document?: string;
   readonly secret?: boolean;
   /** Whether a remote provider supplied it, or something that it was made from. */
   readonly remote?: boolean;
@@ -35,6 +39,7 @@ export interface Step {
 /** One variable in one load. It is `offline` when a provider that was skipped might have had it. */
 export interface Entry {
   readonly variable: Planned;
+  readonly session: Session;
   readonly typing: Typing;
   readonly steps: Step[];
   state: "pending" | "set" | "unset" | "offline" | "failed";
@@ -56,6 +61,36 @@ export interface Entry {
   lacks?: string;
   /** The problem that is thrown when it is read, under `offline` or `deferMissing`. */
   owed?: Problem;
+}
+
+/** Everything that resolving needs from outside. */
+export interface Session {
+  readonly plan: Plan;
+  readonly instances: ReadonlyMap<string, ProviderInstance>;
+  readonly pool: ProviderPool;
+  typingOf(variable: Planned): Typing;
+  readonly overrides: ReadonlyMap<string, unknown>;
+  readonly report: Report;
+  /** Whether a required variable with no value throws when it is read, rather than failing the load. */
+  readonly deferMissing: boolean;
+  /** Whether waiting is ruled out. */
+  readonly sync: boolean;
+  readonly processEnv: Readonly<Record<string, string | undefined>>;
+  /** The variables of `processEnv` that an earlier `run` or `register` supplied, and whether each was secret. */
+  readonly supplied?: ReadonlyMap<string, boolean>;
+  readonly dir: string;
+  readonly cwd: string;
+  /** The flags with which a command in a hint finds this manifest, each after a space. */
+  readonly flags: string;
+  /** Missing where there is no file system. */
+  readonly readText?: ReadText;
+  /** An object like the config, for functions in the manifest. */
+  liveView(variables: readonly Planned[], read: (name: string) => Entry | undefined): object;
+  /** Whether to skip a provider as if offline. */
+  skips(instance: ProviderInstance): boolean;
+  onStep?(entry: Entry, step: Step): void;
+  /** Hears which provider is being waited for, and `undefined` once it has answered. */
+  onWait?(provider: string | undefined): void;
 }
 
 /** Thrown when something is made from variables that are not resolved yet; it is tried again once they are. */

@@ -22,10 +22,11 @@ interface Waits extends Load {
   readonly converting: [Entry, Promise<void>][];
 }
 
-function entryFor(variable: Planned, { typingOf }: Session): Entry {
+function entryFor(variable: Planned, session: Session): Entry {
   return {
     variable,
-    typing: typingOf(variable),
+    session,
+    typing: session.typingOf(variable),
     steps: [],
     state: "pending",
     converted: undefined,

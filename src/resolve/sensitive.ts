@@ -1,5 +1,6 @@
 import { holdsCredentials } from "../secrets/credentials.js";
 import { partsOf, type Sensitive } from "../secrets/parts.js";
+import { spellingsOf } from "../types/binary.js";
 import type { Entry } from "./entry.js";
 
 /** An entry's value as far as secrecy goes, if it has one. */
@@ -7,8 +8,12 @@ export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive |
   if (!converted || variable.public) return undefined;
   const { text, envText, value } = converted;
   // What a custom type makes of a text may be a client with anything in it.
-  const structured = ["list", "map", "json", "yaml"].some((type) => type === variable.type);
-  return { secret, texts: [...new Set([envText, text])], value: structured ? value : undefined };
+  const structured = ["list", "map", "json", "yaml"].some(
+    (type) => type === (converted.type ?? variable.type),
+  );
+  // A program that prints a key does so in one of these.
+  const spelled = secret && value instanceof Uint8Array ? spellingsOf(value) : [];
+  return { secret, texts: [...new Set([envText, text, ...spelled])], value: structured ? value : undefined };
 }
 
 /** A variable's texts, and the decoded ones inside its value, any of which a user's message might quote. */

@@ -1,6 +1,6 @@
 // How a variable's search ends: with a typed value, with none, or in failure.
 
-import { convert, toText } from "../types/convert.js";
+import { convert } from "../types/convert.js";
 import { type Converted, isThenable, Refusal } from "../types/type.js";
 import { type Load, record } from "./chain.js";
 import { type Entry, foundStep, type Step, Stopped, Unavailable } from "./entry.js";
@@ -14,7 +14,7 @@ function convertFound({ session }: Load, entry: Entry, found: Step): Converting 
   const rules = found.key.allowEmpty && !variable.allowEmpty ? { ...variable, allowEmpty: true } : variable;
   entry.secret = variable.secret ?? (entry.secret || found.secret === true);
   const dir = given?.dir ? `${session.dir}/${given.dir}` : session.dir;
-  return convert(toText(found.raw, typing, fromCode), rules, typing, dir);
+  return convert(found.raw, rules, typing, dir, { fromCode, document: found.document });
 }
 
 /** Gives an entry its value, or notes that it has none. */

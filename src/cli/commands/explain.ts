@@ -22,8 +22,8 @@ function valueCell(entry: Entry): string {
   if (!converted)
     return state === "failed" ? "(problem)" : variable.active ? "(not set)" : "(not in this environment)";
   if (secret || variable.public) return secret ? MASK : converted.text;
-  const structured =
-    variable.type === "json" || variable.type === "map" || (variable.type === "yaml" && holdsSecret(entry));
+  const type = converted.type ?? variable.type;
+  const structured = type === "json" || type === "map" || (type === "yaml" && holdsSecret(entry));
   return structured ? JSON.stringify(jsonSafe(shownValue(entry))) : maskCredentials(converted.text);
 }
 
