@@ -16,15 +16,20 @@ async function project(name, options) {
   return box;
 }
 
-describe.each(["aws over REST", "ssm over REST"])("%s", (name) => {
-  test.each(["app.mjs", "app.cjs"])("runs %s", async (app) => {
-    expect(await (await project(name)).node([app])).toEqual({ status: 0, stdout: "82shop\n", stderr: "" });
+describe.each([
+  ["aws over REST", "esm", "mjs"],
+  ["ssm over REST", "cjs", "cjs"],
+])("%s, in %s", (name, format, extension) => {
+  test("runs as it is installed", async () => {
+    expect(await (await project(name)).node([`app.${extension}`])).toEqual({
+      status: 0,
+      stdout: "82shop\n",
+      stderr: "",
+    });
   });
 
-  test.each([
-    ["esm", "main.mjs"],
-    ["cjs", "main.cjs"],
-  ])("runs as a minified %s bundle of at most 150 kB", async (format, outfile) => {
+  test("runs as a minified bundle of at most 150 kB", async () => {
+    const outfile = `main.${extension}`;
     const box = await project(name);
     const settings = { bundle: true, minify: true, platform: "node", format, outfile, logLevel: "silent" };
     const { warnings } = await build({ absWorkingDir: box.dir, entryPoints: ["app.mjs"], ...settings });

@@ -12,10 +12,9 @@ const times = (count, operation) => new Array(count).fill(operation);
 describe.each(["aws", "aws over REST"])("reading %s", (name) => {
   test("reads 100 secrets in 5 batches at once", async () => {
     const { body, secrets } = numbered(100);
-    const store = Object.assign(await storeFor(name, secrets), { latency: 300 });
+    const store = Object.assign(await storeFor(name, secrets), { gather: 5 });
     expect(toObject((await store.check(body)).config)).toEqual(secrets);
     expect(operations(store)).toEqual(times(5, "BatchGetSecretValue"));
-    expect(store.peak).toBe(5);
   });
 
   test("follows NextToken, even after an empty page", async () => {

@@ -22,9 +22,13 @@ export function storeState(secrets) {
     fault: undefined,
     times: Number.POSITIVE_INFINITY,
     latency: 0,
+    /** If set, nothing is answered until this many calls are in flight. */
+    gather: undefined,
     peak: 0,
   };
   let active = 0;
+  let release;
+  const gathered = new Promise((resolve) => (release = resolve));
   store.versionsOf = (key) => [
     ...(store.earlier.get(key) ?? []),
     ...(Object.hasOwn(secrets, key) && secrets[key] !== undefined ? [secrets[key]] : []),
@@ -48,6 +52,8 @@ export function storeState(secrets) {
     store.onCall?.(call);
     const fault = store.fault && store.times-- > 0 ? store.fault : undefined;
     store.peak = Math.max(store.peak, ++active);
+    if (active >= store.gather) release();
+    if (store.gather) await gathered;
     if (store.latency) await sleep(store.latency);
     active--;
     return fault;
@@ -70,8 +76,8 @@ export async function httpStore(secrets, describe, reply, { port = 0, tls } = {}
     if (fault === "silent") return;
     if (fault === "garbage") return void response.writeHead(200, json).end(`{"value": ${CANARY}`);
     if (fault === "stalled" || fault === "cut") {
-      response.writeHead(200, { ...json, "content-length": 9999 }).write(`{"value": "${CANARY}`);
-      return void (fault === "cut" && setTimeout(() => response.destroy(), 5));
+      response.writeHead(200, { ...json, "content-length": 9999 });
+      return void response.write(`{"value": "${CANARY}`, () => fault === "cut" && response.socket?.end());
     }
     const [status, content, headers] =
       fault === "5xx" || fault === "408"
