@@ -27,10 +27,10 @@ export interface Writable<Context extends { readonly options: unknown }> {
     key: string,
     context: Context,
   ): string | undefined | Promise<string | undefined>;
-  /** What tells this store from another of its kind, such as a region; all of its own options unless set. */
-  address?(options: Context["options"]): unknown;
+  /** What tells this store from another of its kind, such as a region; its own options and `traits.place` unless set. */
+  address?(options: Context["options"], env: string): unknown;
   /** The options to change so that `read` sees only what `write` may replace, for a provider that reads more than that. */
   writtenOptions?(options: Context["options"], env: string): Context["options"];
-  /** The file that `write` would put a key in, relative to the manifest. */
+  /** The file that `write` would put a key in as plain text, relative to the manifest. */
   fileToWrite?(key: string, context: Context): string;
 }

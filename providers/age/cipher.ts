@@ -1,34 +1,40 @@
 // Each value is an age file of its own. Its first line names its place, so that it cannot be moved to another.
 import type { Decrypter } from "age-encryption";
 import { ageSdk } from "#sdks";
-import { fault } from "../../src/problems/fault.js";
+import { type Fault, fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
+import { tryJson } from "../../src/text/json.js";
 import type { AgeFile } from "./file.js";
-import { identities } from "./identity.js";
+import { identities, NO_PLUGINS } from "./identity.js";
+import { recipientsEntry } from "./recipients.js";
 
-/** The hint for a value of another environment, which a write must not replace. */
-export const OWN_FILE = "Each environment needs a file of its own; unifig copy --from-env fills one";
-
-const labelOf = (env: string, name: string): string => `unifig ${JSON.stringify([env, name])}\n`;
+/** A value, and the environment that it was encrypted for. */
+export interface Plain {
+  readonly env: string;
+  readonly value: string;
+}
 
 /** Makes a function that encrypts a value to these public keys; it rejects if one of them is not valid. */
 export async function sealer(
   recipients: readonly string[],
-  env: string,
-): Promise<(name: string, value: string) => Promise<string>> {
-  const encrypter = new (await ageSdk()).Encrypter();
+): Promise<(name: string, plain: Plain) => Promise<string>> {
+  const { Encrypter, Stanza } = await ageSdk();
+  const encrypter = new Encrypter();
   try {
     for (const recipient of recipients.toSorted()) encrypter.addRecipient(recipient);
   } catch {
     throw fault(
       "provider_failed",
       "cannot encrypt to a public key that is not valid",
-      "A public key starts with age1; unifig keys add prints yours",
+      `A public key starts with age1, and keys add prints yours; ${NO_PLUGINS}`,
     );
   }
-  return async (name, value) =>
-    Buffer.from(await encrypter.encrypt(labelOf(env, name) + value)).toString("base64");
+  encrypter.addRecipient({ wrapFileKey: () => [new Stanza(recipientsEntry(recipients), new Uint8Array())] });
+  return async (name, { env, value }) =>
+    Buffer.from(await encrypter.encrypt(`unifig ${JSON.stringify([env, name])}\n${value}`)).toString(
+      "base64",
+    );
 }
 
 /**
@@ -45,15 +51,51 @@ function startingAt(index: number, decrypter: Decrypter, fresh: Decrypter): Decr
   return fresh;
 }
 
+/** The advice for a file that nobody else can open. */
+export const ifKeyIsLost = ({ recipients, shown }: AgeFile, keysAdd: string): string[] =>
+  recipients.length === 1
+    ? [
+        `If its only key is lost, nothing opens it: to start again, delete ${shown}, run ${keysAdd}, and set each value`,
+      ]
+    : [];
+
+function denial(file: AgeFile, context: ProviderContext, hasKey: boolean, isListed: boolean): Fault {
+  const keysAdd = context.commandLine?.("keys add") ?? "unifig keys add";
+  const hint = isListed
+    ? `Your key was added after this value was set, as a merge can leave it. Have another recipient run ${keysAdd}`
+    : !hasKey && context.processEnv.UNIFIG_AGE_KEY_FILE
+      ? "The file that UNIFIG_AGE_KEY_FILE names is missing or empty"
+      : [
+          `Run ${keysAdd}, and have a recipient add the public key that it prints; in CI, set UNIFIG_AGE_KEY`,
+          ...ifKeyIsLost(file, keysAdd),
+        ].join(". ");
+  return fault("provider_denied", `has no key that opens ${file.shown}`, hint);
+}
+
+/** The fault of one value's line. */
+export function brokenValue(
+  { shown, values }: AgeFile,
+  name: string,
+  cause: string,
+  hint = "Restore that line from git, or set it again",
+): Fault {
+  const location = { file: shown, line: values.get(name)?.line ?? 1, column: 1 };
+  return fault("provider_failed", `${name} in ${shown} ${cause}`, hint, location);
+}
+
 /** Makes a function that decrypts one name of a file with the keys at hand; it rejects with a Fault. */
 export async function opener(
   file: AgeFile,
-  env: string,
-  processEnv: ProviderContext["processEnv"],
-): Promise<(name: string) => Promise<string>> {
+  context: ProviderContext,
+): Promise<(name: string) => Promise<Plain>> {
   const sdk = await ageSdk();
   let [decrypter, index] = [new sdk.Decrypter(), -1];
-  const keys = identities(processEnv);
+  const { keys, plugin } = identities(context.processEnv);
+  if (plugin)
+    context.warn?.({
+      message: `A plug-in's identity in ${plugin} is skipped, as ${NO_PLUGINS}`,
+      hint: "Keep it in a file of its own",
+    });
   try {
     for (const key of keys) decrypter.addIdentity(key);
     const own = await Promise.all(keys.map((key) => sdk.identityToRecipient(key)));
@@ -66,35 +108,18 @@ export async function opener(
       "Check that UNIFIG_AGE_KEY, or your key file, holds the whole key",
     );
   }
-  const denied = fault(
-    "provider_denied",
-    `has no key that opens ${file.shown}`,
-    index >= 0
-      ? "Your key was added after this value was set, as a merge can leave it. Have another recipient run unifig keys add"
-      : keys.length === 0 && processEnv.UNIFIG_AGE_KEY_FILE
-        ? "The file that UNIFIG_AGE_KEY_FILE names is missing or empty"
-        : "Run unifig keys add, and have a recipient add the public key that it prints; in CI, set UNIFIG_AGE_KEY",
-  );
+  const denied = denial(file, context, keys.length > 0, index >= 0);
   return async (name) => {
-    const { sealed = "", line = 1 } = file.values.get(name) ?? {};
-    const broken = (cause: string, hint = "Restore that line from git, or set it again") =>
-      fault("provider_failed", `${name} in ${file.shown} ${cause}`, hint, {
-        file: file.shown,
-        line,
-        column: 1,
-      });
     if (keys.length === 0) throw denied;
     const text = await decrypter
-      .decrypt(Buffer.from(sealed, "base64"), "text")
-      .catch((error) =>
-        Promise.reject(
-          /no identity matched/.test(String(propertiesOf(error).message)) ? denied : broken("is damaged"),
-        ),
-      );
-    const label = labelOf(env, name);
-    if (!text.startsWith(label.slice(0, label.indexOf(",") + 1)))
-      throw broken("was encrypted for another environment", OWN_FILE);
-    if (!text.startsWith(label)) throw broken("was encrypted for another name");
-    return text.slice(label.length);
+      .decrypt(Buffer.from(file.values.get(name)?.sealed ?? "", "base64"), "text")
+      .catch((error) => {
+        const isDenied = /no identity matched/.test(String(propertiesOf(error).message));
+        throw isDenied ? denied : brokenValue(file, name, "is damaged");
+      });
+    const [label = "", place = ""] = /^unifig ([^\n]*)\n/.exec(text) ?? [];
+    const { 0: env, 1: sealedName } = propertiesOf(tryJson(place));
+    if (sealedName !== name) throw brokenValue(file, name, "was encrypted for another name");
+    return { env: String(env), value: text.slice(label.length) };
   };
 }

@@ -5,15 +5,23 @@ import type { ProviderContext } from "../../src/provider.js";
 import { absolutePath, shownPath } from "../../src/text/paths.js";
 import { readText } from "../../src/text/read.js";
 import { replaceFile } from "../../src/text/replace.js";
+import { conflictHint, type Sealed } from "./recipients.js";
+import { fileName } from "./traits.js";
+
+/** The comments above a line, and at its end. */
+interface Comments {
+  readonly above: readonly string[];
+  readonly after: string;
+}
 
 /** An encrypted file's content. */
-export interface AgeFile {
+export interface AgeFile extends Sealed {
   readonly path: string;
-  readonly shown: string;
   readonly exists: boolean;
-  readonly recipients: readonly string[];
-  /** Each name's age file in base64, and its line. */
-  readonly values: ReadonlyMap<string, { readonly sealed: string; readonly line?: number }>;
+  /** The environment that it belongs to, unless it was last written before that was recorded. */
+  readonly env?: string;
+  /** By the start of the line that they go with, up to its colon; those at the file's end are under "". */
+  readonly comments: ReadonlyMap<string, Comments>;
 }
 
 /** What is needed to find the file. */
@@ -21,10 +29,10 @@ export type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
 
 const FORMAT = 1;
 const HEAD = "# Secrets encrypted with age. Change them with `unifig set` and `unifig keys`.";
+/** A comment, so that earlier releases still open the file. */
+const ENV = "# unifig environment: ";
 
-/** The file's name, relative to the manifest. */
-export const fileName = (options: Where["options"], env: string): string =>
-  String(options.file ?? `unifig.${env}.age`);
+const anchorOf = (line: string): string => line.replace(/:.*/, "");
 
 /** Where the file is. */
 export function locate({ options, env, dir, cwd }: Where): Pick<AgeFile, "path" | "shown"> {
@@ -32,35 +40,42 @@ export function locate({ options, env, dir, cwd }: Where): Pick<AgeFile, "path" 
   return { path, shown: shownPath(cwd, path) };
 }
 
-function parse(text: string, file: string): Pick<AgeFile, "recipients" | "values"> {
+function parse(text: string, file: string): Omit<AgeFile, "path" | "shown" | "exists"> {
   const recipients = new Set<string>();
   const values = new Map<string, { sealed: string; line: number }>();
+  const comments = new Map<string, Comments>();
   const lines = text.split(/\r\n|[\r\n]/);
   const damaged = (index: number, cause: string, hint = "Restore it from git"): Fault =>
     fault("file_unreadable", `${file} ${cause}`, hint, { file, line: index + 1, column: 1 });
 
   const conflict = lines.findIndex((line) => /^(?:<{7}|={7}|>{7})/.test(line));
-  if (conflict >= 0)
-    throw damaged(conflict, "has a merge conflict", "Remove the markers, and keep one line for each name");
+  if (conflict >= 0) throw damaged(conflict, "has a merge conflict", conflictHint(lines));
   const sections: string[] = [];
-  for (const [index, line] of lines.entries()) {
+  const above: string[] = [];
+  let env: string | undefined;
+  for (const [index, whole] of lines.entries()) {
+    if (whole.startsWith(ENV)) env = whole.slice(ENV.length).trim();
+    else if (/^\s*#/.test(whole)) above.push(whole);
+    if (/^\s*(?:#|$)/.test(whole)) continue;
+    const line = (whole.split(/\s#/, 1)[0] ?? "").trimEnd();
+    comments.set(anchorOf(line), { above: above.splice(0), after: whole.slice(line.length).trimEnd() });
     const [, format] = /^format: (\d+)$/.exec(line) ?? [];
     const [, recipient] = /^ {2}- (age1[a-z\d]+)$/.exec(line) ?? [];
     const [, name, sealed = ""] = /^ {2}(\w[\w./-]*): ([A-Za-z\d+/]+=*)$/.exec(line) ?? [];
     if (format && Number(format) !== FORMAT)
       throw damaged(index, "was written by a newer unifig", "Upgrade unifig");
     if (name && values.has(name))
-      throw damaged(index, `has ${name} twice, as a merge can leave it`, "Keep one of the two lines");
+      throw damaged(index, `has ${name} twice, as a merge can leave it`, conflictHint(lines));
     if (format || line === "recipients:" || line === "values:" || line === "end: true")
-      sections.push(line.replace(/:.*/, ""));
+      sections.push(anchorOf(line));
     else if (recipient && sections.at(-1) === "recipients") recipients.add(recipient);
     else if (name && sections.at(-1) === "values") values.set(name, { sealed, line: index + 1 });
-    else if (!/^\s*(?:#|$)/.test(line)) throw damaged(index, "is damaged");
+    else throw damaged(index, "is damaged");
   }
   // Without its last line, a file that was cut short would only seem to lack some names.
   if (sections.join() !== "format,recipients,values,end")
     throw damaged(lines.length - 1, "is damaged or cut short");
-  return { recipients: [...recipients], values };
+  return { env, recipients: [...recipients], values, comments: comments.set("", { above, after: "" }) };
 }
 
 /** Reads the file; one that is missing is empty. Throws a Fault. */
@@ -70,23 +85,29 @@ export function readAgeFile(where: Where): AgeFile {
   if (result.state === "failed") throw result.fault;
   if (result.state === "directory") throw fault("file_unreadable", `${shown} is a directory`);
   if (result.state === "read") return { path, shown, exists: true, ...parse(result.text, shown) };
-  return { path, shown, exists: false, recipients: [], values: new Map() };
+  const comments = new Map([["format", { above: [HEAD], after: "" }]]);
+  return { path, shown, exists: false, recipients: [], values: new Map(), comments };
 }
 
 /** Replaces the file in one step. The blank lines let git merge changes to neighbouring names. */
-export function writeAgeFile({ path, shown, recipients, values }: AgeFile): void {
-  const names = [...values.keys()].sort();
-  const lines = [
-    HEAD,
-    `format: ${FORMAT}`,
-    "recipients:",
-    ...recipients.toSorted().map((recipient) => `  - ${recipient}`),
-    "values:",
-    ...names.flatMap((name) => ["", `  ${name}: ${values.get(name)?.sealed}`]),
+export function writeAgeFile({ path, shown, env, recipients, values, comments }: AgeFile): void {
+  const commented = (line: string): string[] => {
+    const { above = [], after = "" } = comments.get(anchorOf(line)) ?? {};
+    return [...above, line + after];
+  };
+  const text = [
+    ...commented(`format: ${FORMAT}`),
+    ...(env === undefined ? [] : [ENV + env]),
+    ...commented("recipients:"),
+    ...recipients.toSorted().flatMap((recipient) => commented(`  - ${recipient}`)),
+    ...commented("values:"),
+    ...[...values.keys()]
+      .sort()
+      .flatMap((name) => ["", ...commented(`  ${name}: ${values.get(name)?.sealed}`)]),
     "",
-    "end: true",
-  ];
-  const text = `${lines.join("\n")}\n`;
+    ...commented("end: true"),
+    ...commented(""),
+  ].join("\n");
   if (text.length > LIMITS.fileSize)
     throw fault("limit_exceeded", `${shown} would pass the limit of ${LIMITS.fileSize / 2 ** 20} MiB`);
   replaceFile(path, text, { keepMode: true, shown });

@@ -16,21 +16,34 @@ export function identityPath({ UNIFIG_AGE_KEY_FILE, XDG_CONFIG_HOME, APPDATA, HO
   );
 }
 
-function keysIn(text: string, source: string): string[] {
-  const keys = text
+/** The private keys at hand. */
+export interface Identities {
+  readonly keys: readonly string[];
+  /** Where a plug-in's identity was skipped, if one was. */
+  readonly plugin?: string;
+}
+
+/** What to say of a key that is kept on a device or in a service. */
+export const NO_PLUGINS = "age plug-ins are not supported";
+
+function keysIn(text: string, source: string): Identities {
+  const words = text
     .replace(/^\s*#.*/gm, "")
     .split(/[\s,]+/)
     .filter(Boolean);
-  if (keys.every((key) => /^AGE-SECRET-KEY-[A-Z\d-]+$/.test(key))) return keys;
+  const keys = words.filter((word) => !word.startsWith("AGE-PLUGIN-"));
+  const plugin = keys.length < words.length ? source : undefined;
+  const isValid = keys.every((key) => /^AGE-SECRET-KEY-[A-Z\d-]+$/.test(key));
+  if (isValid && (keys.length > 0 || !plugin)) return { keys, plugin };
   throw fault(
     "provider_denied",
     `found no valid key in ${source}`,
-    "A private key starts with AGE-SECRET-KEY-",
+    `A private key starts with AGE-SECRET-KEY-${plugin ? `; ${NO_PLUGINS}` : ""}`,
   );
 }
 
 /** The private keys at hand: those in UNIFIG_AGE_KEY, or else in the user's key file. Throws a Fault. */
-export function identities(processEnv: Environment): string[] {
+export function identities(processEnv: Environment): Identities {
   if (processEnv.UNIFIG_AGE_KEY?.trim()) return keysIn(processEnv.UNIFIG_AGE_KEY, "UNIFIG_AGE_KEY");
   // The file's name is left out, in case a key was put in its place.
   const source = processEnv.UNIFIG_AGE_KEY_FILE
@@ -38,5 +51,5 @@ export function identities(processEnv: Environment): string[] {
     : "your age-key.txt";
   const result = readText(identityPath(processEnv), { dir: ".", cwd: "." });
   if (result.state === "failed") throw fault("provider_denied", `cannot read ${source}`);
-  return result.state === "read" ? keysIn(result.text, source) : [];
+  return result.state === "read" ? keysIn(result.text, source) : { keys: [] };
 }

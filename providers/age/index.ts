@@ -1,21 +1,42 @@
 import { fault } from "../../src/problems/fault.js";
-import type { Provider } from "../../src/provider.js";
-import { withLock } from "../../src/text/replace.js";
+import type { Provider, ProviderContext } from "../../src/provider.js";
+import type { RemoveRequest } from "../../src/provider-writing.js";
 import { readEach } from "../shared/retry.js";
-import { OWN_FILE, opener, sealer } from "./cipher.js";
-import { fileName, locate, readAgeFile, writeAgeFile } from "./file.js";
+import { changeAgeFile, OWN_FILE } from "./change.js";
+import { brokenValue, opener, sealer } from "./cipher.js";
+import { type AgeFile, readAgeFile } from "./file.js";
+import { strayValues } from "./recipients.js";
+import { ageTraits } from "./traits.js";
+
+/** Sets a name, or removes it for `null`. */
+function store({ key, previous, force }: RemoveRequest, value: string | null, context: ProviderContext) {
+  return changeAgeFile(context, force, async (file) => {
+    if (file.recipients.length === 0)
+      throw fault(
+        "provider_failed",
+        `has no recipient in ${file.shown}`,
+        `Run ${context.commandLine("keys add")}`,
+      );
+    const opening = file.values.has(key) ? opener(file, context).then((open) => open(key)) : undefined;
+    // A value that cannot be read may be replaced, unless it is another environment's.
+    const current = await opening?.catch(() => undefined);
+    if (current && current.env !== context.env && !force) throw foreignValue(file, key);
+    if (previous !== undefined && previous !== (opening ? current?.value : null)) return false;
+    const values = new Map(file.values);
+    if (value === null) values.delete(key);
+    else values.set(key, { sealed: await (await sealer(file.recipients))(key, { env: context.env, value }) });
+    return { ...file, values };
+  });
+}
+
+const foreignValue = (file: AgeFile, key: string) =>
+  brokenValue(file, key, "was encrypted for another environment", OWN_FILE);
 
 /** A file for git in which each value is encrypted, with age, to the team's public keys. */
 export function age(): Provider {
   return {
     remote: true,
-    traits: {
-      options: { file: { type: "path", description: "The encrypted file; unifig.ENV.age unless set." } },
-      place: fileName,
-      files: (options, env) => [fileName(options, env)],
-      credentials: ["UNIFIG_AGE_KEY"],
-      keys: { pattern: /^\w[\w./-]*$/, hint: "A name holds letters, digits and _./-" },
-    },
+    traits: ageTraits,
     async read(requests, context) {
       const file = readAgeFile(context);
       if (!file.exists)
@@ -28,32 +49,21 @@ export function age(): Provider {
       return readEach(requests, async ({ key }) => {
         const line = file.values.get(key)?.line;
         if (!line) return undefined;
-        opening ??= opener(file, context.env, context.processEnv);
-        return { value: await (await opening)(key), location: { file: file.shown, line, column: 1 } };
+        opening ??= opener(file, context);
+        const { env, value } = await (await opening)(key);
+        if (env !== context.env) throw foreignValue(file, key);
+        return { value, location: { file: file.shown, line, column: 1 } };
       });
     },
-    write({ key, value, previous }, context) {
-      const { path, shown } = locate(context);
-      return withLock(path, shown, async () => {
-        const file = readAgeFile(context);
-        if (file.recipients.length === 0)
-          throw fault(
-            "provider_failed",
-            `has no recipient in ${shown}`,
-            `Run ${context.commandLine("keys add")}`,
-          );
-        const current = async (): Promise<string | null> =>
-          file.values.has(key) ? (await opener(file, context.env, context.processEnv))(key) : null;
-        // A value that cannot be read may be replaced, unless it is another environment's.
-        if (previous === undefined)
-          await current().catch((error) => error.hint === OWN_FILE && Promise.reject(error));
-        else if ((await current()) !== previous) return false;
-        const seal = await sealer(file.recipients, context.env);
-        return writeAgeFile({
-          ...file,
-          values: new Map(file.values).set(key, { sealed: await seal(key, value) }),
-        });
-      });
+    list(context) {
+      const file = readAgeFile(context);
+      strayValues(file, context.commandLine("keys add")).forEach(context.warn);
+      return [...file.values].map(([key, { line = 1 }]) => ({
+        key,
+        location: { file: file.shown, line, column: 1 },
+      }));
     },
+    write: (request, context) => store(request, request.value, context),
+    remove: (request, context) => store(request, null, context),
   };
 }

@@ -1,17 +1,20 @@
 import { builtIn } from "../../src/node.js";
 import { fault } from "../../src/problems/fault.js";
 import type { Provider, ProviderContext } from "../../src/provider.js";
+import type { RemoveRequest } from "../../src/provider-writing.js";
 import { own, propertiesOf } from "../../src/records.js";
 import { decode } from "../../src/text/decode.js";
 import { encoderOf } from "../../src/text/encode.js";
+import { withLock } from "../../src/text/lock.js";
 import { absolutePath, shownPath } from "../../src/text/paths.js";
 import { readText } from "../../src/text/read.js";
-import { replaceFile, withLock } from "../../src/text/replace.js";
+import { replaceFile } from "../../src/text/replace.js";
+import { edited, withoutTail } from "./edit.js";
 import { expander } from "./expand.js";
 import { cascade, openFiles, parseDotenv } from "./files.js";
 import { answersFrom, dotenv } from "./index.js";
-import type { Assignment, DotenvFile } from "./lines.js";
-import { portableSpelling, spellingsOf } from "./spelling.js";
+import type { DotenvFile } from "./lines.js";
+import { isReadAlike, misreadWarning, portableSpelling, spellingsOf } from "./spelling.js";
 
 type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
 
@@ -49,61 +52,105 @@ function fileToWrite(key: string, where: Where): { path: string; shown: string }
   return { path, shown: shownPath(cwd, path) };
 }
 
-/** The text with a key's value replaced where it stands, or added at the end; comments and line ends stay. */
-function edited(text: string, key: string, spelling: string, assignment: Assignment | undefined): string {
-  const eol = /\r\n|[\r\n]/.exec(text)?.[0] ?? "\n";
-  const value = spelling.replaceAll("\n", eol);
-  if (!assignment) return `${text}${/(?:^|[\r\n])$/.test(text) ? "" : eol}${key}=${value}${eol}`;
-  const lines = text.split(/(?<=\n|\r(?!\n))/);
-  const [first, span] = [assignment.location.line - 1, assignment.raw.split("\n").length];
-  const old = lines.slice(first, first + span).join("");
-  const [, lead = "", rest = "", end = ""] =
-    /^([^=:]*(?:=|:[ \t]?)(?:[ \t]+(?=[^\s#]))?)([\s\S]*?)(\r\n|[\r\n])?$/.exec(old) ?? [];
-  const after = assignment.quote
-    ? rest.replace(/\r\n?/g, "\n").slice(assignment.raw.length)
-    : (/\s+#.*$/.exec(rest)?.[0] ?? "");
-  lines.splice(first, span, lead + value + after + end);
-  return lines.join("");
+const refusal = (shown: string, cause: string, hint?: string) =>
+  fault("file_unreadable", `cannot write ${shown}: ${cause}`, hint);
+
+const CIPHERTEXT = /^(?:encrypted:|ENC\[AES256_GCM,)/;
+
+/** Keeps plain text out of a file that dotenvx or sops has encrypted, which is likely to be committed. */
+function guardCiphertext(
+  { key, force }: RemoveRequest,
+  value: string | null,
+  { file, values }: DotenvFile,
+  context: ProviderContext,
+): void {
+  const old = own(values, key) ?? "";
+  // Any change breaks the checksum that sops keeps of the whole file.
+  const isSops = own(values, "sops_mac") !== undefined;
+  const isPlain = value !== null && !CIPHERTEXT.test(value);
+  if (!isSops && !(isPlain && Object.values(values).some((each) => CIPHERTEXT.test(each)))) return;
+  const tool = isSops || old.startsWith("ENC[") ? "sops" : "dotenvx";
+  if (!force && (isSops || CIPHERTEXT.test(old)))
+    throw refusal(file, `${key} is encrypted there, by ${tool}`, `Change it with ${tool}, or pass --force`);
+  if (isPlain) context.warn?.({ key, message: `is plain text in ${file}, which ${tool} has encrypted` });
 }
 
-/** Sets one key of one file, and checks before it writes that nothing else would read differently; throws a Fault. */
-function writeDotenv(
+/** The text with one key set, once it is sure that nothing else would read differently. */
+function withValue(
+  text: string,
   key: string,
   value: string,
-  { path, shown }: ReturnType<typeof fileToWrite>,
-  where: Where,
-): void {
-  const refuse = (cause: string, hint?: string) =>
-    fault("file_unreadable", `cannot write ${shown}: ${cause}`, hint);
-  const unquotable = () =>
-    refuse("no dotenv quoting keeps this value", "Store it in base64, with base64: true");
-  if (!/^[\w.-]+$/.test(key)) throw refuse("a key there holds only letters, digits and _.-");
-  const fs = builtIn("fs");
-  if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false)
-    throw refuse("it is not a regular file");
-  const bytes = fs.existsSync(path) ? fs.readFileSync(path) : Buffer.alloc(0);
-  const encoding = encodingOf(where);
-  const { text } = decode(bytes, shown, encoding);
-  const encode = encoderOf(bytes, text, encoding);
-  if (!encode) throw refuse("its encoding cannot be kept", "Save it as UTF-8");
-
-  const before = parseDotenv(text, shown);
-  const escaped = where.options.expand ? value.replaceAll("$", "\\$") : value;
+  shown: string,
+  context: ProviderContext,
+): string {
+  const unquotable = refusal(
+    shown,
+    "no dotenv quoting keeps this value",
+    "Store it in base64, with base64: true",
+  );
+  const escaped = context.options.expand ? value.replaceAll("$", "\\$") : value;
   const portable = portableSpelling(value);
   const spelling = portable ?? spellingsOf(escaped).find((each) => escaped === value || each[0] !== "'");
-  if (spelling === undefined || value.includes("\0")) throw unquotable();
-  const next = edited(text, key, spelling, before.assignments.get(key));
-  const content = encode(next);
-  if (!readsBack(content, next, encoding))
-    throw refuse("its encoding lacks a character of this value", "Save it as UTF-8");
-
-  const expected = { ...before.values, [key]: portable === undefined ? escaped : value };
+  if (spelling === undefined || value.includes("\0")) throw unquotable;
+  const old = parseDotenv(text, shown).assignments.get(key);
+  const whole = withoutTail(text, old);
+  const next = edited(whole, key, spelling, old);
   const after = parseDotenv(next, shown);
-  const { values } = after;
-  if (where.options.expand && expandedValue(key, after) !== value) throw unquotable();
+  if (context.options.expand && expandedValue(key, after) !== value) throw unquotable;
+  expectValues(after, {
+    ...parseDotenv(whole, shown).values,
+    [key]: portable === undefined ? escaped : value,
+  });
+  const { location, next: stray } = after.assignments.get(key) ?? {};
+  if (!isReadAlike(spelling)) context.warn?.({ key, location, ...misreadWarning(spelling) });
+  if (stray && !stray.includes("="))
+    context.warn?.({ key, location, message: "is followed by a line that may be part of its old value" });
+  return next;
+}
+
+/** The text without any line that sets a key. */
+function withoutKey(text: string, key: string, shown: string): string {
+  const old = parseDotenv(text, shown).assignments.get(key);
+  if (!old) return text;
+  const whole = withoutTail(text, old);
+  const next = edited(whole, key, null, old);
+  const after = parseDotenv(next, shown);
+  expectValues(after, { ...parseDotenv(whole, shown).values, [key]: own(after.values, key) });
+  return withoutKey(next, key, shown);
+}
+
+function expectValues({ file, values }: DotenvFile, expected: Record<string, string | undefined>): void {
   if (Object.keys({ ...expected, ...values }).some((each) => own(values, each) !== own(expected, each)))
-    throw refuse("other lines would then read differently", "Close any open quote in it");
-  replaceFile(path, content, { mode: 0o600, keepMode: true, shown });
+    throw refusal(file, "other lines would then read differently", "Close any open quote in it");
+}
+
+/** Sets one key, or removes it for `null`, in the file's own encoding; rejects with a Fault. */
+function store(request: RemoveRequest, value: string | null, context: ProviderContext): Promise<boolean> {
+  const { key, previous } = request;
+  const { path, shown } = fileToWrite(key, context);
+  return withLock({ path, shown }, () => {
+    if (!/^[\w.-]+$/.test(key)) throw refusal(shown, "a key there holds only letters, digits and _.-");
+    const fs = builtIn("fs");
+    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    if (stats?.isFile() === false) throw refusal(shown, "it is not a regular file");
+    if (stats && previous !== undefined) {
+      const quiet = { ...context, warn() {} };
+      const now = propertiesOf(answersFrom(openFiles(quiet), [{ key }], quiet)[0]).value;
+      if (previous === null ? now !== undefined : previous.trim() && now !== previous) return false;
+    }
+    const bytes = stats ? fs.readFileSync(path) : Buffer.alloc(0);
+    const encoding = encodingOf(context);
+    const { text } = decode(bytes, shown, encoding);
+    const encode = encoderOf(bytes, text, encoding);
+    if (!encode) throw refusal(shown, "its encoding cannot be kept", "Save it as UTF-8");
+    guardCiphertext(request, value, parseDotenv(text, shown), context);
+    const next = value === null ? withoutKey(text, key, shown) : withValue(text, key, value, shown, context);
+    const content = encode(next);
+    if (!readsBack(content, next, encoding))
+      throw refusal(shown, "its encoding lacks a character of this value", "Save it as UTF-8");
+    replaceFile(path, content, { mode: 0o600, keepMode: true, shown });
+    return true;
+  });
 }
 
 /** The dotenv provider, able to write. */
@@ -112,15 +159,8 @@ export function writableDotenv(): Provider {
     ...dotenv(),
     fileToWrite: (key, context) => fileToWrite(key, context).path,
     writtenOptions: (options, env) => ({ files: writableFiles({ options, env }).map((name) => `${name}?`) }),
-    write({ key, value, previous }, context) {
-      const file = fileToWrite(key, context);
-      return withLock(file.path, file.shown, () => {
-        const quiet = { ...context, warn() {} };
-        const [now] = previous ? answersFrom(openFiles(quiet), [{ key }], quiet) : [];
-        if (previous?.trim() && propertiesOf(now).value !== previous) return false;
-        return writeDotenv(key, value, file, context);
-      });
-    },
+    write: (request, context) => store(request, request.value, context),
+    remove: (request, context) => store(request, null, context),
   };
 }
 

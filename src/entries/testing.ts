@@ -116,7 +116,7 @@ async function write(
         text: values[variable.name] ?? "",
       }));
       for (const change of changes)
-        changed.push(await runAsync(writeKey({ instance, configured: instance.fixed, session }, [change])));
+        changed.push(await writeKey({ instance, configured: instance.fixed, session }, [change]));
     }
   } finally {
     session.pool.close();

@@ -4,10 +4,14 @@ import { propertiesOf } from "../records.js";
 import { replaceFile } from "../text/replace.js";
 
 /** Replaces a file in one step, or writes to a device or a pipe, which renaming would replace. */
-export function writeAtomically(path: string, text: string, mode = 0o666): void {
+export function writeAtomically(
+  path: string,
+  text: string,
+  how?: { mode: number; keepLinks: boolean },
+): void {
   try {
     if (existsSync(path) && !statSync(path).isFile()) writeFileSync(path, text);
-    else replaceFile(path, text, { mode });
+    else replaceFile(path, text, how);
   } catch (error) {
     const { code, message } = propertiesOf(error);
     throw failure(

@@ -37,11 +37,3 @@ export function members(text: string): Map<string, string | null> | undefined {
   }
   return found;
 }
-
-/** Whether two texts are the same, or are JSON objects with the same fields, which a store may have reordered. */
-export function sameJson(a: string, b: string): boolean {
-  if (a === b) return true;
-  const [left, right] = [a, b].map((text) => (/^\s*[[{]/.test(text) ? members(text) : undefined));
-  if (!left || left.size !== right?.size) return false;
-  return [...left].every(([key, value]) => right.has(key) && sameJson(String(value), String(right.get(key))));
-}

@@ -1,79 +1,104 @@
+import type { Stats } from "node:fs";
 import { builtIn } from "../node.js";
 import { fault } from "../problems/fault.js";
 import { propertiesOf } from "../records.js";
 
-const LOCK_WAIT = 20;
-/** A lock this old was left by a process on another machine, or by one whose id is in use again. */
-const LOCK_LIFE = 60_000;
+/** The pauses between tries at a file that another program has open, which Windows will not rename over. */
+const PAUSES = [10, 20, 50, 100, 200, 400, 700];
 
 /** The file that a path leads to through any links, even if that file does not exist yet. */
-function targetOf(path: string, hops = 0): string {
+export function targetOf(path: string, hops = 0): string {
   const [fs, { dirname, resolve }] = [builtIn("fs"), builtIn("path")];
   const isLink = hops < 40 && fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   return isLink ? targetOf(resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path)), hops + 1) : path;
 }
 
+/** A text that is the same for every path to one file, through links of either kind, and before the file exists. */
+export function fileId(path: string): string {
+  const [fs, { basename, dirname, join }] = [builtIn("fs"), builtIn("path")];
+  try {
+    const target = targetOf(path);
+    const stats = fs.statSync(target, { bigint: true, throwIfNoEntry: false });
+    if (stats && stats.nlink > 1) return `${stats.dev}:${stats.ino}`;
+    // Windows and macOS ignore letter case, and only the native call gives a name as it is on disk.
+    return stats
+      ? fs.realpathSync.native(target)
+      : join(fs.realpathSync.native(dirname(target)), basename(target));
+  } catch {
+    return path;
+  }
+}
+
+/** Renames, and says whether it could; nothing can be renamed over a bind mount. */
+function renamed(from: string, to: string, tries = 0): boolean {
+  try {
+    builtIn("fs").renameSync(from, to);
+    return true;
+  } catch (error) {
+    const code = String(propertiesOf(error).code);
+    if (!/^(?:EPERM|EACCES|EBUSY|EXDEV)$/.test(code)) throw error;
+    const pause = PAUSES[tries];
+    if (pause === undefined && (code === "EBUSY" || code === "EXDEV")) return false;
+    if (pause === undefined) throw { code: `${code}; another program may have it open` };
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    return renamed(from, to, tries + 1);
+  }
+}
+
+/** Gives a file another's owner, group and mode, and says whether this user may. */
+function madeLike(path: string, { uid, gid, mode }: Stats): boolean {
+  const fs = builtIn("fs");
+  try {
+    const now = fs.statSync(path);
+    if (now.uid !== uid || now.gid !== gid) fs.chownSync(path, uid, gid);
+    fs.chmodSync(path, mode & 0o7777);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Writes into the file itself, without emptying it first. */
+function overwrite(path: string, content: string | Uint8Array): void {
+  const fs = builtIn("fs");
+  fs.writeFileSync(path, content, { flag: "r+", flush: true });
+  fs.truncateSync(path, Buffer.byteLength(content));
+}
+
 /**
- * Replaces a file in one step, so that no reader sees half of it, or a wider mode for a moment. It keeps a link to
- * the file, and with `keepMode` its mode and owner. Throws a Fault that calls it `shown`.
+ * Replaces a file in one step, so that no reader sees half of it, or a wider mode for a moment. It keeps a symlink and a
+ * bind mount, with `keepLinks` hard links, and with `keepMode` also the mode, owner and group. Where a new file cannot
+ * keep them it writes in place, once a whole copy stands beside the file. Throws a Fault that calls it `shown`.
  */
 export function replaceFile(
   path: string,
   content: string | Uint8Array,
-  { mode = 0o666, keepMode = false, shown = path } = {},
+  { mode = 0o666, keepMode = false, keepLinks = false, shown = path } = {},
 ): void {
   const fs = builtIn("fs");
   let temporary: string | undefined;
   try {
     const target = targetOf(path);
-    const old = keepMode ? fs.statSync(target, { throwIfNoEntry: false }) : undefined;
-    if (old && !old.isFile()) throw { code: "not a regular file" };
-    if (old) fs.accessSync(target, fs.constants.W_OK);
+    const old = fs.statSync(target, { throwIfNoEntry: false });
+    const kept = keepMode ? old : undefined;
+    if (kept && !kept.isFile()) throw { code: "not a regular file" };
+    if (kept) fs.accessSync(target, fs.constants.W_OK);
     fs.mkdirSync(builtIn("path").dirname(target), { recursive: true });
     // A writer that keeps the mode holds the lock, and its fixed name clears what a killed one left.
     temporary = `${target}.${keepMode ? "unifig" : process.pid}.tmp`;
     fs.rmSync(temporary, { force: true });
-    fs.writeFileSync(temporary, content, { mode: old ? 0o600 : mode, flag: "wx", flush: true });
-    if (old && process.getuid?.() === 0) fs.chownSync(temporary, old.uid, old.gid);
-    if (old) fs.chmodSync(temporary, old.mode & 0o7777);
-    fs.renameSync(temporary, target);
+    fs.writeFileSync(temporary, content, { mode: kept ? 0o600 : mode, flag: "wx", flush: true });
+    const isLinked = (keepMode || keepLinks) && old && old.nlink > 1;
+    if (!isLinked && (!kept || madeLike(temporary, kept)) && renamed(temporary, target)) return;
+    if (old && !kept) fs.chmodSync(target, old.mode & mode);
+    // Should this fail half-way, the copy is all that is whole.
+    const copy = temporary;
+    temporary = undefined;
+    overwrite(target, content);
+    fs.rmSync(copy);
   } catch (error) {
-    if (temporary && fs.existsSync(temporary)) fs.rmSync(temporary);
     throw fault("file_unreadable", `${shown} cannot be written (${propertiesOf(error).code})`);
-  }
-}
-
-function isAbandoned(lock: string): boolean {
-  const fs = builtIn("fs");
-  try {
-    const [pid, age] = [Number(fs.readFileSync(lock, "utf8")), Date.now() - fs.statSync(lock).mtimeMs];
-    if (pid) process.kill(pid, 0);
-    return age > (pid ? LOCK_LIFE : 1000);
-  } catch (error) {
-    return propertiesOf(error).code === "ESRCH";
-  }
-}
-
-/** Runs `work` while no other writer of Unifig's has the file, so that two changes do not undo each other. */
-export async function withLock<T>(path: string, shown: string, work: () => T | Promise<T>): Promise<T> {
-  const fs = builtIn("fs");
-  const lock = `${targetOf(path)}.unifig.lock`;
-  for (;;) {
-    try {
-      fs.mkdirSync(builtIn("path").dirname(lock), { recursive: true });
-      fs.writeFileSync(lock, String(process.pid), { flag: "wx" });
-      break;
-    } catch (error) {
-      const { code, syscall } = propertiesOf(error);
-      if (code !== "EEXIST" || syscall === "mkdir")
-        throw fault("file_unreadable", `${shown} cannot be written (${code})`);
-      if (isAbandoned(lock)) fs.rmSync(lock, { force: true });
-      else await new Promise((resolve) => setTimeout(resolve, LOCK_WAIT));
-    }
-  }
-  try {
-    return await work();
   } finally {
-    fs.rmSync(lock, { force: true });
+    if (temporary && fs.existsSync(temporary)) fs.rmSync(temporary);
   }
 }

@@ -1,37 +1,15 @@
 // Reading and writing one provider directly, apart from any chain.
-
-import type { Coroutine } from "../coroutine.js";
+import { runAsync } from "../coroutine.js";
 import type { Configured } from "../instances/instance.js";
-import type { LookupKey } from "../instances/keys.js";
 import { idOf, requestFor } from "../instances/keys.js";
-import type { Planned } from "../manifest/plan.js";
 import { fault } from "../problems/fault.js";
-import type { Answer } from "../provider.js";
-import type { WriteRequest } from "../provider-writing.js";
+import type { Answer, ProviderContext } from "../provider.js";
 import { propertiesOf } from "../records.js";
-import { impliedField, isBlank, notAnObject, stepFor } from "../resolve/answers.js";
+import { stepFor } from "../resolve/answers.js";
 import { asFault, callProvider, readFrom } from "../resolve/call-provider.js";
 import type { Step } from "../resolve/entry.js";
-import type { Session } from "../resolve/session.js";
-import { members } from "../text/json.js";
-import { isJsonObject, withField } from "../text/json-edit.js";
-import { textOfBytes } from "../types/convert.js";
-
-/** A provider with its options. */
-export interface Store extends Configured {
-  readonly session: Session;
-}
-
-/** One variable's place in a store. */
-export interface Slot {
-  readonly variable: Planned;
-  readonly key: LookupKey;
-}
-
-/** The text to put in a slot. */
-export interface Update extends Slot {
-  readonly text: string;
-}
+import { applied, textOf } from "./fields.js";
+import type { Slot, Store, Update } from "./slot.js";
 
 const TRIES = 5;
 
@@ -43,72 +21,95 @@ const afresh = ({ instance, configured }: Store): Configured => ({
 
 const askersOf = (slots: readonly Slot[]) => new Map(slots.map(({ variable, key }) => [key.key, variable]));
 
-/** An answer's value as text, whatever form the provider had it in. */
-export function textOf(raw: unknown): string {
-  if (typeof raw === "string") return raw;
-  return raw instanceof Uint8Array ? textOfBytes(raw) : JSON.stringify(raw);
+/** Makes one call about these slots within the provider's deadline; rejects with a Fault. */
+export async function call(
+  store: Store,
+  slots: readonly Slot[],
+  action: (context: ProviderContext) => unknown,
+) {
+  const result = await runAsync(callProvider(afresh(store), askersOf(slots), store.session, action));
+  if (propertiesOf(result).error) throw asFault(propertiesOf(result).error);
+  return result;
 }
 
-function* answersFor(store: Store, slots: readonly Slot[]): Coroutine<Answer[]> {
+async function answersFor(store: Store, slots: readonly Slot[]): Promise<Answer[]> {
+  if (slots.length === 0) return [];
   const requests = new Map(slots.map(({ key }) => [idOf(key), requestFor(key)]));
-  const ids = [...requests.keys()];
-  const answers =
-    ids.length > 0
-      ? yield* readFrom(afresh(store), [...requests.values()], askersOf(slots), store.session)
-      : [];
-  const byId = new Map(ids.map((id, index) => [id, answers[index]]));
+  const answers = await runAsync(
+    readFrom(afresh(store), [...requests.values()], askersOf(slots), store.session),
+  );
+  const byId = new Map([...requests.keys()].map((id, index) => [id, answers[index]]));
   return slots.map(({ key }) => byId.get(idOf(key)));
 }
 
-/** What each slot holds now, in one call. */
-export function* readSlots(store: Store, slots: readonly Slot[]): Coroutine<Step[]> {
-  const answers = yield* answersFor(store, slots);
+/** The answers as a writer takes them: a deleted value or a file still to be made is none, and the old lines' warnings are moot. */
+async function answersToWrite(store: Store, slots: readonly Slot[]): Promise<Answer[]> {
+  const session = { ...store.session, report: { problems: [], warnings: [] } };
+  return (await answersFor({ ...store, session }, slots)).map((answer) => {
+    const { removed, code } = propertiesOf(propertiesOf(answer).error);
+    return removed || (code === "file_not_found" && store.instance.provider.traits?.files)
+      ? undefined
+      : answer;
+  });
+}
+
+function stepsOf({ instance, session }: Store, slots: readonly Slot[], answers: readonly Answer[]): Step[] {
   const documents = new Map();
   return slots.map(({ variable, key }, index) =>
-    stepFor(answers[index], store.instance, key, store.session.typingOf(variable).type, documents),
+    stepFor(answers[index], instance, key, session.typingOf(variable).type, documents),
   );
 }
 
-/** A key's whole text after one update. */
-function applied(current: string | null, update: Update, { instance, session }: Store): string {
-  const { wrapped } = instance.provider.traits ?? {};
-  const names = [...(members(current ?? "{}")?.keys() ?? [])];
-  const { type } = session.typingOf(update.variable);
-  const field = update.key.field ?? (wrapped ? impliedField(names, type, update.key) : undefined);
-  if (field instanceof Error) throw field;
-  if (field === undefined) {
-    const standsAlone =
-      !wrapped || (isJsonObject(update.text) && [...(members(update.text)?.keys() ?? [])].join() !== "value");
-    return standsAlone ? update.text : withField("{}", "value", update.text);
-  }
-  if (current === null || isBlank(current)) return withField("{}", field, update.text);
-  if (isJsonObject(current)) return withField(current, field, update.text);
-  throw notAnObject(update.key);
+/** What a load would find in each slot, in one call. */
+export const readSlots = async (store: Store, slots: readonly Slot[]): Promise<Step[]> =>
+  stepsOf(store, slots, await answersFor(store, slots));
+
+/** What a write would replace in each slot, in one call. */
+export const readToWrite = async (store: Store, slots: readonly Slot[]): Promise<Step[]> =>
+  stepsOf(store, slots, await answersToWrite(store, slots));
+
+/** How to write a key. */
+export interface Writing {
+  readonly force?: boolean;
+  /** Hears what the slots hold just before each try, and whether the key would go; says whether to go on. */
+  approve?(present: readonly Step[], action: "write" | "remove"): Promise<boolean>;
 }
 
-/** Makes changes that all go to one key, and says whether it wrote anything; throws a Fault. */
-export function* writeKey(store: Store, changes: readonly [Update, ...Update[]]): Coroutine<boolean> {
+/** Makes updates that all go to one key, and says whether that changed anything; rejects with a Fault. */
+export async function writeKey(
+  store: Store,
+  updates: readonly [Update, ...Update[]],
+  { force, approve }: Writing = {},
+): Promise<boolean> {
   const { provider } = store.instance;
-  const needsCurrent = provider.traits?.wrapped || changes.some(({ key }) => key.field !== undefined);
+  const hasFields = provider.traits?.wrapped || updates.some(({ key }) => key.field !== undefined);
   for (let tries = 0; tries < TRIES; tries++) {
-    const [answer] = yield* answersFor(store, [changes[0]]);
+    const answers = await answersToWrite(store, updates);
+    const [answer] = answers;
     // A whole value can be written by someone who may not read it.
     const error = answer && "error" in answer ? asFault(answer.error) : undefined;
     if (
       error &&
-      (needsCurrent || !/^provider_(?:denied|failed)$|^file_not_found$|^invalid_reference$/.test(error.code))
+      (hasFields ||
+        !/^(?:provider_denied|provider_failed|file_not_found|invalid_reference)$/.test(error.code))
     )
       throw error;
-    const previous = error ? undefined : answer && "value" in answer ? textOf(answer.value) : null;
-    const value =
-      changes.reduce<string | null>((text, update) => applied(text, update, store), previous ?? null) ?? "";
+    const previous = !answer ? null : "value" in answer ? textOf(answer.value) : undefined;
+    if (previous === undefined && hasFields)
+      throw fault("provider_failed", "holds bytes there, which have no fields");
+    const value = applied(previous ?? null, updates, store);
     if (value === previous) return false;
+    if (value === null && !provider.remove) throw fault("provider_failed", "cannot remove a key");
+    if (approve && !(await approve(stepsOf(store, updates, answers), value === null ? "remove" : "write")))
+      return false;
 
-    const request: WriteRequest = { key: changes[0].key.key, value, previous };
-    const result = yield* callProvider(afresh(store), askersOf(changes), store.session, (context) =>
-      provider.write?.(request, context),
+    const request = { key: updates[0].key.key, previous, ...(force && { force }) };
+    const rebase = (current: string): string => applied(current, updates, store) ?? "{}";
+    const result = await call(store, updates, (context) =>
+      value === null
+        ? provider.remove?.(request, context)
+        : provider.write?.({ ...request, value, ...(hasFields && { rebase }) }, context),
     );
-    if (propertiesOf(result).error) throw asFault(propertiesOf(result).error);
     if (result !== false) return true;
   }
   throw fault("provider_failed", "kept changing while it was being written", "Try again");

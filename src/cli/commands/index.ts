@@ -17,6 +17,7 @@ import { run } from "./run/index.js";
 import { scan } from "./scan.js";
 import { set } from "./set.js";
 import { setup } from "./setup.js";
+import { unset } from "./unset.js";
 
 /** Every command, in the order of the help. */
 export const COMMANDS: readonly Command<never>[] = [
@@ -25,6 +26,7 @@ export const COMMANDS: readonly Command<never>[] = [
   explain,
   get,
   set,
+  unset,
   setup,
   copy,
   keys,

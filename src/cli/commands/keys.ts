@@ -1,22 +1,29 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { ageSdk } from "#sdks";
-import { opener, sealer } from "../../../providers/age/cipher.js";
-import { type AgeFile, locate, readAgeFile, type Where, writeAgeFile } from "../../../providers/age/file.js";
+import { changeAgeFile } from "../../../providers/age/change.js";
+import { ifKeyIsLost, opener, sealer } from "../../../providers/age/cipher.js";
+import { type AgeFile, readAgeFile } from "../../../providers/age/file.js";
 import { identities, identityPath } from "../../../providers/age/identity.js";
+import { strayValues } from "../../../providers/age/recipients.js";
 import { failure, UnifigError } from "../../problems/error.js";
 import { fault } from "../../problems/fault.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import type { ProviderContext } from "../../provider.js";
 import { propertiesOf } from "../../records.js";
+import { contextFor } from "../../resolve/context.js";
 import { print, printError, wrongUsage } from "../../terminal.js";
-import { withLock } from "../../text/replace.js";
-import { storeProblem, warnIfCommitted, withWorkspace } from "../../write/workspace.js";
+import { storeProblem } from "../../write/workspace.js";
 import type { Command } from "../command.js";
+import { askToGoOn, warn, warnIfCommitted, withWorkspace } from "../writing.js";
+import { storedWarnings } from "./check/stray-keys.js";
+
+type Action = (context: ProviderContext, recipient: string | undefined, force?: boolean) => Promise<void>;
 
 async function ownPublicKeys(): Promise<string[]> {
   const { identityToRecipient } = await ageSdk();
-  return Promise.all(identities(process.env).map((key) => identityToRecipient(key)));
+  return Promise.all(identities(process.env).keys.map((key) => identityToRecipient(key)));
 }
 
 /** The user's public key, after making a key pair if there is none. */
@@ -37,103 +44,116 @@ async function ensureOwnKey(): Promise<string> {
     throw fault("file_unreadable", `cannot write your key file (${propertiesOf(error).code})`);
   }
   printError(printable(`Made your private key in ${path}. Back it up: nothing else opens your secrets.`));
-  warnIfCommitted({ path, shown: path });
+  warnIfCommitted([{ path, shown: path }]);
   return recipient;
 }
 
-/** Re-encrypts every value to these recipients, and writes the file only if all of them could be opened. */
-async function reencrypt(file: AgeFile, recipients: readonly string[], env: string): Promise<void> {
-  const seal = await sealer(recipients, env);
-  const open = file.values.size > 0 ? await opener(file, env, process.env) : undefined;
-  const values = await Promise.all(
-    [...file.values.keys()].map(
-      async (name) => [name, { sealed: await seal(name, String(await open?.(name))) }] as const,
-    ),
-  );
-  writeAgeFile({ ...file, recipients, values: new Map(values) });
+/** Re-encrypts every value to the recipients that `choose` gives, if all can be opened; returns the file as it was. */
+async function reencrypt(
+  context: ProviderContext,
+  force: boolean | undefined,
+  choose: (file: AgeFile) => string[],
+): Promise<AgeFile> {
+  let before = readAgeFile(context);
+  await changeAgeFile(context, force, async (file) => {
+    before = file;
+    const recipients = choose(file);
+    const seal = await sealer(recipients);
+    const values = new Map(file.values);
+    const open = values.size > 0 && (await opener(file, context));
+    if (open)
+      for (const name of values.keys()) values.set(name, { sealed: await seal(name, await open(name)) });
+    return { ...file, recipients, values };
+  });
+  return before;
 }
 
-async function add(where: Where, given: string | undefined): Promise<void> {
+const add: Action = async (context, given, force) => {
   const recipient = given ?? (await ensureOwnKey());
   if (!given) print(`Your public key: ${recipient}`);
-  const file = readAgeFile(where);
   // Adding a key that is there still re-encrypts, which repairs a value that a merge brought in without it.
-  await reencrypt(file, [...new Set([...file.recipients, recipient])], where.env).catch((error) => {
-    const hint = printable(
-      `Ask someone who can open it to run: unifig keys add ${recipient} --env ${where.env}`,
-    );
-    throw propertiesOf(error).code === "provider_denied" ? Object.assign(error, { hint }) : error;
+  const file = await reencrypt(context, force, ({ recipients }) => [
+    ...new Set([...recipients, recipient]),
+  ]).catch((error) => {
+    if (propertiesOf(error).code !== "provider_denied") throw error;
+    const ask = `Ask someone who can open it to run: ${context.commandLine(`keys add ${recipient}`)}`;
+    const lost = ifKeyIsLost(readAgeFile(context), context.commandLine("keys add"));
+    throw failure("provider_denied", `age: ${error.message}`, [ask, ...lost]);
   });
+  const verb = file.recipients.includes(recipient) ? "Kept" : "Added";
   print(
-    printable(
-      `${file.recipients.includes(recipient) ? "Kept" : "Added"} ${recipient} in ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`,
-    ),
+    printable(`${verb} ${recipient} in ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`),
   );
-}
+  for (const { key } of strayValues(file, ""))
+    warn(
+      `${key} was encrypted for other recipients. If one was removed, git history opens it: rotate the secret`,
+    );
+};
 
-async function remove(where: Where, recipient: string | undefined): Promise<void> {
-  const file = readAgeFile(where);
-  const left = file.recipients.filter((each) => each !== recipient);
-  if (left.length === file.recipients.length)
-    throw fault("provider_failed", `has no such recipient in ${file.shown}`, "unifig keys list shows them");
-  if (left.length === 0)
+const remove: Action = async (context, recipient, force) => {
+  function others({ recipients, shown }: AgeFile): string[] {
+    const left = recipients.filter((each) => each !== recipient);
+    if (left.length === recipients.length)
+      throw fault(
+        "provider_failed",
+        `has no such recipient in ${shown}`,
+        `${context.commandLine("keys list")} shows them`,
+      );
+    if (left.length > 0) return left;
     throw fault(
       "provider_failed",
       "cannot remove the last recipient, as nothing would open the file",
       "Add another first",
     );
-  await reencrypt(file, left, where.env);
-  print(
-    printable(
-      `Removed ${recipient} from ${file.shown}, and re-encrypted ${count(file.values.size, "value")}`,
-    ),
-  );
-  if ((await ownPublicKeys().catch((): string[] => [])).includes(String(recipient)))
-    printError("warning: that key is your own, so you can no longer open the file");
+  }
+  const [left, own] = [others(readAgeFile(context)), await ownPublicKeys().catch((): string[] => [])];
+  const locksOut = own.includes(String(recipient)) && !left.some((each) => own.includes(each));
+  if (locksOut)
+    await askToGoOn("That key is your own, and you will no longer open the file. Remove it?", force);
+  const { shown, values } = await reencrypt(context, force, others);
+  print(printable(`Removed ${recipient} from ${shown}, and re-encrypted ${count(values.size, "value")}`));
+  if (locksOut) warn("that key is your own, so you can no longer open the file");
   printError("Git history still opens with that key. Rotate every secret that was in the file.");
-}
+};
 
-async function list(where: Where): Promise<void> {
-  const { recipients, shown } = readAgeFile(where);
+const list: Action = async (context) => {
+  const { recipients, shown } = readAgeFile(context);
   const own = await ownPublicKeys().catch((): string[] => []);
   for (const recipient of recipients) print(`${recipient}${own.includes(recipient) ? " (you)" : ""}`);
   if (recipients.length === 0)
-    printError(printable(`${shown} has no recipient yet; unifig keys add adds you.`));
-}
+    printError(printable(`${shown} has no recipient yet; ${context.commandLine("keys add")} adds you.`));
+};
 
 /** `unifig keys` */
-export const keys: Command<{ provider?: string }> = {
+export const keys: Command<{ provider?: string; force?: boolean }> = {
   usage: "keys <add|remove|list> [public-key]",
   summary: "manage who can open an environment's age file",
   example: "keys add --env production",
-  flags: [{ flags: "--provider <name>", description: "which age provider, if there are several" }],
+  flags: [
+    { flags: "--provider <name>", description: "which age provider, if there are several" },
+    { flags: "--force", description: "do not ask, and change another environment's file" },
+  ],
 
   async run(flags, [action = "", recipient]) {
     if (!/^(?:add|remove|list)$/.test(action)) return wrongUsage("keys is followed by add, remove or list");
     // What was typed is not repeated, as it may be a private key.
     if (recipient === undefined ? action === "remove" : !/^age1[a-z\d]+$/.test(recipient))
       return wrongUsage("expected an age public key, which starts with age1");
-    return withWorkspace(flags, flags.env, async (workspace) => {
+    return withWorkspace(flags, async (workspace) => {
       const { session, title } = workspace;
       const store = workspace.store(
         flags.provider ?? [...session.instances.values()].find(({ kind }) => kind === "age")?.name ?? "age",
       );
-      if (store.instance.kind !== "age")
-        throw failure("unknown_provider", `${store.instance.name} is not an age provider`);
-      if (!session.instances.has(store.instance.name))
-        printError(
-          printable(
-            `warning: ${store.instance.name} is in no chain of ${session.plan.env}; add it to providers`,
-          ),
-        );
-      const where = { ...session, env: session.plan.env, options: store.configured.options };
-      const { path, shown } = locate(where);
-      await (action === "list"
-        ? list(where)
-        : withLock(path, shown, () => (action === "add" ? add : remove)(where, recipient))
-      ).catch((error) => {
-        throw new UnifigError([storeProblem(error, store)], title);
+      const { instance } = store;
+      if (instance.kind !== "age")
+        throw failure("unknown_provider", `${instance.name} is not an age provider`);
+      if (!session.instances.has(instance.name))
+        warn(`${instance.name} is in no chain of ${session.plan.env}; add it to providers`);
+      const act = action === "add" ? add : action === "remove" ? remove : list;
+      await act(contextFor(store, session).context, recipient, flags.force).catch((error) => {
+        throw error instanceof UnifigError ? error : new UnifigError([storeProblem(error, store)], title);
       });
+      session.report.warnings.push(...storedWarnings(workspace, [instance]));
       return 0;
     });
   },

@@ -6,10 +6,21 @@ import { failure, UnifigError } from "../../problems/error.js";
 import { propertiesOf } from "../../records.js";
 import { wrongUsage } from "../../terminal.js";
 import { decode } from "../../text/decode.js";
-import { refusalOf, withWorkspace } from "../../write/workspace.js";
+import { changeTo, hasValue } from "../../write/commit.js";
+import { type Destination, destinationFor } from "../../write/destination.js";
+import { readToWrite } from "../../write/store.js";
+import { refusalOf } from "../../write/workspace.js";
 import type { Command } from "../command.js";
 import { canPrompt } from "../prompt.js";
-import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
+import { announce, askFor, askToGoOn, commitOne, report, withWorkspace } from "../writing.js";
+
+interface SetFlags {
+  readonly provider?: string;
+  readonly fromFile?: string;
+  readonly generate?: boolean;
+  readonly ifMissing?: boolean;
+  readonly force?: boolean;
+}
 
 /** 256 random bits, in a form that the variable's rules accept if one of the usual ones does. */
 function candidatesFor({ min, max, base64 }: Planned): string[] {
@@ -46,8 +57,28 @@ function textFrom(path: string | undefined): string {
   }
 }
 
+/** The value that the user gave, or that was made for them, once it is known to fit. */
+async function valueFor(
+  destination: Destination,
+  { generate, fromFile }: SetFlags,
+  title: string,
+): Promise<string> {
+  const { variable, store } = destination;
+  let texts: string[];
+  if (generate) texts = candidatesFor(variable);
+  else if (fromFile !== undefined) texts = [textFrom(fromFile)];
+  else if (canPrompt()) texts = [(await askFor(destination, true)) ?? ""];
+  else texts = [textFrom(undefined).replace(/\r?\n$/, "")];
+  const refusals = await Promise.all(texts.map((text) => refusalOf(variable, text, store.session)));
+  const text = texts[refusals.indexOf(undefined)];
+  if (text !== undefined) return text;
+  if (!generate && refusals[0]) throw new UnifigError([refusals[0]], title);
+  const message = `--generate cannot make a value that fits ${variable.name}`;
+  throw failure("invalid_value", message, "Pipe one in", variable.name);
+}
+
 /** `unifig set` */
-export const set: Command<{ provider?: string; fromFile?: string; generate?: boolean }> = {
+export const set: Command<SetFlags> = {
   usage: "set <name>",
   summary: "store one value, from a hidden prompt or standard input",
   example: "set STRIPE_KEY --env production",
@@ -57,7 +88,9 @@ export const set: Command<{ provider?: string; fromFile?: string; generate?: boo
       description: "where to write (default: the first in its chain that can be written)",
     },
     { flags: "--from-file <path>", description: "read the value from a file, exactly as it is" },
-    { flags: "--generate", description: "make a random value" },
+    { flags: "--generate", description: "make a random value; one that it replaces is kept elsewhere" },
+    { flags: "--if-missing", description: "leave a value that is there alone" },
+    { flags: "--force", description: "do not ask, and write over ciphertext or another environment's place" },
   ],
 
   async run(flags, [name = ""]) {
@@ -67,33 +100,27 @@ export const set: Command<{ provider?: string; fromFile?: string; generate?: boo
       );
     if (flags.generate && flags.fromFile !== undefined)
       return wrongUsage("--generate and --from-file exclude each other");
-    return withWorkspace(flags, flags.env, async (workspace) => {
-      const { variable } = byName(workspace.entries)(name);
-      const destination = await destinationFor(variable, flags.provider, workspace);
-      announce(destination);
-      let texts: string[];
-      if (flags.generate) texts = candidatesFor(variable);
-      else if (flags.fromFile !== undefined) texts = [textFrom(flags.fromFile)];
-      else
-        texts = [
-          canPrompt() ? ((await askFor(destination, true)) ?? "") : textFrom(undefined).replace(/\r?\n$/, ""),
-        ];
-
-      const refusals = await Promise.all(texts.map((text) => refusalOf(variable, text, workspace.session)));
-      const text = texts[refusals.indexOf(undefined)];
-      if (text === undefined && flags.generate)
-        throw failure(
-          "invalid_value",
-          `--generate cannot make a value that fits ${variable.name}`,
-          "Pipe one in",
-          variable.name,
+    return withWorkspace(flags, async (workspace) => {
+      const { force, ifMissing, generate } = flags;
+      const destination = await destinationFor(
+        byName(workspace.entries)(name).variable,
+        flags.provider,
+        workspace,
+      );
+      const mustKnow = ifMissing || (generate && canPrompt());
+      const has = mustKnow && hasValue(destination, (await readToWrite(destination.store, [destination]))[0]);
+      if (ifMissing && has) {
+        report({ change: { ...destination, text: "" }, action: "kept" });
+        return 0;
+      }
+      await announce(destination, workspace, force);
+      if (generate && !ifMissing && has !== false)
+        await askToGoOn(
+          `${name} ${has ? "has" : "may have"} a value there. Replace it with a random one?`,
+          force,
         );
-      if (text === undefined)
-        throw new UnifigError(
-          refusals.slice(0, 1).flatMap((each) => each ?? []),
-          workspace.title,
-        );
-      await storeValue(destination, text, workspace);
+      const change = await changeTo(destination, await valueFor(destination, flags, workspace.title));
+      await commitOne(change, workspace, { force, ifMissing, keepsOld: generate });
       return 0;
     });
   },

@@ -1,15 +1,17 @@
 import { describe } from "../../diagnose/messages.js";
+import { typesOf } from "../../manifest/manifest.js";
 import { printable } from "../../problems/problem.js";
 import { count, shellWord } from "../../problems/render.js";
 import { conclude, print, printError, printProblems } from "../../terminal.js";
-import { withWorkspace } from "../../write/workspace.js";
+import { changeTo } from "../../write/commit.js";
+import { destinationFor } from "../../write/destination.js";
 import type { Command } from "../command.js";
 import { attempt } from "../project.js";
 import { canPrompt } from "../prompt.js";
-import { announce, askFor, destinationFor, storeValue } from "../set-value.js";
+import { announce, askFor, commitOne, withWorkspace } from "../writing.js";
 
 /** `unifig setup` */
-export const setup: Command<{ provider?: string }> = {
+export const setup: Command<{ provider?: string; force?: boolean }> = {
   usage: "setup",
   summary: "ask for each required variable that is missing, and store it",
   example: "setup",
@@ -18,13 +20,14 @@ export const setup: Command<{ provider?: string }> = {
       flags: "--provider <name>",
       description: "where to write (default: the first in each chain that can be written)",
     },
+    { flags: "--force", description: "write to places that other environments read, without asking" },
   ],
 
   async run(flags) {
     const asked = new Set<string>();
     // An answer can make another variable required, or complete a provider's options, so each round starts afresh.
     for (;;) {
-      const status = await withWorkspace(flags, flags.env, async (workspace) => {
+      const status = await withWorkspace(flags, async (workspace) => {
         const outcome = await attempt(workspace.project, flags.env, { pool: workspace.session.pool });
         const names = new Set(
           outcome.problems.flatMap(({ code, variable }) => (code === "missing_required" ? variable : [])),
@@ -53,17 +56,17 @@ export const setup: Command<{ provider?: string }> = {
         for (const variable of missing) {
           asked.add(variable.name);
           printError("\n");
-          const destination = await destinationFor(variable, flags.provider, workspace).catch(
-            (error: Error) => printError(error.message),
-          );
+          const destination = await destinationFor(variable, flags.provider, workspace)
+            .then((found) => announce(found, workspace, flags.force).then(() => found))
+            .catch((error: Error) => printError(error.message));
           if (!destination) continue;
-          announce(destination);
           // A plain string may hold a password whatever it is called.
           const hidden =
             variable.secrecy.masked ||
-            (variable.secret !== false && /^(?:url|dsn|json|map|yaml)$/.test(String(variable.type)));
+            (variable.secret !== false &&
+              typesOf(variable).some((type) => /^(?:url|dsn|json|map|yaml)$/.test(String(type))));
           const text = await askFor(destination, hidden || /(?:URL|URI|DSN|STRING)$/.test(variable.name));
-          if (text !== undefined) await storeValue(destination, text, workspace);
+          if (text !== undefined) await commitOne(await changeTo(destination, text), workspace, flags);
         }
         return undefined;
       });

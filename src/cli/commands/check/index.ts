@@ -11,7 +11,7 @@ import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
 import { type Command, type Flags, JSON_FLAG } from "../../command.js";
 import { attempt } from "../../project.js";
-import { strayKeys } from "./stray-keys.js";
+import { storedWarnings, strayKeys } from "./stray-keys.js";
 
 function environmentFrom(path: string): Record<string, string | undefined> {
   const name = path === "-" ? "Standard input" : path;
@@ -71,7 +71,11 @@ export const check: Command<{ strict?: boolean; fromJson?: string }> = {
       flags.env ?? process.env.UNIFIG_ENV,
     );
     const problems = [...outcome.problems, ...(flags.strict ? strayKeys(outcome) : [])];
-    const warnings = [...outcome.warnings, ...(processEnv ? onlyOnThisMachine(outcome) : [])];
+    const warnings = [
+      ...outcome.warnings,
+      ...storedWarnings(outcome),
+      ...(processEnv ? onlyOnThisMachine(outcome) : []),
+    ];
     const status = conclude(
       { ...outcome, problems, warnings },
       flags,

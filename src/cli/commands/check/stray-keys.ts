@@ -1,8 +1,9 @@
+import type { ProviderInstance } from "../../../instances/instance.js";
 import type { Outcome } from "../../../load/pipeline.js";
 import { type Problem, problem } from "../../../problems/problem.js";
-import { place } from "../../../problems/render.js";
+import { place, shellWord } from "../../../problems/render.js";
 import { nearest } from "../../../problems/suggest.js";
-import { isShared, listingsOf } from "../../../project/stored-keys.js";
+import { isShared, type Listing, listingsOf } from "../../../project/stored-keys.js";
 import type { StoredKey } from "../../../provider.js";
 
 function undeclared({ key, unprintable, location }: StoredKey, declared: ReadonlySet<string>): Problem {
@@ -16,21 +17,59 @@ function undeclared({ key, unprintable, location }: StoredKey, declared: Readonl
   });
 }
 
-/** Undeclared and repeated keys at every provider that can list its keys, whether a look-up reached it or not. */
+function listingsAt(outcome: Outcome<object>, instances: readonly ProviderInstance[]): Listing[] {
+  const { session } = outcome;
+  const chosen = new Map(instances.map((each) => [each.name, each]));
+  return session ? listingsOf(outcome, { ...session, instances: chosen }) : [];
+}
+
+/** The warnings of stores that can list their keys: their own, and one for each key that no variable has any more. */
+export function storedWarnings(
+  outcome: Outcome<object>,
+  stores = [...(outcome.session?.instances.values() ?? [])].filter(({ provider }) => provider.remote),
+): Problem[] {
+  const { session, problems } = outcome;
+  const all = listingsAt(outcome, stores);
+  const declared = new Set(all.flatMap((each) => [...each.declared]));
+  return all.flatMap(({ instance, keys, warnings, problem: failed }) => {
+    if (!session || (failed && problems.some(({ provider }) => provider === instance.name))) return [];
+    const flags = `--env ${shellWord(session.plan.selected)}${session.flags}`;
+    const stale = keys.filter((stored) => !declared.has(stored.key) && !isShared(stored, session));
+    return [
+      ...(failed ? [failed] : warnings),
+      ...stale.map(({ key, location }) =>
+        problem("undeclared", `${key} is stored in ${instance.name}, but not declared in the manifest`, {
+          variable: key,
+          location,
+          hint: `Declare it, or remove it with unifig unset ${shellWord(key)} ${flags}`,
+        }),
+      ),
+    ];
+  });
+}
+
+/** Undeclared and repeated keys at every provider but a store that can list its keys, whether a look-up reached it or not. */
 export function strayKeys(outcome: Outcome<object>): Problem[] {
   const { session } = outcome;
   if (!session) return [];
-  const all = listingsOf(outcome, session);
+  const all = listingsAt(
+    outcome,
+    [...session.instances.values()].filter(({ provider }) => !provider.remote),
+  );
   const declared = new Set(all.flatMap((each) => [...each.declared]));
   const problems = all.flatMap(({ instance, problem }) =>
     problem && !outcome.problems.some(({ provider }) => provider === instance.name) ? problem : [],
   );
-  const warned = new Set(outcome.warnings.flatMap(({ location }) => (location ? place(location) : [])));
+  const warned = new Set(
+    outcome.warnings.flatMap(({ code, location }) => (location ? `${code} ${place(location)}` : [])),
+  );
   for (const stored of all.flatMap(({ keys }) => keys)) {
     const { key, location, repeated } = stored;
+    if (location && warned.has(`${declared.has(key) ? "suspect_value" : "undeclared"} ${place(location)}`))
+      continue;
     // A shared file's other keys are its other readers'.
     if (!declared.has(key) && !isShared(stored, session)) problems.push(undeclared(stored, declared));
-    else if (declared.has(key) && repeated && !(location && warned.has(place(location))))
+    else if (declared.has(key) && repeated)
       problems.push(
         problem("suspect_value", `${key} is repeated`, { variable: key, location, hint: "Keep one" }),
       );

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 
 import { Document, visit } from "yaml";
-import { portableSpelling } from "../../../../providers/dotenv/spelling.js";
+import { isReadAlike, misreadWarning, portableSpelling } from "../../../../providers/dotenv/spelling.js";
 import { jsonSafe } from "../../../config/shown.js";
-import { unicodeEscape } from "../../../problems/problem.js";
+import { type Problem, problem, unicodeEscape } from "../../../problems/problem.js";
 import { shellQuoted } from "../../../problems/render.js";
 import { propertiesOf } from "../../../records.js";
 import type { Entry } from "../../../resolve/entry.js";
@@ -23,6 +23,8 @@ export interface Exported {
 export interface Format {
   /** Why it cannot hold a variable, as the end of a sentence. */
   refuses?(each: Exported): string | undefined;
+  /** How some of its readers would misread a variable. */
+  warns?(each: Exported): Problem | undefined;
   /** Why it cannot hold them all together. */
   refusesAll?(all: readonly Exported[]): string | undefined;
   write(all: readonly Exported[], metadata: { name: string; namespace?: string }): string;
@@ -32,10 +34,11 @@ export interface Format {
 export function exportedValue({ converted, variable }: Entry): unknown {
   if (!converted) return undefined;
   // A connection string masks its password when it is serialised, so its text is used.
-  if (variable.type === "dsn") return converted.text;
+  const type = converted.type ?? variable.type;
+  if (type === "dsn") return converted.text;
   if (variable.items !== "dsn") return jsonSafe(converted.value);
   const items = Object.entries(propertiesOf(converted.value)).map(([key, item]) => [key, String(item)]);
-  return variable.type === "list" ? items.map(([, text]) => text) : Object.fromEntries(items);
+  return type === "list" ? items.map(([, text]) => text) : Object.fromEntries(items);
 }
 
 /** The variables that have values. */
@@ -101,6 +104,13 @@ export const FORMATS = {
       (portableSpelling(each.text) !== undefined
         ? undefined
         : "holds a mix of quotes, escapes and $ that no dotenv quoting keeps"),
+    warns({ name, text }) {
+      const spelling = portableSpelling(text) ?? "";
+      const { message, hint } = misreadWarning(spelling);
+      return isReadAlike(spelling)
+        ? undefined
+        : problem("suspect_value", `${name} ${message}`, { variable: name, hint });
+    },
     write: (all) => all.map(({ name, text }) => `${name}=${portableSpelling(text)}\n`).join(""),
   },
   // Docker reads all that follows the = as the value, quotes included.

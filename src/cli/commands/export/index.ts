@@ -1,14 +1,15 @@
 import { appendFileSync, fstatSync, statSync } from "node:fs";
-import { resolve } from "node:path";
 import { failure, UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
+import { openProject } from "../../../project/open.js";
 import { writeAtomically } from "../../../project/output.js";
 import { propertiesOf } from "../../../records.js";
-import { print, printError, wrongUsage } from "../../../terminal.js";
+import { print, printError, printProblems, wrongUsage } from "../../../terminal.js";
 import { type Command, OUT_FLAG } from "../../command.js";
 import { loadProject } from "../../project.js";
 import { exportedFrom, FORMATS, type Format } from "./formats.js";
 import { githubMasks } from "./github.js";
+import { isManifest, lostFrom } from "./inputs.js";
 
 function isStandardOutput(path: string): boolean {
   const [file, output] = [statSync(path, { throwIfNoEntry: false }), fstatSync(1)];
@@ -21,6 +22,7 @@ export const exportCommand: Command<{
   out?: string;
   name: string;
   namespace?: string;
+  force?: boolean;
 }> = {
   usage: "export",
   summary: "print the real values in another format",
@@ -35,6 +37,7 @@ export const exportCommand: Command<{
     { flags: "--name <name>", description: "the name of the ConfigMap and the Secret", default: "unifig" },
     { flags: "--namespace <name>", description: "their namespace" },
     OUT_FLAG,
+    { flags: "--force", description: "replace a file that was read, though keys or comments would be lost" },
   ],
 
   async run(flags) {
@@ -48,9 +51,10 @@ export const exportCommand: Command<{
       return wrongUsage(
         "--namespace accepts up to 63 lower-case letters, digits and -, with a letter or digit at each end",
       );
-    const { entries, title, manifest } = await loadProject(flags);
-    if (flags.out && manifest && resolve(flags.out) === resolve(manifest.file))
-      return wrongUsage("--out names the manifest itself");
+    const loaded = await loadProject(flags);
+    const { entries, title } = loaded;
+    if (flags.out && isManifest(flags.out, await openProject(flags)))
+      return wrongUsage("--out names the manifest itself, or one that it includes");
     const format: Format = FORMATS[flags.format];
     const all = exportedFrom(entries);
     const problems = all.flatMap((each) => {
@@ -66,6 +70,16 @@ export const exportCommand: Command<{
     if (problems.length > 0) throw new UnifigError(problems, title);
 
     const text = format.write(all, { name, namespace }).replace(/(?<=[^\n])$/, "\n");
+    const lost = flags.out && !flags.force && lostFrom(flags.out, text, loaded);
+    if (lost) {
+      const message = `${flags.out} is read by this environment, and replacing it would lose ${lost}`;
+      throw failure("name_clash", message, "Name another file, or pass --force");
+    }
+    printProblems(
+      title,
+      [],
+      all.flatMap((each) => format.warns?.(each) ?? []),
+    );
     const githubEnv = flags.format === "github" ? process.env.GITHUB_ENV : undefined;
     // The runner reads commands from either stream, and a mask must not end up in the file.
     if (flags.format === "github")
@@ -79,7 +93,7 @@ export const exportCommand: Command<{
           `The file that GITHUB_ENV names cannot be written (${propertiesOf(error).code})`,
         );
       }
-    } else if (flags.out) writeAtomically(flags.out, text, 0o600);
+    } else if (flags.out) writeAtomically(flags.out, text, { mode: 0o600, keepLinks: true });
     else print(text);
     return 0;
   },

@@ -5,6 +5,8 @@ import { planEveryEnvironment } from "../../../project/environments.js";
 import { checkManifest, openProject } from "../../../project/open.js";
 import { append } from "../../../records.js";
 import { conclude } from "../../../terminal.js";
+import { sharedPlaces } from "../../../write/sharing.js";
+import { WRITABLE } from "../../../write/workspace.js";
 import { type Command, JSON_FLAG } from "../../command.js";
 import { valueProblems } from "./values.js";
 import { literalSecrets, misspeltEnvironments, reservedKeys, unused } from "./warnings.js";
@@ -30,7 +32,7 @@ export const lint: Command<{ strict?: boolean }> = {
   flags: [{ flags: "--strict", description: "also fail on warnings" }, JSON_FLAG],
 
   async run(flags) {
-    const project = await openProject(flags);
+    const project = await openProject({ ...flags, providers: WRITABLE });
     const { read, ...report } = checkManifest(project);
     if (!read) return conclude(report, flags, "");
 
@@ -42,8 +44,12 @@ export const lint: Command<{ strict?: boolean }> = {
       flags.env ? [flags.env] : undefined,
     );
     const problems = new Map<string, Problem[]>();
-    for (const bound of all)
-      problems.set(bound.plan.env, await valueProblems(project, read, bound.plan.selected));
+    const stored: Problem[] = [];
+    for (const { plan } of all) {
+      const values = await valueProblems(project, read, plan.selected);
+      problems.set(plan.env, values.problems);
+      stored.push(...values.warnings);
+    }
     const secrets = acrossEnvironments(
       new Map(all.map((bound) => [bound.plan.env, [...literalSecrets(bound), ...reservedKeys(bound)]])),
     );
@@ -51,6 +57,8 @@ export const lint: Command<{ strict?: boolean }> = {
       ...report.warnings,
       ...hiddenTypes(project.options),
       ...secrets,
+      ...distinct(stored),
+      ...sharedPlaces(manifest, all, read.dir),
       ...misspeltEnvironments(manifest),
       ...(flags.env || unbound.length > 0 ? [] : unused(manifest, all)),
     ];

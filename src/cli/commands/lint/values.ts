@@ -1,10 +1,11 @@
 import { DEFAULT_CHAIN, type Plan, type Planned } from "../../../manifest/plan.js";
 import type { Read } from "../../../manifest/read.js";
-import type { Problem } from "../../../problems/problem.js";
+import type { Problem, Report } from "../../../problems/problem.js";
 import { type Project, tryLoad } from "../../../project/open.js";
+import { storedWarnings } from "../check/stray-keys.js";
 
-/** The problems that one environment has whatever its providers hold. */
-export async function valueProblems(project: Project, read: Read, env: string): Promise<Problem[]> {
+/** The problems that one environment has whatever its providers hold, and the warnings of those that list their keys. */
+export async function valueProblems(project: Project, read: Read, env: string): Promise<Report> {
   // A provider that is skipped leaves a variable unknown rather than missing.
   const asPlanned = await tryLoad(project, env, {
     read,
@@ -27,5 +28,5 @@ export async function valueProblems(project: Project, read: Read, env: string): 
   }
   const values = await alone(() => ({}));
   const defaults = await alone((variable) => (variable.default ? { value: undefined } : {}));
-  return [...asPlanned.problems, ...values, ...defaults];
+  return { problems: [...asPlanned.problems, ...values, ...defaults], warnings: storedWarnings(asPlanned) };
 }

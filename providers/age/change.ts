@@ -1,0 +1,46 @@
+import { fault } from "../../src/problems/fault.js";
+import { printable } from "../../src/problems/problem.js";
+import type { ProviderContext } from "../../src/provider.js";
+import { withLock } from "../../src/text/lock.js";
+import { opener } from "./cipher.js";
+import { type AgeFile, locate, readAgeFile, writeAgeFile } from "./file.js";
+
+/** The hint for a file or a value of another environment. */
+export const OWN_FILE = "Each environment needs a file of its own; unifig copy --from-env fills one";
+
+/** The environment that a file belongs to. One that does not record it can be told only by someone with a key. */
+async function ownerOf(file: AgeFile, context: ProviderContext): Promise<string | undefined> {
+  const mine = printable(context.env);
+  if (file.env !== undefined || file.values.size === 0) return file.env ?? mine;
+  const open = await opener(file, context).catch(() => undefined);
+  const opened = await Promise.all(
+    [...file.values.keys()].map((name) => open?.(name).catch(() => undefined)),
+  );
+  const envs = opened.flatMap((plain) => (plain ? printable(plain.env) : []));
+  return envs.includes(mine) ? mine : envs[0];
+}
+
+/**
+ * Replaces the file by what `change` makes of it, under its lock, and says whether that was anything. Another
+ * environment's file is refused without `force`.
+ */
+export function changeAgeFile(
+  context: ProviderContext,
+  force: boolean | undefined,
+  change: (file: AgeFile) => Promise<AgeFile | false>,
+): Promise<boolean> {
+  async function work(): Promise<boolean> {
+    const file = readAgeFile(context);
+    const env = await ownerOf(file, context);
+    if (env !== undefined && env !== printable(context.env)) {
+      const message = `${file.shown} belongs to the environment ${env}`;
+      if (!force) throw fault("provider_failed", message, `${OWN_FILE}. --force writes here all the same`);
+      context.warn({ message, hint: OWN_FILE });
+    }
+    const next = await change({ ...file, env });
+    if (next) writeAgeFile(next);
+    return next !== false;
+  }
+  // The wait ends before the deadline does, so that the message names the lock, and nothing is written after it.
+  return withLock(locate(context), work, Number(context.options.timeout) * 0.8 || undefined);
+}

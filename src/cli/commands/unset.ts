@@ -1,0 +1,95 @@
+import { byName } from "../../config/object.js";
+import type { Origin } from "../../load/pipeline.js";
+import { UnifigError } from "../../problems/error.js";
+import { printError, wrongUsage } from "../../terminal.js";
+import { hasValue } from "../../write/commit.js";
+import { type Destination, destinationIn, writableFor } from "../../write/destination.js";
+import { recoveryOf } from "../../write/recovery.js";
+import { readToWrite } from "../../write/store.js";
+import { openWorkspace, storeProblem, type Workspace } from "../../write/workspace.js";
+import type { Command } from "../command.js";
+import { canPrompt } from "../prompt.js";
+import { askToGoOn, commitOne, guardSharing, report, withWorkspace } from "../writing.js";
+
+interface UnsetFlags {
+  readonly provider?: string;
+  readonly force?: boolean;
+}
+
+/** The workspace with a secret of this name in it, if the manifest has none, so that its place is found as any other's. */
+async function declaring(name: string, workspace: Workspace): Promise<Workspace> {
+  const { project, manifest, session } = workspace;
+  if (manifest.variables.some((variable) => variable.name === name)) return workspace;
+  const variables = [
+    ...manifest.variables,
+    { name, path: [`-${name}`], type: "string", optional: true, secret: true },
+  ];
+  const origin: Origin = {
+    ...project.origin,
+    read: () => ({ manifest: { ...manifest, variables }, dir: session.dir }),
+  };
+  const { pool, onWait } = session;
+  const wider = await openWorkspace({ ...project, origin }, session.plan.selected, { pool, onWait });
+  return { ...wider, session: Object.assign(wider.session, { report: session.report }) };
+}
+
+/** The first destination of a variable's chain that has a value or may have one, or else the first of all. */
+async function holderOf(name: string, named: string | undefined, workspace: Workspace) {
+  const { variable } = byName(workspace.entries)(name);
+  let first: Destination | undefined;
+  for (const provider of writableFor(variable, named, workspace)) {
+    const destination = await destinationIn(workspace.store(provider), variable);
+    const [step] = await readToWrite(destination.store, [destination]);
+    const has = hasValue(destination, step);
+    if (has === undefined && step?.fault?.code !== "provider_denied")
+      throw new UnifigError([storeProblem(step?.fault, destination.store, name)], workspace.title);
+    // A blank line is removed too.
+    if (has !== false || step?.outcome === "blank") return { destination, holds: true };
+    first ??= destination;
+  }
+  return first && { destination: first, holds: false };
+}
+
+async function removeValue(name: string, flags: UnsetFlags, declared: Workspace): Promise<number> {
+  const workspace = await declaring(name, declared);
+  const { destination, holds } = (await holderOf(name, flags.provider, workspace)) ?? {};
+  if (!destination || !holds) {
+    // A name that is neither declared nor stored is likely to be mistyped.
+    const meant = byName(declared.entries)(name).variable.name;
+    if (meant !== name) return removeValue(meant, flags, declared);
+    if (destination) report({ change: { ...destination, text: null }, action: "unchanged" });
+    return 0;
+  }
+  const { where, key, store } = destination;
+  await guardSharing([destination], workspace, flags.force);
+  if (!flags.force && !canPrompt()) {
+    printError(`${name} is in ${where}. With no terminal to ask in, pass --force to remove it.`);
+    return 1;
+  }
+  if (!flags.force) {
+    const recovery = await recoveryOf(destination, key.field ? "write" : "remove").catch(() => undefined);
+    const outlook = recovery ? `The old value will be in ${recovery}` : "It cannot be recovered";
+    await askToGoOn(`Remove ${name} from ${where} for ${store.session.plan.selected}? ${outlook}.`, false);
+  }
+  await commitOne({ ...destination, text: null }, workspace, flags);
+  return 0;
+}
+
+/** `unifig unset` */
+export const unset: Command<UnsetFlags> = {
+  usage: "unset <name>",
+  summary: "remove one stored value, declared or not",
+  example: "unset OLD_KEY --env production",
+  flags: [
+    {
+      flags: "--provider <name>",
+      description: "where to remove it (default: the first in its chain that has it)",
+    },
+    { flags: "--force", description: "do not ask, even where the place is another environment's" },
+  ],
+
+  async run(flags, [name = ""]) {
+    if (!/^\w[\w./-]*$/.test(name)) return wrongUsage("unset is followed by a name alone");
+    return withWorkspace(flags, (workspace) => removeValue(name, flags, workspace));
+  },
+};

@@ -1,0 +1,96 @@
+// A lock file that holds its owner's process id. Libraries remove a stale lock and then take it, so a second waiter can
+// remove the new one; here only the waiter that claims that very lock may remove it.
+import { builtIn } from "../node.js";
+import { fault } from "../problems/fault.js";
+import { propertiesOf } from "../records.js";
+import { targetOf } from "./replace.js";
+
+const POLL = 20;
+const PATIENCE = 15_000;
+/** A lock this old was left by a process on another machine, or by one whose id is in use again. */
+const LIFE = 60_000;
+/** A process in another container seems not to exist, so it gets this long to finish. */
+const GRACE = 2000;
+
+interface Holder {
+  /** What tells this lock from any that follows it. */
+  readonly id: string;
+  readonly pid: number;
+  readonly age: number;
+}
+
+/** Does something, and returns the code of its error if it fails. */
+function codeOf(action: () => unknown): unknown {
+  try {
+    return void action();
+  } catch (error) {
+    return propertiesOf(error).code;
+  }
+}
+
+function holderOf(lock: string): Holder | undefined {
+  const fs = builtIn("fs");
+  let holder: Holder | undefined;
+  codeOf(() => {
+    const { ino, mtimeMs } = fs.lstatSync(lock);
+    holder = { id: `${ino}-${mtimeMs}`, pid: -1, age: Math.abs(Date.now() - mtimeMs) };
+    // Another user's lock may be unreadable, and is then judged by its age alone.
+    holder = { ...holder, pid: Number(fs.readFileSync(lock, "utf8")) };
+  });
+  return holder;
+}
+
+function isAbandoned({ pid, age }: Holder): boolean {
+  const isGone = !pid || (pid > 0 && codeOf(() => process.kill(pid, 0)) === "ESRCH");
+  return age > (isGone ? GRACE : LIFE);
+}
+
+/** Removes a lock if it is still that one; returns the code of an error that prevents it. */
+function release(lock: string, { id }: Holder): unknown {
+  const fs = builtIn("fs");
+  const claim = `${lock}.${id}`;
+  if (codeOf(() => fs.writeFileSync(claim, "", { flag: "wx" }))) return undefined;
+  const code = codeOf(() => holderOf(lock)?.id === id && fs.unlinkSync(lock));
+  fs.rmSync(claim, { force: true });
+  return code;
+}
+
+/**
+ * Runs `work` while no other writer of Unifig's has the file, so that two changes do not undo each other. Rejects with a
+ * Fault if it has waited for `patience` milliseconds.
+ */
+export async function withLock<T>(
+  { path, shown }: { readonly path: string; readonly shown: string },
+  work: () => T | Promise<T>,
+  patience = PATIENCE,
+): Promise<T> {
+  const [fs, { basename, dirname }] = [builtIn("fs"), builtIn("path")];
+  const lock = `${targetOf(path)}.unifig.lock`;
+  const refusal = (cause: string, hint?: string) =>
+    fault("file_unreadable", `${shown} cannot be written (${cause})`, hint);
+  const noFolder = codeOf(() => fs.mkdirSync(dirname(lock), { recursive: true }));
+  if (noFolder) throw refusal(String(noFolder));
+  for (const deadline = Date.now() + patience; ; ) {
+    const code = codeOf(() => fs.writeFileSync(lock, String(process.pid), { flag: "wx" }));
+    if (!code) break;
+    const isLate = Date.now() > deadline;
+    // Windows denies a name whose file is still being deleted.
+    const isPassing = code === "EPERM" && process.platform === "win32" && !isLate;
+    if (code !== "EEXIST" && !isPassing)
+      throw refusal(String(code), "Its folder must be writable too, for a lock and a temporary file");
+    const holder = holderOf(lock);
+    const stuck = holder && isAbandoned(holder) && release(lock, holder);
+    if (isLate || (stuck && process.platform !== "win32")) {
+      const by = holder && holder.pid > 0 ? `process ${holder.pid}` : "another process";
+      const cause = stuck ? `${stuck} on the old lock` : `waited ${patience / 1000}s for the lock`;
+      throw refusal(`${cause} of ${by}`, `If no unifig is writing it, remove ${basename(lock)} beside it`);
+    }
+    await new Promise((resolve) => setTimeout(resolve, POLL));
+  }
+  const own = holderOf(lock);
+  try {
+    return await work();
+  } finally {
+    if (holderOf(lock)?.id === own?.id) fs.rmSync(lock, { force: true, maxRetries: 5 });
+  }
+}

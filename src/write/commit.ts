@@ -1,0 +1,163 @@
+// The last steps of a write: read what is there, decide, write, and wait until the store shows it.
+import { setTimeout as sleep } from "node:timers/promises";
+import { typesOf } from "../manifest/manifest.js";
+import type { Plan, Planned } from "../manifest/plan.js";
+import { fault } from "../problems/fault.js";
+import { type Problem, problem } from "../problems/problem.js";
+import { place } from "../problems/render.js";
+import { narrow } from "../project/narrow.js";
+import { tryLoad } from "../project/open.js";
+import { append } from "../records.js";
+import { contextFor } from "../resolve/context.js";
+import { foundStep, type Step } from "../resolve/entry.js";
+import { convert } from "../types/convert.js";
+import type { Destination } from "./destination.js";
+import { shows } from "./fields.js";
+import { backUp, recoveryOf } from "./recovery.js";
+import type { Update } from "./slot.js";
+import { readToWrite, writeKey } from "./store.js";
+import { storeProblem, type Workspace } from "./workspace.js";
+
+/** A text for a destination, or `null` to remove its value. */
+export type Change = Destination & Update;
+
+/** What came of one change. It is `stored` where it is not known whether there was a value, and `kept` under `ifMissing`. */
+export interface Done {
+  readonly change: Change;
+  readonly action: "created" | "replaced" | "stored" | "removed" | "unchanged" | "kept";
+  /** Where the old value is now, for a removal or under `keepsOld`. */
+  readonly oldValue?: string;
+}
+
+/** How to make changes. */
+export interface Policy {
+  readonly force?: boolean;
+  readonly ifMissing?: boolean;
+  /** Whether a value that is replaced must survive, if need be in a backup. */
+  readonly keepsOld?: boolean;
+}
+
+/** The change that puts a text in a destination. */
+export async function changeTo(destination: Destination, text: string): Promise<Change> {
+  const { variable, key, store } = destination;
+  if (key.field === undefined || !typesOf(variable).includes("boolean")) return { ...destination, text };
+  // Other readers of the secret would take "no" for true.
+  const { envText, value } = await convert(
+    text,
+    variable,
+    store.session.typingOf(variable),
+    store.session.dir,
+  );
+  return { ...destination, text: typeof value === "boolean" ? envText : text };
+}
+
+/** Whether a destination that reads like this has a value; `undefined` if it can be neither read nor listed. */
+export function hasValue({ store, key }: Destination, step: Step | undefined): boolean | undefined {
+  if (step?.outcome !== "failed") return step?.outcome === "found";
+  try {
+    const { context } = contextFor(store, store.session, undefined, []);
+    return store.instance.provider.list?.(context).some((stored) => stored.key === key.key);
+  } catch {
+    return undefined;
+  }
+}
+
+async function decide(change: Change, step: Step, onKey: "write" | "remove", policy: Policy): Promise<Done> {
+  const had = hasValue(change, step);
+  if (policy.ifMissing && had === undefined) throw step.fault;
+  if (policy.ifMissing && had) return { change, action: "kept" };
+  const action = change.text === null ? "removed" : had ? "replaced" : had === false ? "created" : "stored";
+  if (had === false || !(policy.keepsOld || action === "removed")) return { change, action };
+  const recovery = await recoveryOf(change, onKey);
+  const oldValue = recovery ?? (policy.keepsOld ? backUp(change, step) : undefined);
+  if (oldValue || !policy.keepsOld || policy.force) return { change, action, oldValue };
+  const hint = "Pass --force to replace it all the same";
+  throw fault(
+    "provider_denied",
+    "may hold a value that it would not keep, and that cannot be read for a backup",
+    hint,
+  );
+}
+
+/** Reads changes back until the store shows them or its deadline passes, and returns the problems of the rest. */
+async function confirm(changes: readonly Change[], deadline: number, pause = 50): Promise<Problem[]> {
+  const store = changes[0]?.store;
+  if (!store) return [];
+  const steps = await readToWrite(store, changes);
+  const unseen = changes.filter((change, index) => {
+    const { fault: error, location } = steps[index] ?? {};
+    const { name } = change.variable;
+    if (error) {
+      const message = `${name} could not be read back: ${store.instance.name} ${error.message}`;
+      store.session.report.warnings.push(problem(error.code, message, { variable: name }));
+    }
+    const isElsewhere = change.file && location && location.file !== change.file.shown;
+    return !error && !isElsewhere && !shows(steps[index], change);
+  });
+  if (unseen.length > 0 && Date.now() + pause < deadline)
+    return sleep(pause).then(() => confirm(unseen, deadline, Math.min(pause * 2, 1000)));
+  return unseen.map(({ variable: { name }, where }) =>
+    problem("provider_failed", `${name} was written to ${where}, but reads back differently`, {
+      variable: name,
+      hint: "Someone else may have written it too, or the store is slow to show it; check again",
+    }),
+  );
+}
+
+/**
+ * Makes changes to one store, key by key, so that the fields of one secret make one version. It tells `onDone` of each as
+ * it is made, stops at a failure, and returns the problems once the store shows what was written.
+ */
+export async function commit(
+  changes: readonly Change[],
+  policy: Policy,
+  onDone: (done: Done) => void,
+): Promise<Problem[]> {
+  const byKey = new Map<string, Change[]>();
+  for (const change of changes) append(byKey, change.key.key, change);
+  const problems: Problem[] = [];
+  const written: Change[] = [];
+  for (const [first, ...others] of byKey.values()) {
+    if (!first || problems.length > 0) break;
+    const all: [Change, ...Change[]] = [first, ...others];
+    let decided: Done[] = [];
+    async function approve(present: readonly Step[], onKey: "write" | "remove"): Promise<boolean> {
+      decided = await Promise.all(
+        present.map((step, index) => decide(all[index] ?? all[0], step, onKey, policy)),
+      );
+      return decided.every(({ action }) => action !== "kept");
+    }
+    try {
+      const changed = await writeKey(first.store, all, { force: policy.force, approve });
+      if (changed) written.push(...all);
+      const action = policy.ifMissing ? "kept" : "unchanged";
+      for (const done of changed ? decided : all.map((change): Done => ({ change, action }))) onDone(done);
+    } catch (error) {
+      problems.push(storeProblem(error, first.store, first.variable.name));
+    }
+  }
+  const patience = Number(written[0]?.store.configured.options.timeout) || 0;
+  return [...problems, ...(await confirm(written, Date.now() + patience))];
+}
+
+/** Where a load finds a variable without coming to its destination, such as `dotenv (.env.local:3:1)`. */
+export async function shadowOf(
+  { store: { instance }, variable, key, file }: Destination,
+  { project, session }: Workspace,
+): Promise<string | undefined> {
+  // A provider of files may have the variable in another of them.
+  const chain = variable.chain.slice(0, variable.chain.indexOf(instance.name) + (file ? 1 : 0));
+  const cut = (each: Planned): Planned =>
+    each.name === variable.name ? { ...each, chain, default: undefined } : each;
+  const adjust = (plan: Plan): Plan =>
+    narrow({ ...plan, variables: plan.variables.map(cut) }, variable.name).plan;
+  const { pool, onWait } = session;
+  const { entries } = await tryLoad(project, session.plan.selected, { adjust, pool, onWait });
+  const entry = entries.find((each) => each.variable.name === variable.name);
+  const found = entry && foundStep(entry);
+  if (!found) return undefined;
+  const { provider, location } = found;
+  const isOwn =
+    provider === instance.name && found.key.key === key.key && (!location || location.file === file?.shown);
+  return isOwn ? undefined : `${provider}${location ? ` (${place(location)})` : ""}`;
+}

@@ -1,0 +1,94 @@
+// Which changes a copy from one provider to another asks for.
+import { resolve } from "node:path";
+import type { Planned } from "../manifest/plan.js";
+import { templatesIn } from "../manifest/template.js";
+import { UnifigError } from "../problems/error.js";
+import { distinct, type Problem, problem } from "../problems/problem.js";
+import { type Change, changeTo } from "./commit.js";
+import { destinationIn, slotsOf } from "./destination.js";
+import { shows, textOf } from "./fields.js";
+import { sharingIn } from "./sharing.js";
+import type { Store } from "./slot.js";
+import { readSlots, readToWrite } from "./store.js";
+import { refusalOf, storeProblem, type Workspace } from "./workspace.js";
+
+/** The texts that a provider has for these names, and those of them that are in a file which development reads too. */
+export async function textsAt(store: Store, names: ReadonlySet<string>, from: Workspace) {
+  const { provider } = store.instance;
+  // A manifest's value that is made from others follows them, and a copy would not.
+  const slots = from.session.plan.variables
+    .filter(
+      ({ name, value }) =>
+        names.has(name) && !(provider.traits?.manifest && templatesIn(value?.data).length > 0),
+    )
+    .flatMap((variable) => slotsOf(variable, store));
+  const steps = await readSlots(store, slots);
+  const sharingOf = provider.traits?.files && (await sharingIn(from));
+  const texts = new Map<string, string>();
+  const problems: Problem[] = [];
+  const shared: string[] = [];
+  slots.forEach(({ variable: { name }, key }, index) => {
+    const { outcome, raw, fault, location } = steps[index] ?? {};
+    if (texts.has(name)) return;
+    if (fault) problems.push(storeProblem(fault, store));
+    if (outcome !== "found") return;
+    const text = textOf(raw);
+    if (text === undefined)
+      problems.push(problem("invalid_value", `${name} is not UTF-8 text`, { variable: name }));
+    else texts.set(name, text);
+    const file = location && { path: resolve(from.session.cwd, location.file), shown: location.file };
+    const { owners = [], equals = [] } = (file && sharingOf?.({ store, key, file })) ?? {};
+    if ([...owners, ...equals].includes("development")) shared.push(name);
+  });
+  if (problems.length > 0) throw new UnifigError(distinct(problems), from.title);
+  return { texts, shared };
+}
+
+/** Variables that would put different values in one place. */
+function clashes(changes: readonly Change[]): Problem[] {
+  const first = new Map<string, Change>();
+  return changes.flatMap((change) => {
+    const id = JSON.stringify([change.key.key, change.key.field]);
+    const other = first.get(id) ?? change;
+    first.set(id, other);
+    const { name } = change.variable;
+    const message = `${name} and ${other.variable.name} differ, but both go to ${change.where}`;
+    return other.text === change.text
+      ? []
+      : problem("name_clash", message, { variable: name, hint: "Copy one of them" });
+  });
+}
+
+/** The change for each variable that has a text, and the problems that rule out making any of them. */
+export async function changesFor(
+  variables: readonly Planned[],
+  texts: ReadonlyMap<string, string>,
+  target: Store,
+) {
+  const changes: Change[] = [];
+  const problems: Problem[] = [];
+  for (const variable of variables) {
+    const text = texts.get(variable.name);
+    if (text === undefined) continue;
+    const refusal = await refusalOf(variable, text, target.session);
+    if (refusal) problems.push(refusal);
+    else changes.push(await changeTo(await destinationIn(target, variable), text));
+  }
+  return { changes, problems: [...problems, ...clashes(changes)] };
+}
+
+/** Sorts changes into those that are there already, those to make, and the problems of those that may not be made. */
+export async function compare(changes: readonly Change[], force: boolean | undefined) {
+  const steps = changes[0] ? await readToWrite(changes[0].store, changes) : [];
+  const [same, needed, problems]: [Change[], Change[], Problem[]] = [[], [], []];
+  changes.forEach((change, index) => {
+    const step = steps[index];
+    const { name } = change.variable;
+    const about = { variable: name, hint: "Pass --force to overwrite it" };
+    if (shows(step, change)) same.push(change);
+    else if (force || step?.outcome === "absent" || step?.outcome === "blank") needed.push(change);
+    else if (step?.fault) problems.push(storeProblem(step.fault, change.store));
+    else problems.push(problem("invalid_value", `${name} has another value in ${change.where}`, about));
+  });
+  return { same, needed, problems: distinct(problems) };
+}

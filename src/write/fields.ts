@@ -1,0 +1,64 @@
+// What a key holds after some updates, where each may be to one field of it.
+import { fault } from "../problems/fault.js";
+import { impliedField, isBlank, notAnObject, stepFor } from "../resolve/answers.js";
+import type { Step } from "../resolve/entry.js";
+import { members } from "../text/json.js";
+import { hasFields, isJsonObject, sameJson, withField } from "../text/json-edit.js";
+import { textOfBytes } from "../types/convert.js";
+import type { Slot, Store, Update } from "./slot.js";
+
+/** An answer's value as text, whatever form the provider had it in; `undefined` for bytes that are no text. */
+export function textOf(raw: unknown): string | undefined {
+  try {
+    return typeof raw === "string" ? raw : raw instanceof Uint8Array ? textOfBytes(raw) : JSON.stringify(raw);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a slot that reads like this is as an update would have it. */
+export function shows(step: Step | undefined, { text }: Update): boolean {
+  if (text === null) return step?.outcome === "absent" || step?.outcome === "blank";
+  return step?.outcome === "found" && sameJson(textOf(step.raw) ?? "\0", text);
+}
+
+const unreachable = ({ key }: Slot) =>
+  fault(
+    "provider_failed",
+    `cannot put the field "${key.field ?? "value"}" of ${key.shown} where it would be read`,
+    "Each part of its path must be an object, or a list that is long enough",
+  );
+
+function appliedOne(current: string | null, update: Update, { instance, session }: Store): string | null {
+  const { wrapped } = instance.provider.traits ?? {};
+  const { key, text, variable } = update;
+  const names = wrapped ? [...(members(current ?? "{}")?.keys() ?? [])] : [];
+  const field =
+    key.field ?? (wrapped ? impliedField(names, session.typingOf(variable).type, key) : undefined);
+  if (field instanceof Error) throw field;
+  if (text === null && (current === null || (key.field === undefined && names.length <= 1))) return null;
+  if (field === undefined) {
+    const standsAlone =
+      !wrapped ||
+      text === null ||
+      (isJsonObject(text) && [...(members(text)?.keys() ?? [])].join() !== "value");
+    return standsAlone ? text : `{"value": ${JSON.stringify(text)}}`;
+  }
+  const document = current === null || isBlank(current) ? "{}" : current;
+  if (!hasFields(document)) throw notAnObject(key);
+  const next = withField(document, field, text);
+  if (next === undefined) throw unreachable(update);
+  return next;
+}
+
+/** A key's whole text after these updates, or `null` if it is to go. Throws a Fault unless a reader would see each. */
+export function applied(current: string | null, updates: readonly Update[], store: Store): string | null {
+  const value = updates.reduce((text, update) => appliedOne(text, update, store), current);
+  const documents = new Map();
+  const lost = updates.find((update) => {
+    const { type } = store.session.typingOf(update.variable);
+    return value !== null && !shows(stepFor({ value }, store.instance, update.key, type, documents), update);
+  });
+  if (lost) throw unreachable(lost);
+  return value;
+}

@@ -1,0 +1,75 @@
+// Where an old value is once it has been replaced: in the store's history, in git, or in a backup.
+import { spawnSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import { fault } from "../problems/fault.js";
+import { filesOf } from "../project/environments.js";
+import { propertiesOf } from "../records.js";
+import type { Step } from "../resolve/entry.js";
+import { targetOf } from "../text/replace.js";
+import type { Destination } from "./destination.js";
+import { textOf } from "./fields.js";
+import { call } from "./store.js";
+
+/** Runs git on a file, in its own folder. */
+function git(path: string, args: (name: string) => string[]) {
+  const target = targetOf(path);
+  return spawnSync("git", args(`./${basename(target)}`), { cwd: dirname(target), encoding: "utf8" });
+}
+
+/** Whether a file is in a repository and is not ignored; outside one the status is 128. */
+export const wouldBeCommitted = (path: string): boolean =>
+  git(path, (name) => ["check-ignore", "--quiet", "--", name]).status === 1;
+
+/** The one file that holds a destination's value, encrypted or not. */
+function fileOf({ file, store: { instance, configured, session } }: Destination): string | undefined {
+  const paths = file ? [file.path] : filesOf([{ ...instance, fixed: configured }], session.dir);
+  return paths.length === 1 ? paths.find(existsSync) : undefined;
+}
+
+/** Where the present value will be after that action, in words; `undefined` if it will be gone. */
+export async function recoveryOf(
+  destination: Destination,
+  action: "write" | "remove",
+): Promise<string | undefined> {
+  const { store, key } = destination;
+  const { provider } = store.instance;
+  const said = await call(store, [destination], (context) => provider.recovery?.(action, key.key, context));
+  if (typeof said === "string") return said;
+  const path = fileOf(destination);
+  if (!path) return undefined;
+  const committed = git(path, (name) => ["rev-parse", "--verify", "--quiet", `HEAD:${name}`]).stdout;
+  if (!committed || committed !== git(path, (name) => ["hash-object", "--", name]).stdout) return undefined;
+  return `git, at commit ${git(path, () => ["rev-parse", "--short", "HEAD"]).stdout.trim()}`;
+}
+
+/**
+ * Copies a value to a file in the user's own folder, and returns its path; `undefined` if the value cannot be read. One
+ * from a file is copied with that file, which keeps it encrypted, and keeps any lines that a reader cuts off.
+ */
+export function backUp(destination: Destination, { outcome, raw }: Step): string | undefined {
+  const { XDG_STATE_HOME, LOCALAPPDATA } = destination.store.session.processEnv;
+  const folder = join(
+    XDG_STATE_HOME || LOCALAPPDATA || join(homedir(), ".local", "state"),
+    "unifig",
+    "backups",
+  );
+  const source = fileOf(destination);
+  if (!source && outcome !== "found") return undefined;
+  const time = new Date().toISOString().replace(/[-:]|\..*/g, "");
+  const about = `${destination.store.instance.env}-${destination.variable.name}`.replace(/[^\w.-]/g, "_");
+  const path = join(folder, `${time}-${about.slice(0, 150)}-${randomBytes(3).toString("hex")}`);
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    // A home folder may be a repository.
+    writeFileSync(join(folder, ".gitignore"), "*\n", { mode: 0o600 });
+    const content = source ? readFileSync(source) : raw instanceof Uint8Array ? raw : String(textOf(raw));
+    writeFileSync(path, content, { mode: 0o600, flag: "wx", flush: true });
+    return path;
+  } catch (error) {
+    const message = `the old value cannot be backed up in ${folder} (${propertiesOf(error).code})`;
+    throw fault("file_unreadable", message, "Set XDG_STATE_HOME to a folder that can be written");
+  }
+}
