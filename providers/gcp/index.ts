@@ -73,7 +73,7 @@ export function gcp({ client: ready }: { readonly client?: GcpClient } = {}): Pr
     address: gcpAddress,
     close: transports.close,
     write: async (request, context) =>
-      writeSecret(await router(transports, ready, context)(request.key), request),
+      writeSecret(await router(transports, ready, context)(request.key), request, context),
     async remove({ key, previous }, context) {
       const isDone = await disableLatest(await router(transports, ready, context)(key), previous);
       if (isDone) context.warn(stillAskedFor(key));

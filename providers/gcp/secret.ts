@@ -1,6 +1,7 @@
 import { fault } from "../../src/problems/fault.js";
+import type { ProviderContext } from "../../src/provider.js";
 import type { WriteRequest } from "../../src/provider-writing.js";
-import { cut } from "../shared/failures.js";
+import { cut, startsEmpty } from "../shared/failures.js";
 import { rebaseIfStale } from "../shared/rebase.js";
 import type { Caller } from "../shared/retry.js";
 import { crc32c } from "./crc32c.js";
@@ -47,7 +48,11 @@ export async function readVersion(
 }
 
 /** Adds a version, and first the secret if it is new; `false` if someone else has just made it. */
-export async function writeSecret(secret: Secret, request: WriteRequest): Promise<boolean> {
+export async function writeSecret(
+  secret: Secret,
+  request: WriteRequest,
+  { warn }: ProviderContext,
+): Promise<boolean> {
   const { name, transport, call } = secret;
   function add(value: string): Promise<Version | undefined> {
     const data = new TextEncoder().encode(value);
@@ -68,7 +73,7 @@ export async function writeSecret(secret: Secret, request: WriteRequest): Promis
     add: async (value) => numberOf(await add(value)),
     async textAt(version) {
       const found = await readVersion(secret, version).catch((error) =>
-        error.removed ? undefined : Promise.reject(error),
+        error.removed ? void warn(startsEmpty(request.key, version)) : Promise.reject(error),
       );
       return found && new TextDecoder().decode(found.bytes);
     },

@@ -93,6 +93,12 @@ export const stillAskedFor = (key: string): ProviderWarning => ({
   hint: "Set it again, or take the variable out of the manifest or this provider out of its chain",
 });
 
+/** The warning for a write on top of such a deletion. */
+export const startsEmpty = (key: string, version: unknown): ProviderWarning => ({
+  key,
+  message: `follows version ${version}, which was removed, and has none of its fields`,
+});
+
 /** The fault of an SDK that could not be imported. */
 export function sdkFault(error: unknown, ...packages: string[]): Fault {
   const { code, message } = propertiesOf(error);

@@ -1,6 +1,6 @@
 import type { Provider, ProviderContext } from "../../src/provider.js";
 import { clientCache } from "../shared/clients.js";
-import { removed, stillAskedFor } from "../shared/failures.js";
+import { removed, startsEmpty, stillAskedFor } from "../shared/failures.js";
 import { type Fetch, fetchClient, httpClient } from "../shared/http.js";
 import { readEach } from "../shared/retry.js";
 import { apiFor, pathOf, type Server } from "./api.js";
@@ -42,11 +42,7 @@ export function vault({ client }: { readonly client?: Fetch } = {}): Provider {
         : api(pathOf(mount, "data", key), "POST", `{"options": {"cas": ${version}}, "data": ${value}}`));
       if (reply.status === 400 && reply.body.includes("check-and-set")) return false;
       if (reply.status >= 300) throw refusal(reply, "create and update");
-      if (deleted)
-        context.warn({
-          key,
-          message: `follows version ${version}, which is deleted, and has none of its fields`,
-        });
+      if (deleted) context.warn(startsEmpty(key, version));
       return true;
     },
     async remove({ key, previous }, context) {

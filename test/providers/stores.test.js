@@ -5,6 +5,7 @@ import { gcp } from "unifig/gcp";
 import { ssm } from "unifig/ssm";
 import { vault } from "unifig/vault";
 import { describe, expect, test } from "vitest";
+import { sandbox } from "../support/sandbox.js";
 import { STORES, storeFor } from "../support/stores.js";
 
 /** For each store: the grant of a removal, where the old value is afterwards, and how a later write ends. */
@@ -108,6 +109,19 @@ describe.each(["gcp", "gcp over REST", "ssm", "ssm over REST"])("a field that is
     await expect(setB(store)).rejects.toThrow("several writers");
   });
 });
+
+test.each(["gcp", "vault"])(
+  "a field that is set in %s after a removal comes with a warning",
+  async (name) => {
+    const json = '{"A": "a", "B": "b"}';
+    const store = await storeFor(name, { app: name === "vault" ? { json } : json });
+    store.deleted.add("app");
+    const { stderr } = await sandbox(store.manifest("A:\nB:", { bundle: "app" })).cli("set A", {
+      input: "new",
+    });
+    expect(stderr).toContain("none of its fields");
+  },
+);
 
 describe("two sets of options", () => {
   const role = (account, name) => ({ roleArn: `arn:aws:iam::${account}:role/${name}` });

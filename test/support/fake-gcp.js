@@ -31,7 +31,7 @@ function access({ secrets, deleted, versionsOf, latestOf }, name, fault) {
   const all = versionsOf(key);
   const value = all[0]?.versions ? all[0].versions[version] : all[number - 1];
   if (value === undefined) return 5;
-  if (deleted.has(key) && number === all.length) return 9;
+  if (deleted.has(number === all.length ? key : `${key}/${number}`)) return 9;
   const data = Buffer.from(fault === "garbage" ? CANARY : (value.data ?? value));
   const sum = fault === "garbage" ? 1 : value.data ? value.sum : checksum(data);
   const payload = { data, ...(sum !== undefined && { dataCrc32c: String(sum) }) };
@@ -47,10 +47,12 @@ const WRITES = {
     secrets[secretId] = undefined;
     return {};
   },
-  addSecretVersion({ secrets, put, versionsOf }, { parent, payload }) {
+  addSecretVersion({ secrets, deleted, put, versionsOf }, { parent, payload }) {
     const [id, data] = [parent.split("/").at(-1), Buffer.from(payload.data, "base64")];
     if (!Object.hasOwn(secrets, id)) return 5;
     if (Number(payload.dataCrc32c) !== checksum(data)) return 3;
+    // A disabled version stays so when it is no longer the latest.
+    if (deleted.has(id)) deleted.add(`${id}/${versionsOf(id).length}`);
     return put(id, data.toString()) ? { name: `${parent}/versions/${versionsOf(id).length}` } : 7;
   },
   disableSecretVersion({ readOnly, deleted, versionsOf }, { name }) {
