@@ -13,15 +13,8 @@ import { append } from "../../records.js";
 import { conclude } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { readProject } from "../project.js";
-import {
-  AMBIENT,
-  type EnvRead,
-  envReads,
-  opaqueUses,
-  projectFiles,
-  sourceFiles,
-  textOfFile,
-} from "../source/reads.js";
+import { textOfFile } from "../source/contents.js";
+import { AMBIENT, readSources, type Sources } from "../source/reads.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
 function usedWithin(manifest: Manifest): string[] {
@@ -81,6 +74,30 @@ const envNames = (variable: Variable): string[] => [
   ),
 ];
 
+/** Windows has one variable for all spellings of a name. */
+const fold = (name: string): string => (process.platform === "win32" ? name.toUpperCase() : name);
+
+/** Where each name is read, by the code or by a schema, and where names could not be listed. */
+function placesIn({ reads, readings, opaque }: Sources): {
+  reads: Map<string, Location[]>;
+  opaque: Location[];
+} {
+  const schemas = [...readings.values()].flatMap((reading) => reading.schemas);
+  const keys = schemas.flatMap(({ fields }) =>
+    fields.flatMap(({ env, at }) => (env ? { name: env, location: at } : [])),
+  );
+  const once = <T>(items: readonly T[]): T[] => [
+    ...new Map(items.map((each) => [JSON.stringify(each), each])).values(),
+  ];
+  const places = new Map<string, Location[]>();
+  for (const { name, location } of once(
+    [...keys, ...reads].map(({ name, location }) => ({ name, location })),
+  ))
+    if (!AMBIENT.test(name) && !AMBIENT.test(fold(name))) append(places, fold(name), location);
+  const gaps = schemas.flatMap(({ lost }) => lost.flatMap(({ at, hidesNames }) => (hidesNames ? at : [])));
+  return { reads: places, opaque: once([...opaque, ...gaps]) };
+}
+
 /** `unifig audit` */
 export const audit: Command = {
   usage: "audit [paths...]",
@@ -90,25 +107,17 @@ export const audit: Command = {
 
   async run(flags, paths) {
     const { manifest, dir } = readProject(await openProject(flags));
-    const all = projectFiles(paths.length > 0 ? paths : [dir]);
-    const files = sourceFiles(all);
-    const reads = new Map<string, EnvRead[]>();
-    for (const read of files.flatMap(envReads)) append(reads, read.name, read);
+    const sources = await readSources(paths.length > 0 ? paths : [dir]);
+    const { reads, opaque } = placesIn(sources);
 
-    const declared = new Set(manifest.variables.flatMap(envNames));
+    const declared = new Set(manifest.variables.flatMap(envNames).map(fold));
     const problems = [...reads].flatMap(([name, [first, ...others]]) => {
-      if (declared.has(name) || AMBIENT.test(name)) return [];
+      if (declared.has(name)) return [];
       const near = nearest(name, declared);
-      const lines = [
-        `${name} is read but not declared`,
-        ...listed(
-          others.map(({ location }) => location),
-          "also at",
-        ),
-      ];
+      const lines = [`${name} is read but not declared`, ...listed(others, "also at")];
       return problem("undeclared", lines, {
         variable: name,
-        location: first?.location,
+        location: first,
         hint: near && `Did you mean ${near}?`,
       });
     });
@@ -122,13 +131,13 @@ export const audit: Command = {
     );
     const mentions = mentioned(
       new Set(manifest.variables.flatMap(spellingsOf)),
-      all.filter((path) => !manifests.has(path)),
+      sources.paths.filter((path) => !manifests.has(path)),
     );
-    const used = new Set([...mentions, ...usedWithin(manifest)]);
-    const opaque = files.flatMap(opaqueUses);
+    const used = new Set([...mentions, ...reads.keys(), ...usedWithin(manifest)]);
     const unused = manifest.variables.flatMap((variable) => {
       const { name, at } = variable;
-      if (spellingsOf(variable).some((each) => used.has(each)) || AMBIENT.test(name)) return [];
+      if (spellingsOf(variable).some((each) => used.has(each) || used.has(fold(each))) || AMBIENT.test(name))
+        return [];
       return problem("unused", `${name} is declared, but no file here mentions it`, {
         variable: name,
         location: at,
@@ -137,7 +146,7 @@ export const audit: Command = {
     return conclude(
       { title: manifest.file, problems, warnings: [...unused, ...cannotFollow(opaque)] },
       flags,
-      `${count(files.length, "source file")}, ${opaque.length > 0 ? `every name that could be seen is declared; could not follow ${count(opaque.length, "place")}` : "nothing undeclared"}`,
+      `${count(sources.files.length, "source file")}, ${opaque.length > 0 ? `every name that could be seen is declared; could not follow ${count(opaque.length, "place")}` : "nothing undeclared"}`,
     );
   },
 };

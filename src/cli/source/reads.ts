@@ -1,34 +1,43 @@
 import type { Location } from "../../problems/problem.js";
 import { GENERATED_HEADER } from "../../project/output.js";
-import { bytesOf, filesUnder } from "../../project/walk.js";
-import { decode } from "../../text/decode.js";
+import { filesUnder } from "../../project/walk.js";
 import { locator } from "../../text/locate.js";
 import { shownPath } from "../../text/paths.js";
-import { JAVASCRIPT, JS_ENV, LANGUAGES, type Language } from "./languages.js";
-import { handsToSchema, schemaKeys } from "./schemas.js";
+import { textOfFile } from "./contents.js";
+import { JAVASCRIPT, LANGUAGES, type Language } from "./languages.js";
+import { configFolders } from "./libraries/node-config.js";
+import type { Loss } from "./libraries/schema.js";
+import { callsToFollow, type Reading, readingOf } from "./schemas.js";
+import { type Modules, openModules, outwards, partOf, type Script } from "./script/modules.js";
+import { type EnvRead, scriptReads } from "./script/reads.js";
+import { ANY_ENV, locationOf } from "./script/values.js";
 
-/** One place where source code reads a variable of the environment. */
-export interface EnvRead {
-  readonly name: string;
-  readonly location: Location;
-  /** Whether the code copes with its being unset. */
-  readonly guarded: boolean;
-  /** What the code uses in its place, if that is a plain literal. */
-  readonly fallback?: string;
-}
-
-/** A source file that may read the environment, with its comments blanked out. */
+/** A source file, with the part of it that is searched by patterns. */
 export interface SourceFile {
   readonly file: string;
   readonly code: string;
   readonly language: Language;
+  readonly script?: Script;
+}
+
+/** What a project's source says about the environment. */
+export interface Sources {
+  /** Every file of the project's own. */
+  readonly paths: readonly string[];
+  readonly files: readonly SourceFile[];
+  /** The reads outside schemas, in order. */
+  readonly reads: readonly EnvRead[];
+  /** Where the environment is used in a way that cannot be followed. */
+  readonly opaque: readonly Location[];
+  readonly lost: readonly Loss[];
+  /** The project with each value of NODE_ENV that matters, the first being {@link ANY_ENV}. */
+  readonly readings: ReadonlyMap<string | undefined, Reading>;
 }
 
 /** The variables that the system, the runtime or the bundler sets, which a manifest need not declare. */
 export const AMBIENT =
   /^(?:NODE_ENV|UNIFIG_\w+|CI|HOME|PATH|PWD|USER|SHELL|TERM|TMPDIR|TZ|LANG|NO_COLOR|FORCE_COLOR|npm_\w+|OLDPWD|IFS|E?UID|PPID|RANDOM|SECONDS|LINENO|HOSTNAME|OSTYPE|OPTARG|OPTIND|REPLY|PIPESTATUS|FUNCNAME|BASH\w*|(?:TARGET|BUILD)(?:PLATFORM|OS|ARCH|VARIANT))$/;
 
-const VITE_OWN = /^import\.meta\.env\??\.(?:MODE|DEV|PROD|SSR|BASE_URL)$/;
 const FALLBACK = /^\s*(?:(?:,\s*10\s*)?\)\s*)*(?:\|\||\?\?|or\b|\{)/;
 const TESTED_AFTER = /^\s*(?:[!=]==?|&&|\?|\.(?:nil|present|blank)\?)/;
 const TESTED_BEFORE = /(?:\b(?:if|unless|typeof)\s*\(?|!!|Boolean\(|[!=]==?)\s*(?:os\.)?$/;
@@ -40,60 +49,11 @@ function literalAt(code: string): string | undefined {
   return double ?? single ?? bare;
 }
 
-/** A file's text; the names that are looked for are ASCII, so one with stray bytes can still be searched. */
-export function textOfFile(path: string): string {
-  const bytes = bytesOf(path);
-  try {
-    return decode(bytes, path).text;
-  } catch {
-    return bytes.toString("latin1");
-  }
-}
-
-/** The files under these paths that the project's own people wrote. */
-export const projectFiles = (paths: readonly string[]): string[] => [
-  ...new Set(paths.flatMap((path) => [...filesUnder(path, true)])),
-];
-
-/** Those of these files that are source code. */
-export function sourceFiles(paths: readonly string[]): SourceFile[] {
-  return paths.flatMap((path) => {
-    const language = LANGUAGES.find(({ files }) => files.test(path));
-    const text = language ? textOfFile(path) : "";
-    if (!language || text.startsWith(GENERATED_HEADER)) return [];
-    const relevant = language.assigns || /env|validationSchema/i.test(text) ? text : "";
-    const code = relevant
-      .replace(/\r\n?/g, "\n")
-      .replace(language.comments, (match, comment) => (comment ? match.replace(/./g, " ") : match));
-    return [{ file: shownPath(process.cwd(), path), code, language }];
-  });
-}
-
-function* destructured(code: string): Generator<[number, Omit<EnvRead, "location">]> {
-  const pattern = new RegExp(
-    String.raw`\{((?:[^{}]|\{[^{}]*\})*)\}\s*(?::[^=;{}]+)?=\s*${JS_ENV}\b(?!\s*[.[?])`,
-    "g",
-  );
-  for (const { 1: list = "", index } of new RegExp(String.raw`=\s*${JS_ENV}\b(?!\s*[.[?])`).test(code)
-    ? code.matchAll(pattern)
-    : []) {
-    for (const member of list.matchAll(/(?:"[^"]*"|'[^']*'|`[^`]*`|\([^()]*\)|\[[^[\]]*\]|[^,])+/g)) {
-      const [, lead = "", name, rest] =
-        /^(\s*["']?)([A-Za-z_][\w.-]*)["']?\s*(?::\s*[\w$]+\s*)?(?:=([\s\S]*))?$/.exec(member[0]) ?? [];
-      if (name)
-        yield [
-          index + 1 + member.index + lead.length,
-          { name, guarded: rest !== undefined, fallback: rest && literalAt(rest) },
-        ];
-    }
-  }
-}
-
 function* direct(code: string, pattern: RegExp): Generator<[number, Omit<EnvRead, "location">]> {
   for (const { 0: match, 1: name = "", index } of code.matchAll(pattern)) {
     const after = code.slice(index + match.length, index + match.length + 300);
     const before = code.slice(Math.max(0, index - 30), index);
-    if (/^\s*=(?![=>~])/.test(after) || /delete\s+$/.test(before) || VITE_OWN.test(match)) continue;
+    if (/^\s*=(?![=>~])/.test(after) || /delete\s+$/.test(before)) continue;
     // A call that is still open has a second argument, which is its fallback.
     const lead = (/\([^)]*$/.test(match) ? /^,/ : FALLBACK).exec(after)?.[0];
     const tested = TESTED_AFTER.test(after) || TESTED_BEFORE.test(before) || /LookupEnv|key\?/.test(match);
@@ -109,7 +69,7 @@ function* expanded(
   { code, language }: SourceFile,
   assigns: RegExp,
 ): Generator<[number, Omit<EnvRead, "location">]> {
-  const own = new Set([...code.matchAll(assigns)].map(([, name]) => name));
+  const own = new Set([...code.matchAll(assigns)].flatMap(([, names = ""]) => names.split(" ")));
   for (const { 0: match, 1: name = "", index } of language.reads.flatMap((pattern) => [
     ...code.matchAll(pattern),
   ])) {
@@ -124,26 +84,69 @@ function* expanded(
   }
 }
 
-/** The places where a file uses the environment in a way that cannot be followed. */
-export function opaqueUses({ file, code, language }: SourceFile): Location[] {
-  const locate = locator(code, file);
-  const uses = language.opaque && code ? [...code.matchAll(language.opaque)] : [];
-  const hasSchema = uses.length > 0 && language === JAVASCRIPT && schemaKeys(code).length > 0;
-  return uses.flatMap(({ index }) =>
-    hasSchema && handsToSchema(code.slice(Math.max(0, index - 80), index)) ? [] : locate(index),
-  );
-}
-
-/** Every read of the environment in one file, in order. Names that are computed cannot be seen. */
-export function envReads(source: SourceFile): EnvRead[] {
+function patternReads(source: SourceFile): EnvRead[] {
   const { file, code, language } = source;
   const found = language.assigns
     ? [...expanded(source, language.assigns)]
     : language.reads.flatMap((pattern) => [...direct(code, pattern)]);
-  if (language === JAVASCRIPT) {
-    found.push(...destructured(code));
-    for (const [offset, name] of schemaKeys(code)) found.push([offset, { name, guarded: false }]);
-  }
   const locate = locator(code, file);
   return found.sort(([a], [b]) => a - b).map(([offset, read]) => ({ ...read, location: locate(offset) }));
+}
+
+const MAY_READ =
+  /\.env\b|\benv\b[^;\n]*\bprocess\b|Env\(|envalid|dotenv|@t3-oss|convict|[cC]onfigService|ConfigModule|loadFile|["']config["']/;
+const IMPORTS_CONFIG = /\b(?:from |require\()["']config["']/;
+
+function sourceFile(path: string, modules: Modules): SourceFile | [] {
+  const language = LANGUAGES.find(({ files }) => files.test(path));
+  const text = language ? textOfFile(path).replace(/\r\n?/g, "\n") : "";
+  if (!language || text.startsWith(GENERATED_HEADER)) return [];
+  const isRelevant = language.assigns || (language === JAVASCRIPT ? MAY_READ : /env/i).test(text);
+  const script = language === JAVASCRIPT && isRelevant ? modules.open(path) : undefined;
+  const code = language.strip(script ? partOf(text, path, "markup") : isRelevant ? text : "");
+  return { file: shownPath(process.cwd(), path), code, language, script };
+}
+
+/** Reads the files under these paths that the project's own people wrote. */
+export async function readSources(roots: readonly string[]): Promise<Sources> {
+  const paths = [...new Set(roots.flatMap((path) => [...filesUnder(path, true)]))];
+  const modules = await openModules();
+  const files = paths.flatMap((path) => sourceFile(path, modules));
+  const calls = callsToFollow(files.flatMap(({ script }) => script ?? []));
+  const [importer] = files.filter(({ script }) => IMPORTS_CONFIG.test(script?.code ?? ""));
+  const dirs = configFolders(paths, importer !== undefined);
+  const readingIn = (env: string | undefined): Reading => readingOf(modules, calls, dirs, env);
+  const usual = readingIn(ANY_ENV);
+  const envs = new Set(["development", "test", "production", ...usual.envs, undefined]);
+  const readings = new Map([[ANY_ENV, usual], ...[...envs].map((env) => [env, readingIn(env)] as const)]);
+  const checks = new Set([...readings.values()].flatMap(({ schemas }) => schemas.map(({ node }) => node)));
+  const found = files.map((source) => {
+    const { file, code, language, script } = source;
+    const { reads = [], opaque = [] } = script ? scriptReads(script, usual.code) : {};
+    const places = language.opaque ? [...code.matchAll(language.opaque)].map(({ index }) => index) : [];
+    if (language === JAVASCRIPT && !script && code) places.push(0);
+    return {
+      reads: [...reads, ...patternReads(source)],
+      opaque: [
+        ...opaque.filter((node) => ![...outwards(node)].some((each) => checks.has(each))).map(locationOf),
+        ...places.map(locator(code, file)),
+      ],
+    };
+  });
+  return {
+    paths,
+    files,
+    readings,
+    lost:
+      importer && dirs.length === 0
+        ? [
+            {
+              what: "node-config's folder, which was not found",
+              at: { file: importer.file, line: 0, column: 0 },
+            },
+          ]
+        : [],
+    reads: found.flatMap(({ reads }) => reads),
+    opaque: found.flatMap(({ opaque }) => opaque),
+  };
 }

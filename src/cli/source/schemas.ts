@@ -1,33 +1,92 @@
-// The keys of envalid, t3-env, Zod, Valibot and Joi schemas, which are read when the environment is handed to them.
+// Finds the schemas of a project, and reads them as they are in one environment.
+import type { Node } from "@babel/types";
+import { convict } from "./libraries/convict.js";
+import { envalid } from "./libraries/envalid.js";
+import { nodeConfig } from "./libraries/node-config.js";
+import { decorated, parsed, t3, withShapes } from "./libraries/objects.js";
+import type { Schema } from "./libraries/schema.js";
+import { bindingOf, lastName, nameOf } from "./script/bindings.js";
+import { type Evaluator, evaluator } from "./script/evaluate.js";
+import { type Modules, outwards, parentOf, type Script } from "./script/modules.js";
+import { locationOf } from "./script/values.js";
 
-const ENV_SCHEMA = /\b(?:cleanEnv|createEnv)\s*\(/g;
-const OBJECT_SCHEMA = /\b(?:z|v|Joi|yup)\s*\.(?:strict|loose)?[oO]bject\s*\(/g;
-const PARSES_ENV =
-  /(?:[pP]arse(?:Async)?|validate(?:Sync)?)\(\s*(?:\w+,\s*)?(?:\{\s*\.\.\.)?(?:process|import\.meta|Bun)\.env\b(?![.[])|\bvalidationSchema\b/;
-const TOKEN =
-  /"(?:[^"\\\n]|\\.)*"(?!\s*:)|'(?:[^'\\\n]|\\.)*'(?!\s*:)|`[^`]*`|[()]|(?<=[{,]\s*["']?)[A-Z][A-Z\d_]*(?=["']?\s*:)/g;
+const IMPORTERS = [envalid, t3, convict, parsed, decorated];
 
-/** The upper-case keys in the arguments that open at `start`, less those inside a key's own validator. */
-function* keysFrom(code: string, start: number): Generator<[number, string]> {
-  let depth = 1;
-  const token = new RegExp(TOKEN);
-  token.lastIndex = start;
-  for (let match = token.exec(code); match && depth > 0; match = token.exec(code)) {
-    if (match[0] === "(") depth++;
-    else if (match[0] === ")") depth--;
-    else if (depth === 1 && /^\w/.test(match[0])) yield [match.index, match[0]];
+/** Ends the search where a schema's own condition leads back to it. */
+const MOST_SCHEMAS = 1000;
+
+const LIBRARY = /envalid|cleanEnv|createEnv|@t3-oss|convict|dotenv|loadEnvFile|ConfigModule/;
+const CHECKS = /^(?:(?:safeP|p)arse(?:Async)?|validate(?:Sync|Async)?|cleanEnv|createEnv|loadFile)$/;
+const SETS_UP = /^(?:customCleanEnv|config(?:Dotenv)?|loadEnvFile|forRoot|addFormats?|load|set|default)$/;
+
+const callsIn = ({ nodes }: Script) => nodes.filter((node) => node.type === "CallExpression");
+
+/** The name of the function around a node. */
+function functionAround(node: Node): string | undefined {
+  const fn = [...outwards(node)].find((each) => "params" in each && each.params.length > 0);
+  const holder = fn && (fn.type === "FunctionDeclaration" ? fn : parentOf(fn));
+  return holder && "id" in holder ? nameOf(holder.id) : undefined;
+}
+
+/** The calls that may check or load the environment, after those of the project's own functions that hold one. */
+export function callsToFollow(scripts: readonly Script[]): Node[] {
+  const direct = scripts.flatMap((script) => {
+    const isLibrary = (node: Node | undefined): boolean =>
+      LIBRARY.test(script.code.slice(node?.start ?? 0, node?.end ?? 0));
+    const usesLibrary = LIBRARY.test(script.code);
+    return callsIn(script).filter(({ callee }) => {
+      const name = lastName(callee) ?? "";
+      if (CHECKS.test(name) || !usesLibrary)
+        return CHECKS.test(name) && !("object" in callee && nameOf(callee.object) === "JSON");
+      // A library's function may have been imported under another name.
+      const binding = callee.type === "Identifier" && bindingOf(name, callee);
+      const declaration = binding
+        ? [...outwards(binding)].find(({ type }) => /^(?:Import|Variable)Declaration$/.test(type))
+        : callee;
+      return SETS_UP.test(name) || isLibrary(declaration);
+    });
+  });
+  const helpers = new Set(direct.flatMap((node) => functionAround(node) ?? []));
+  return [...scripts.flatMap(callsIn).filter(({ callee }) => helpers.has(nameOf(callee) ?? "")), ...direct];
+}
+
+/** What a project declares and loads with one value of NODE_ENV. */
+export interface Reading {
+  readonly code: Evaluator;
+  readonly schemas: readonly Schema[];
+  /** The environments that the code or the files tell apart. */
+  readonly envs: readonly string[];
+}
+
+/** Reads a project as it would start with this NODE_ENV; `dirs` are node-config's folders. */
+export function readingOf(
+  modules: Modules,
+  calls: readonly Node[],
+  dirs: readonly string[],
+  env: string | undefined,
+): Reading {
+  const code = evaluator(modules, env, withShapes);
+  for (const node of calls) code.evaluate(node);
+  const found: Schema[] = [];
+  // An importer may evaluate more calls, which this loop then reaches too.
+  for (const call of code.calls) {
+    if (found.length >= MOST_SCHEMAS) break;
+    const [schema] = IMPORTERS.flatMap((read) => read(call, code) ?? []);
+    if (schema && code.reaches(call.node) !== false)
+      found.push({ ...schema, node: call.node, at: locationOf(call.node) });
   }
+  // A call is met once for each way to it, and a helper's own look at it has none of its arguments.
+  const identity = ({ at, fields }: Schema): string => JSON.stringify([at, fields.map(({ path }) => path)]);
+  const isEmpty = ({ fields }: Schema): boolean => fields.every(({ implied }) => implied);
+  const schemas = [...new Map(found.toReversed().map((schema) => [identity(schema), schema])).values()]
+    .filter(
+      (schema) => !isEmpty(schema) || !found.some((other) => other.node === schema.node && !isEmpty(other)),
+    )
+    .reverse();
+  const folders = dirs.map((dir) => nodeConfig(dir, code));
+  return {
+    code,
+    schemas: [...folders, ...schemas],
+    envs: [...code.compared, ...folders.flatMap(({ envs }) => envs)],
+  };
 }
-
-/** The offset and name of each key of the environment's schemas in a JavaScript file. */
-export function schemaKeys(code: string): [number, string][] {
-  const openings = [
-    ...code.matchAll(ENV_SCHEMA),
-    ...(PARSES_ENV.test(code) ? code.matchAll(OBJECT_SCHEMA) : []),
-  ];
-  return openings.flatMap(({ 0: opening, index }) => [...keysFrom(code, index + opening.length)]);
-}
-
-/** Whether the text before a use of the whole environment hands it to a schema. */
-export const handsToSchema = (before: string): boolean =>
-  /(?:cleanEnv|[pP]arse(?:Async)?|validate(?:Sync)?)\(\s*(?:\w+,\s*)?$|[rR]untimeEnv\w*:\s*$/.test(before);

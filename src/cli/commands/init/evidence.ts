@@ -5,7 +5,8 @@ import { UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
 import { own } from "../../../records.js";
 import { readText } from "../../../text/read.js";
-import { AMBIENT, envReads, type SourceFile } from "../../source/reads.js";
+import { AMBIENT } from "../../source/reads.js";
+import type { EnvRead } from "../../source/script/reads.js";
 import { type Commented, commentsIn } from "./comments.js";
 import type { Evidence } from "./guess.js";
 import { isTemplate, type Loader } from "./loader.js";
@@ -42,11 +43,12 @@ function templatesIn(names: readonly string[], dir: string, loaded: readonly Ope
 export function gather(
   dir: string,
   loader: Loader,
-  sources: readonly SourceFile[],
+  reads: readonly EnvRead[],
+  env: string,
 ): { variables: Evidence[]; dotenvFiles: string[] } {
   const names = readdirSync(dir).sort();
-  const loadedNames = cascade({ files: loader.files }, "development").map((name) =>
-    name.replace(/\?$/, "").replace("${unifig.env}", "development"),
+  const loadedNames = cascade({ files: own(loader.envs, env) ?? loader.files }, env).map((name) =>
+    name.replace(/\?$/, "").replace("${unifig.env}", env),
   );
   const loaded = loadedNames.flatMap((name) => open(name, dir, true));
   const templates = templatesIn(names, dir, loaded);
@@ -83,7 +85,7 @@ export function gather(
     }
   }
   const fromFiles = found.size;
-  for (const read of sources.flatMap(envReads)) {
+  for (const read of reads) {
     if (found.has(read.name) || !AMBIENT.test(read.name))
       of(read.name, fromFiles > 0 && found.size === fromFiles ? ["Read only in the source"] : []).reads.push(
         read,
@@ -91,8 +93,11 @@ export function gather(
   }
 
   // Other environments' files, and this shell, declare nothing; but a type must not refuse their values.
-  const others = names
-    .filter((name) => name.startsWith(".env.") && !isTemplate(name) && !loadedNames.includes(name))
+  const others = [
+    ...names.filter((name) => name.startsWith(".env.")),
+    ...Object.values(loader.envs ?? {}).flat(),
+  ]
+    .filter((name) => !isTemplate(name) && !loadedNames.includes(name))
     .flatMap((name) => open(name, dir, false));
   for (const evidence of found.values()) {
     const { name } = evidence;
@@ -100,9 +105,7 @@ export function gather(
     evidence.samples.push(
       ...[...others.map(({ values }) => values), process.env].flatMap((values) => own(values, name) ?? []),
     );
-    evidence.everywhere = loaded.some(
-      (file) => !file.name.includes("development") && own(file.values, name)?.trim(),
-    );
+    evidence.everywhere = loaded.some((file) => !file.name.includes(env) && own(file.values, name)?.trim());
   }
   return {
     variables: [...found.values()],

@@ -1,9 +1,11 @@
 import { holdsCredentials, looksGenerated } from "../../../secrets/credentials.js";
 import { secrecyOf } from "../../../secrets/names.js";
+import { tryJson } from "../../../text/json.js";
 import { printsBack } from "../../../text/numbers.js";
 import { literal } from "../../../types/rules.js";
 import { TYPES } from "../../../types/table.js";
-import type { EnvRead } from "../../source/reads.js";
+import type { Settings } from "../../source/libraries/schema.js";
+import type { EnvRead } from "../../source/script/reads.js";
 
 /** Everything that was seen of one variable. */
 export interface Evidence {
@@ -21,26 +23,16 @@ export interface Evidence {
   everywhere: boolean;
 }
 
-/** The settings that are written for a variable. */
-export interface Guess {
-  readonly type?: string;
-  readonly optional?: true;
-  readonly allowEmpty?: true;
-  readonly secret?: boolean;
-  readonly public?: true;
-  readonly description?: string;
-  readonly example?: string;
-}
-
 const isFilled = (text: string): boolean => text.trim() !== "";
+const isFlag = (text: string): boolean => text === "true" || text === "false";
+const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
 const isSensitive = (text: string): boolean => holdsCredentials(text) || looksGenerated(text);
 const hasWord = (name: string, words: string): boolean =>
   new RegExp(`(?:^|_)(?:${words})(?:_|$)`, "i").test(name);
 
 /** `seen` says whether a dotenv file has a value; a fallback of 1 alone does not rule out 0.25. */
-function typeOf(name: string, texts: readonly string[], seen: boolean): string | undefined {
+function typeOf(name: string, texts: readonly string[], seen: boolean): keyof typeof TYPES | undefined {
   const all = (test: (text: string) => boolean): boolean => texts.length > 0 && texts.every(test);
-  const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
   // Whatever today's value is, these may hold a list, a pattern, a name or a time with its unit tomorrow.
   if (
     hasWord(
@@ -52,7 +44,7 @@ function typeOf(name: string, texts: readonly string[], seen: boolean): string |
   if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && /^[1-9]/.test(text)))
     return "port";
   // Only the spellings that `unifig run` passes on unchanged, so that the code reads what it read before.
-  if (all((text) => text === "true" || text === "false")) return "boolean";
+  if (all(isFlag)) return "boolean";
   const isLabel =
     /(?:^|_)(?:ID|SID|VERSION|PIN|ZIP|CODE|PHONE|NUMBER|NAME|USER|USERNAME|TAG|SHA|DEBUG|LEVEL|BUCKET|DATABASE)$/i.test(
       name,
@@ -75,8 +67,17 @@ function typeOf(name: string, texts: readonly string[], seen: boolean): string |
 const isPublicName = (name: string): boolean =>
   /^(?:NEXT_PUBLIC|NUXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP|GATSBY|VUE_APP)_/.test(name);
 
+/** A key that is meant to be published, or the name of a form's field. */
+const NO_SECRET = /(?<!(?:secret|private).*)(?:publishable|site|public)[\W_]?key$|(?:field|param|label)s?$/i;
+
+const fallbacksOf = ({ reads }: Evidence): string[] =>
+  reads.flatMap(({ fallback }) => (fallback === undefined ? [] : String(fallback)));
+
 /** Whether a variable's values must stay out of the manifest. */
-export function isSecret({ name, values, samples, reads }: Evidence): boolean {
+export function isSecret(evidence: Evidence): boolean {
+  const { name, values, samples } = evidence;
+  const texts = [...values, ...samples, ...fallbacksOf(evidence)].filter(isFilled);
+  if (texts.length > 0 && texts.every(isFlag)) return false;
   // A public key or a DSN is meant for browsers; a password under such a name is a mistake to keep visible.
   if (isPublicName(name))
     return (
@@ -84,10 +85,9 @@ export function isSecret({ name, values, samples, reads }: Evidence): boolean {
         !/KEY|TOKEN/.test(name.replace(/(?:SECRET|PRIVATE)_(?:KEY|TOKEN)/, ""))) ||
       values.some((text) => /:\/\/[^/@]*:[^/@]+@/.test(text))
     );
-  return (
-    secrecyOf({ name }).itself ||
-    [...values, ...samples, ...reads.flatMap(({ fallback }) => fallback ?? [])].some(isSensitive)
-  );
+  return NO_SECRET.test(name)
+    ? texts.some(holdsCredentials)
+    : secrecyOf({ name }).itself || texts.some(isSensitive);
 }
 
 /** Whether a secret's comment may be telling another value of it, as in "previous: Autumn2024!". */
@@ -110,14 +110,22 @@ export function isSafe(text: string, secrets: readonly string[]): boolean {
 }
 
 /** Guesses a variable's settings; `secrets` are the values that no description may repeat. */
-export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
+export function guess(evidence: Evidence, secrets: readonly string[]): Settings {
   const { name, values, samples, comments, reads, everywhere } = evidence;
   const secret = isSecret(evidence);
-  const fallbacks = reads.flatMap(({ fallback }) => fallback ?? []).filter(isFilled);
+  const fallbacks = fallbacksOf(evidence).filter(isFilled);
   const seen = [...values, ...samples].filter(isFilled);
-  const type = secrecyOf({ name }).staysText
-    ? undefined
-    : typeOf(name, [...seen, ...fallbacks], seen.length > 0);
+  const guessed =
+    secrecyOf({ name }).staysText && secret
+      ? undefined
+      : typeOf(name, [...seen, ...fallbacks], seen.length > 0);
+  // What the code compares it with is a value that it expects, such as "auto".
+  const expected = reads
+    .flatMap(({ compared }) => (compared === undefined ? [] : String(compared)))
+    .filter(isFilled);
+  const type =
+    guessed && expected.every(guessed === "boolean" ? isFlag : fits(guessed)) ? guessed : undefined;
+  const example = secret ? undefined : fallbacks.find((text) => isSafe(text, secrets));
   // A secret's fallback in the code is one for development, so a secret that .env sets stays required.
   const copes = !secret && reads.length > 0 && reads.every((read) => read.guarded);
   // The loader stops at a blank, where Unifig would go on to the next file.
@@ -136,6 +144,9 @@ export function guess(evidence: Evidence, secrets: readonly string[]): Guess {
     public: (isPublicName(name) && !secret) || undefined,
     description: description?.replaceAll("\n", " "),
     // One file's fallback is no default: other code may rely on the variable being unset.
-    example: secret ? undefined : fallbacks.find((text) => isSafe(text, secrets)),
+    example:
+      /^(?:port|integer|number|boolean)$/.test(type ?? "") && example
+        ? (tryJson(example) ?? example)
+        : example,
   };
 }

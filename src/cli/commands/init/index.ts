@@ -5,20 +5,20 @@ import { originOf } from "../../../load/origin.js";
 import { isVariableKey, VARIABLE_NAME } from "../../../manifest/names.js";
 import { failure } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
-import { count } from "../../../problems/render.js";
+import { count, shellWord } from "../../../problems/render.js";
 import { findUp, openProject } from "../../../project/open.js";
 import { writeAtomically } from "../../../project/output.js";
-import { credentialsIn } from "../../../secrets/credentials.js";
-import { isCommonplace } from "../../../secrets/parts.js";
 import { print, printError } from "../../../terminal.js";
 import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
 import { attempt, readProject } from "../../project.js";
-import { projectFiles, sourceFiles } from "../../source/reads.js";
+import { readSources } from "../../source/reads.js";
+import { type Declared, declarationsOf } from "./declared.js";
 import { gather } from "./evidence.js";
-import { type Evidence, guess, isSafe, isSecret } from "./guess.js";
+import { type Imported, importSchemas } from "./imported.js";
 import { detectLoader, type Loader } from "./loader.js";
-import { type Declared, manifestText } from "./text.js";
+import { replacement } from "./replacement.js";
+import { type Draft, lineOf, manifestText } from "./text.js";
 
 const SCHEMA = "node_modules/unifig/schema.json";
 
@@ -36,38 +36,89 @@ function withSharedFile(loader: Loader, shared: string | undefined): Loader {
   return shared ? { ...loader, files: [...new Set([...own, shared])] } : loader;
 }
 
-function declarationsOf(variables: readonly Evidence[]): Declared[] {
-  const texts = variables.filter(isSecret).flatMap(({ values, samples }) => [...values, ...samples]);
-  const secrets = [...new Set(texts.flatMap((text) => [text, ...credentialsIn(text)]))].filter(
-    (text) => text.trim().length >= 4 && !isCommonplace(text),
-  );
-  return variables.map((each) => ({
-    name: each.name,
-    headings: each.headings.filter((text) => isSafe(text, secrets)),
-    guess: guess(each, secrets),
-  }));
+/** The `config` key: the chain and the options that read what the project reads today. */
+function header(
+  loader: Loader,
+  { schemas, defaultEnv, layers }: Imported,
+  include: string | undefined,
+  fromHere: (path: string) => string,
+): Draft["config"] {
+  const option = (files: readonly string[] | undefined) =>
+    files && { files: files.map((name) => `${fromHere(name)}?`) };
+  const chain = [
+    ...(loader.override ? ["dotenv", "env"] : ["env", "dotenv"]),
+    ...(layers ? ["configFile"] : []),
+    "local",
+  ];
+  const special = Object.keys({ ...loader.envs, ...layers?.envs }).map((env) => [
+    env,
+    { options: { dotenv: option(loader.envs?.[env]), configFile: option(layers?.envs?.[env]) } },
+  ]);
+  const usual = ["development", "test", "staging", "production", defaultEnv].map((env) => [env, {}]);
+  return {
+    include,
+    accessors: schemas.length > 0 ? "declared" : undefined,
+    defaultEnv: defaultEnv === "development" ? undefined : defaultEnv,
+    providers: include && !loader.override && !layers ? undefined : chain,
+    options: {
+      dotenv: { ...option(loader.files), expand: loader.expand || undefined, passthrough: true },
+      configFile: option(layers?.files),
+    },
+    envs: special.length > 0 ? Object.fromEntries([...usual, ...special]) : undefined,
+  };
 }
 
 /** Loads the draft, and takes back each guess that today's values fail, or that would change one on its way to a program. */
-async function takeBackWrongGuesses(text: string, declared: readonly Declared[], cwd: string): Promise<void> {
-  const { entries } = await attempt({ origin: originOf({ text }), options: { cwd } }, "development", {
-    skips: ({ provider }) => provider.remote === true,
-  });
-  const byName = new Map(entries.map((entry) => [entry.variable.name, entry]));
-  for (const each of declared) {
-    const { converted, state } = byName.get(each.name) ?? {};
-    if (state === "failed" || converted?.envText !== converted?.raw)
-      each.guess = { ...each.guess, type: undefined };
-    // Such as one that a secret is expanded into.
-    if (state === "failed") each.guess = { ...each.guess, public: undefined };
-    if (state === "unset") each.guess = { ...each.guess, optional: true };
+async function takeBackWrongGuesses(draft: Draft, env: string, cwd: string): Promise<void> {
+  const load = () =>
+    attempt({ origin: originOf({ text: manifestText(draft) }), options: { cwd } }, env, {
+      skips: ({ provider }) => provider.remote === true,
+    });
+  const byName = new Map(draft.variables.map((each) => [each.path.join("_"), each]));
+  // Such as a bound on a type that has none.
+  for (const { code, variable = "" } of (await load()).problems) {
+    const each = byName.get(variable);
+    if (!each?.at || (code !== "invalid_manifest" && code !== "invalid_reference")) continue;
+    const { requiredIf, optional } = each.settings;
+    const rules = requiredIf
+      ? { requiredIf: undefined, optional: true }
+      : { min: undefined, max: undefined, choices: undefined, optional };
+    each.settings = { ...each.settings, ...rules };
+    each.lost.push(
+      requiredIf ? "the condition under which it is required" : "bounds or choices that its type cannot have",
+    );
   }
+  for (const { variable, converted, state } of (await load()).entries) {
+    const each = byName.get(variable.name);
+    if (!each || each.at) continue;
+    if (state === "failed" || converted?.envText !== converted?.raw) each.settings.type = undefined;
+    // Such as one that a secret is expanded into.
+    if (state === "failed") each.settings.public = undefined;
+    if (state === "unset") each.settings.optional = true;
+  }
+}
+
+/** What the user must know of the draft, beyond what it holds. */
+function remarks({ variables, lost, config }: Draft): string[] {
+  const ofVariables = variables.flatMap(({ path, at, lost }) =>
+    at ? lost.map((what) => ({ at, what: `${path.join(".")}: ${what}` })) : [],
+  );
+  const losses = [...lost, ...ofVariables].map(({ at, what }) => `  ${lineOf(at)} ${what}`);
+  return [
+    losses.length > 0 ? ["Not carried, and noted in the manifest:", ...losses] : [],
+    config.envs
+      ? "The code loads other files in some environments, so config.envs lists them all; add any that is missing."
+      : [],
+    config.defaultEnv
+      ? `To match the schema, the environment is ${config.defaultEnv} unless the process has a NODE_ENV; one in .env does not count.`
+      : [],
+  ].flat();
 }
 
 /** `unifig init` */
 export const init: Command<{ force?: boolean; extend?: boolean }> = {
   usage: "init",
-  summary: "write a first manifest from .env files and the source",
+  summary: "write a first manifest from a schema, .env files and the source",
   example: "init",
   flags: [
     { flags: "--force", description: "overwrite an existing manifest" },
@@ -89,45 +140,52 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
       ? readProject(await openProject({ ...flags, file: resolve(dir, include) })).manifest.variables
       : [];
 
-    const sources = sourceFiles(projectFiles([root]));
+    const sources = await readSources([root]);
     const loader = withSharedFile(detectLoader(root, sources), flags.extend ? above.dotenv : undefined);
-    const { variables, dotenvFiles } = gather(root, loader, sources);
-    const isDeclarable = ({ name }: Evidence): boolean => VARIABLE_NAME.test(name) && isVariableKey(name);
-    const declared = declarationsOf(
-      variables.filter((each) => isDeclarable(each) && !inherited.some(({ name }) => name === each.name)),
+    const imported = importSchemas(sources, (name) =>
+      sources.files.some(({ script }) => script?.code.includes(name)),
     );
-
-    const schema = portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA)).replace(/^(?!\.)/, "./");
-    const files = loader.files?.map((name) => `${portablePath(dir, resolve(root, name))}?`);
-    const dotenv = { files, expand: loader.expand || undefined, passthrough: true };
-    const config = {
-      include,
-      providers: loader.override
-        ? ["dotenv", "env", "local"]
-        : include
-          ? undefined
-          : ["env", "dotenv", "local"],
-      options: { dotenv },
+    const { variables, dotenvFiles } = gather(root, loader, sources.reads, imported.defaultEnv);
+    const config = header(loader, imported, include, (path) => portablePath(dir, resolve(root, path)));
+    const dirs = { manifest: dir, repository: dirname(findUp(root, [".git"]) ?? join(root, ".git")) };
+    const all = declarationsOf(variables, imported, dirs);
+    const isDeclarable = ({ path }: Declared): boolean =>
+      path.every((key) => VARIABLE_NAME.test(key)) && isVariableKey(path[0] ?? "");
+    const declared = all.filter(
+      (each) => isDeclarable(each) && (each.at || !inherited.some(({ name }) => name === each.path[0])),
+    );
+    const lost = [...sources.lost, ...imported.lost, ...(loader.lost ?? [])];
+    const draft = {
+      schema: portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA)).replace(/^(?!\.)/, "./"),
+      config,
+      variables: declared,
+      inherited: inherited.flatMap(({ name, path }) =>
+        declared.some((each) => each.path[0] === name) ? [] : path.slice(0, 1),
+      ),
+      lost: [...new Map(lost.map((each) => [JSON.stringify(each), each])).values()],
     };
-    const text = (): string =>
-      manifestText(
-        schema,
-        config,
-        declared,
-        inherited.flatMap(({ path }) => path.slice(0, 1)),
-      );
-    await takeBackWrongGuesses(text(), declared, dir);
-    writeAtomically(file, text());
+    await takeBackWrongGuesses(draft, imported.defaultEnv, dir);
+    writeAtomically(file, manifestText(draft));
 
-    for (const { name } of variables.filter((each) => !isDeclarable(each)))
+    for (const { path } of all.filter((each) => !isDeclarable(each)))
       printError(
-        printable(`${name} cannot be a variable's name; declare another, with this one under keys.`),
+        printable(
+          `${path.join(".")} cannot be a variable's name; declare another, with this one under keys.`,
+        ),
       );
+    const origins = [
+      ...imported.schemas.map(({ library, at }) => `${at.file} (${library})`),
+      ...dotenvFiles,
+      count(sources.files.length, "source file"),
+    ];
     print(
       printable(
-        `Wrote ${file}: ${count(declared.length, "variable")} from ${[...dotenvFiles, count(sources.length, "source file")].join(", ")}`,
+        `Wrote ${file}: ${count(declared.length, "variable")} from ${[...new Set(origins)].join(", ")}`,
       ),
     );
+    const suffix = flags.file ? ` --file ${shellWord(flags.file)}` : "";
+    for (const line of [...remarks(draft), ...replacement(imported.schemas, sources, file, suffix)])
+      printError(printable(line));
     const ignored = [
       include ? undefined : above.manifest,
       above.dotenv && !loader.files?.includes(above.dotenv) ? above.dotenv : undefined,
@@ -135,12 +193,20 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
     if (ignored.length > 0)
       printError(
         printable(
-          `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force`,
+          `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force${suffix}`,
         ),
       );
-    if (declared.some(({ guess, headings }) => guess.description ?? guess.example ?? headings[0]))
+    if (
+      declared.some(
+        ({ settings, headings, at }) => settings.description ?? settings.example ?? headings[0] ?? at,
+      )
+    )
       printError("It holds comments and fallbacks from your files, so read it before you commit it.");
-    printError("Next: unifig check, then unifig generate or unifig run -- COMMAND");
+    printError(
+      printable(
+        `Next: unifig check${suffix}, then unifig generate${suffix} or unifig run${suffix} -- COMMAND`,
+      ),
+    );
     return 0;
   },
 };

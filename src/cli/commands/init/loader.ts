@@ -1,21 +1,36 @@
 // Which dotenv files a project loads today, and whether their references are expanded.
 import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
+import type { Node } from "@babel/types";
 import { contentOf } from "../../../project/output.js";
 import { propertiesOf } from "../../../records.js";
 import { tryJson } from "../../../text/json.js";
-import type { SourceFile } from "../../source/reads.js";
+import { portablePath } from "../../../text/paths.js";
+import type { Loss } from "../../source/libraries/schema.js";
+import type { Sources } from "../../source/reads.js";
+import type { Reading } from "../../source/schemas.js";
+import {
+  dotted,
+  is,
+  locationOf,
+  ANY_ENV as MODE,
+  memberOf,
+  type Outside,
+  UNKNOWN,
+  type Value,
+  variableIn,
+} from "../../source/script/values.js";
+import { type Files, filesByEnv } from "./imported.js";
 
-/** The options that read the files as the project's loader does. */
-export interface Loader {
-  /** The files, the one that wins first; missing for Unifig's own cascade, which is Next's. */
-  readonly files?: readonly string[];
+/** The options that read the files as the project's loader does; without `files`, Unifig's own cascade, which is Next's. */
+export interface Loader extends Files {
   readonly expand: boolean;
   /** Whether the files win over the process environment. */
   readonly override?: boolean;
+  /** The files that are left out. */
+  readonly lost?: readonly Loss[];
 }
 
-const MODE = "${unifig.env}";
 /** The order of Vite, dotenv-flow and Symfony. */
 const BY_MODE_FIRST = [`.env.${MODE}.local`, `.env.${MODE}`, ".env.local", ".env"];
 const NOT_THE_APP =
@@ -42,7 +57,7 @@ function fromScripts(scripts: Readonly<Record<string, unknown>>): Loader | undef
       return { files: [`.env.${MODE}.local`, ".env.local", `.env.${MODE}`, ".env"], expand: true };
     if (/(?:^|\s)dotenv\s/.test(line))
       return { files: orPlain(named(" -e")), expand: !line.includes("--no-expand"), override };
-    if (/\b(?:node|tsx)\b.*--env-file/.test(line))
+    if (/\b(?:node|nodemon|tsx)\b.*--env-file/.test(line))
       return { files: named("--env-file(?:-if-exists)?").reverse(), expand: false };
     if (/\benv-cmd\b/.test(line))
       return {
@@ -54,49 +69,86 @@ function fromScripts(scripts: Readonly<Record<string, unknown>>): Loader | undef
   return undefined;
 }
 
-/** The loader that the application's own code calls. */
-function fromCode(sources: readonly SourceFile[]): Loader | undefined {
-  const code = sources
-    .flatMap(({ file, code }) =>
-      NOT_THE_APP.test(file) || !/dotenv|loadEnvFile|ConfigModule/.test(code) ? [] : code,
-    )
-    .join("\n");
-  const expand =
-    /["']dotenv-expand(?:\/config)?["']|["']@dotenvx\/dotenvx|expandVariables:\s*true|\bload_dotenv\(/.test(
-      code,
-    );
-  if (/["']dotenv-flow(?:\/config)?["']/.test(code))
-    return { files: [...BY_MODE_FIRST, ".env.defaults"], expand };
-  const calls = [
-    ...code.matchAll(
-      /(?:\.config\(\s*\{[^{}]*?\bpath:|\bloadEnvFile\(|\benvFilePath:)\s*(\[[^\]]*\]|["'`][^\n]*?["'`](?=\s*[,})])|(?:path\.)?\w+\(process\.cwd\(\),[^)]*\))/g,
-    ),
-  ];
-  const named = calls.flatMap(([, value = ""]) =>
-    [
-      ...value
-        .replace(/\$\{[^}]*NODE_ENV[^}]*\}/g, MODE)
-        .matchAll(/["'`]((?:[\w./-]|\$\{unifig\.env\})+)["'`]/g),
-    ].map(([, file = ""]) => file),
+/** The options of a call that loads dotenv files, in dotenv's words; `undefined` for any other call. */
+function dotenvCall(call: Outside): { path: Value; override?: Value; expand?: Value } | undefined {
+  const [first] = call.steps.at(-1)?.args ?? [];
+  const option = (name: string): Value => (is(first, "object") || !first ? memberOf(first, name) : UNKNOWN);
+  if (/^(?:dotenv(?:-safe)?|@dotenvx\/dotenvx)\.config(?:Dotenv)?$/.test(dotted(call)))
+    return { path: option("path"), override: option("override") ?? option("overload") };
+  if (dotted(call) === "process.loadEnvFile") return { path: first };
+  if (!/(?:^|\.)ConfigModule\.forRoot$/.test(dotted(call))) return undefined;
+  return {
+    path: option("ignoreEnvFile") === true ? [] : option("envFilePath"),
+    expand: option("expandVariables"),
+  };
+}
+
+/** The files that the application's own code loads in one environment. */
+function loadedIn(
+  { code }: Reading,
+  imports: readonly Node[],
+  dir: string,
+  lost: Loss[],
+): Loader & { files: string[] } {
+  const calls = [...code.calls, ...imports.map((node) => ({ node, value: undefined }))].flatMap(
+    ({ value, node }) => {
+      const call = value ? dotenvCall(value) : { path: undefined };
+      const at = locationOf(node);
+      const isReached = call && !NOT_THE_APP.test(at.file) && code.reaches(node);
+      if (!call || isReached === false) return [];
+      const files = [call.path ?? ".env"].flat().flatMap((given) => {
+        const path = variableIn(given)?.fallback ?? given;
+        const file = typeof path === "string" && portablePath(dir, resolve(dir, path));
+        if (file && (isReached || /^\.env(?:\.local)?$/.test(file))) return file;
+        lost.push({
+          what: file ? `${file}, which is loaded under a condition` : "a dotenv file whose path is computed",
+          at,
+        });
+        return [];
+      });
+      return { ...call, files };
+    },
   );
-  const plain =
-    /["']dotenv\/config["']|\.config\(\s*(?:\)|\{(?![^{}]*\bpath\b))|\bloadEnvFile\(\s*\)|\bload_dotenv\(/.test(
-      code,
-    );
-  if (
-    named.length === 0 &&
-    !/["'](?:@dotenvx\/)?dotenvx?(?:\/config)?["']|ConfigModule\.forRoot|loadEnvFile|load_dotenv/.test(code)
-  )
-    return undefined;
+  const override = calls.some((call) => call.override === true);
+  const files = calls.flatMap((call) => call.files);
+  return {
+    files: [...new Set(override ? files.reverse() : files)],
+    override,
+    expand: calls.some((call) => call.expand === true),
+  };
+}
+
+/** The loader that the application's own code calls. */
+function fromCode({ files, readings }: Sources, dir: string): Loader | undefined {
+  const own = files.filter(({ file }) => !NOT_THE_APP.test(file));
+  const texts = own.flatMap(
+    ({ script }) => script?.nodes.filter((node) => node.type === "StringLiteral") ?? [],
+  );
+  const imports = (pattern: RegExp) => texts.filter(({ value }) => pattern.test(value));
+  const python = own.flatMap(({ code }) => code.match(/\bload_dotenv\([^()]*/g) ?? []);
+  const expand = python.length + imports(/^(?:dotenv-expand|@dotenvx\/dotenvx)(?:\/config)?$/).length > 0;
+  if (imports(/^dotenv-flow(?:\/config)?$/).length > 0)
+    return { files: [...BY_MODE_FIRST, ".env.defaults"], expand };
+
+  const lost: Loss[] = [];
+  const plain = imports(/^(?:dotenv|@dotenvx\/dotenvx)\/config$/);
+  const loaders = [...readings].flatMap(([env, reading]) =>
+    env ? { env, ...loadedIn(reading, plain, dir, lost) } : [],
+  );
+  const all = loaders.flatMap((loader) => loader.files);
+  if (all.length + lost.length + python.length + imports(/^dotenv$/).length === 0) return undefined;
   // A project that loads its example file is usually given a .env as well.
-  const own = named.every(isTemplate) ? [".env", ...named] : [...named, ...(plain ? [".env"] : [])];
-  const override =
-    /\.config\(\s*\{[^{}]*\bover(?:ride|load):\s*true|\bload_dotenv\([^()]*\boverride\s*=\s*True/.test(code);
-  return { files: [...new Set(own.map((file) => file.replace(/^\.\//, "")))], expand, override };
+  const first = all.every(isTemplate) ? [".env"] : [];
+  return {
+    ...filesByEnv(loaders.map(({ env, files }) => ({ env, files: [...first, ...files] }))),
+    expand: expand || loaders.some((loader) => loader.expand),
+    override: loaders[0]?.override || python.some((call) => /\boverride\s*=\s*True/.test(call)),
+    lost,
+  };
 }
 
 /** The loader of the project in `dir`, whose sources are named relative to it. */
-export function detectLoader(dir: string, sources: readonly SourceFile[]): Loader {
+export function detectLoader(dir: string, sources: Sources): Loader {
   const textOf = (name: string): string => contentOf(join(dir, name)) ?? "";
   const { dependencies, devDependencies, scripts, workspaces } = propertiesOf(
     tryJson(textOf("package.json").trim()),
@@ -118,7 +170,7 @@ export function detectLoader(dir: string, sources: readonly SourceFile[]): Loade
   }
   // In a workspace, the packages' scripts hand the root's file to each of them.
   const sharesByScript = uses("dotenv-cli") && (workspaces || existsSync(join(dir, "pnpm-workspace.yaml")));
-  const explicit = byScript ?? (sharesByScript ? undefined : fromCode(sources));
+  const explicit = byScript ?? (sharesByScript ? undefined : fromCode(sources, dir));
   if (explicit) return explicit;
   const hasVite =
     uses("astro", "@sveltejs/kit") ||

@@ -1,64 +1,123 @@
-import { Document } from "yaml";
+import { stringify } from "yaml";
 import { accessorName, predicateName, RESERVED } from "../../../manifest/names.js";
-import { printable } from "../../../problems/problem.js";
-import type { Guess } from "./guess.js";
+import { type Location, printable } from "../../../problems/problem.js";
+import { append } from "../../../records.js";
+import type { Loss } from "../../source/libraries/schema.js";
+import type { Declared } from "./declared.js";
 
-/** One variable of the manifest, after the headings of the sections that begin with it. */
-export interface Declared {
-  readonly name: string;
-  readonly headings: readonly string[];
-  guess: Guess;
+/** What a manifest is written from; `inherited` has the accessors of the one that it includes. */
+export interface Draft {
+  readonly schema: string;
+  readonly config: { readonly accessors?: string; readonly [key: string]: unknown };
+  readonly variables: readonly Declared[];
+  readonly inherited: readonly string[];
+  readonly lost: readonly Loss[];
 }
 
+const WIDTH = 120;
+const ORDER =
+  "type items choices default optional requiredIf min max pattern separator trim allowEmpty secret public keys providers envs as description example".split(
+    " ",
+  );
+
+/** A file and a line. */
+export const lineOf = ({ file, line }: Location): string => (line ? `${file}:${line}` : file);
+
 /** A function that returns `as` for each name whose accessor is taken. */
-function accessorPicker(inherited: readonly string[]): (name: string) => string | undefined {
-  const taken = new Set([...RESERVED, ...inherited, ...inherited.map(predicateName)]);
+function accessorPicker(
+  reserved: readonly string[],
+  keepsNames: boolean,
+): (name: string) => string | undefined {
+  const taken = new Set(reserved);
   return (name) => {
-    const wanted = accessorName(name);
+    const wanted = keepsNames ? name : accessorName(name);
     let accessor = wanted;
     for (let number = 2; taken.has(accessor) || taken.has(predicateName(accessor)); number++) {
-      accessor = `${wanted.replace(/^\d/, "_$&")}${number}`;
+      accessor = `${accessorName(name).replace(/^\d/, "_$&")}${number}`;
     }
     taken.add(accessor).add(predicateName(accessor));
     return accessor === wanted ? undefined : accessor;
   };
 }
 
-const yamlOf = (key: string, value: unknown): string =>
-  new Document(new Map([[key, value]])).toString({ nullStr: "", lineWidth: 0 });
+const pairsOf = (value: object): [string, unknown][] =>
+  Object.entries(value).filter(([, each]) => each !== undefined);
 
-function entry({ name, headings, guess }: Declared, as: string | undefined): string {
-  const { type, description, example } = guess;
-  const isLiteral =
-    /^(?:port|integer|number|boolean)$/.test(type ?? "") &&
-    /^(?:true|false|-?[1-9][\d.]*|0)$/.test(example ?? "");
-  const settings = {
-    ...guess,
-    description: description && printable(description),
-    example: isLiteral ? JSON.parse(example ?? "") : example,
-    as,
-  };
-  const bare = Object.values(settings).every((each) => each === undefined);
-  return [
-    ...headings.map((heading) => `# ${printable(heading)}\n`),
-    yamlOf(name, bare ? null : settings),
-  ].join("\n");
+/** A value as YAML on one line. */
+function flow(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(flow).join(", ")}]`;
+  if (typeof value === "object" && value !== null)
+    return `{ ${pairsOf(value)
+      .map(([key, each]) => `${flow(key)}: ${flow(each)}`)
+      .join(", ")} }`;
+  if (typeof value === "string" && printable(value) !== value) return printable(JSON.stringify(value));
+  return stringify([value], { collectionStyle: "flow", flowCollectionPadding: false, lineWidth: 0 }).slice(
+    1,
+    -2,
+  );
 }
 
-/** A manifest's text; `inherited` has the accessors of the manifest that it includes. */
-export function manifestText(
-  schema: string,
-  config: object,
-  variables: readonly Declared[],
-  inherited: readonly string[],
-): string {
-  const pick = accessorPicker(inherited);
-  const header = new Document({ config });
-  for (const path of [
-    ["config", "providers"],
-    ["config", "options", "dotenv", "files"],
-  ])
-    Object.assign(header.getIn(path, true) ?? {}, { flow: true });
-  const head = `# yaml-language-server: $schema=${schema}\n${header.toString({ lineWidth: 0, flowCollectionPadding: false })}`;
-  return [head, ...variables.map((each) => entry(each, pick(each.name)))].join("\n");
+/** A key with its value on one line where that fits, and otherwise with a line for each member. */
+function yamlOf(key: string, value: unknown, width: number, isBlock = false): string[] {
+  const line = `${flow(key)}: ${flow(value)}`.replace(/\{ {2}\}$/, "{}");
+  if (typeof value !== "object" || value === null || (line.length <= width && !isBlock)) return [line];
+  const inner = Array.isArray(value)
+    ? value.map((each) => `- ${flow(each)}`)
+    : pairsOf(value).flatMap(([name, each]) => yamlOf(name, each, width - 2));
+  return [`${flow(key)}:`, ...inner.map((each) => `  ${each}`)];
+}
+
+const commented = (text: string): string => `# ${printable(text)}`.trimEnd();
+
+function entry(
+  { headings, comment, at, lost, settings }: Declared,
+  key: string,
+  as: string | undefined,
+  width: number,
+): string[] {
+  const all = {
+    ...settings,
+    as,
+    description: settings.description && printable(settings.description.replace(/\s*\n\s*/g, " ")),
+  };
+  const pairs = ORDER.flatMap((name) =>
+    Reflect.get(all, name) === undefined ? [] : [[name, Reflect.get(all, name)]],
+  );
+
+  return [
+    ...headings.flatMap((heading) => ["", commented(heading), ""]),
+    ...(comment?.split("\n") ?? []).map(commented),
+    ...lost.map((what) => commented(`Not carried from ${at ? lineOf(at) : "the source"}: ${what}`)),
+    ...yamlOf(key, Object.fromEntries(pairs), width, pairs.length === 0),
+  ];
+}
+
+/** The variables whose paths agree up to `depth`. */
+function section(variables: readonly Declared[], depth: number, draft: Draft): string[] {
+  const reserved =
+    depth > 0 ? ["toJSON"] : [...RESERVED, ...draft.inherited, ...draft.inherited.map(predicateName)];
+  const pick = accessorPicker(reserved, draft.config.accessors === "declared");
+  const groups = new Map<string, Declared[]>();
+  for (const each of variables) append(groups, each.path[depth] ?? "", each);
+  return [...groups].flatMap(([key, group]) => {
+    const [as, leaf] = [pick(key), group.find(({ path }) => path.length === depth + 1)];
+    if (leaf) return entry(leaf, key, as, WIDTH - 4 * depth);
+    const inner = section(group, depth + 1, draft).map((line) => `    ${line}`);
+    return [`${flow(key)}:`, ...(as ? [`  as: ${as}`] : []), "  vars:", ...inner];
+  });
+}
+
+/** A manifest's text. */
+export function manifestText(draft: Draft): string {
+  const lines = [
+    `# yaml-language-server: $schema=${draft.schema}`,
+    ...draft.lost.map(({ what, at }) => commented(`Not carried from ${lineOf(at)}: ${what}`)),
+    ...yamlOf("config", draft.config, 100, true),
+    "",
+    ...section(draft.variables, 0, draft),
+  ];
+  return `${lines
+    .join("\n")
+    .replace(/\n{3,}/g, "\n\n")
+    .trimEnd()}\n`;
 }

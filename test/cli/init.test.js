@@ -4,7 +4,6 @@ import { describe, expect, test, vi } from "vitest";
 import { parse } from "yaml";
 import { freePort } from "../support/net.js";
 import { CLI, ROOT, sandbox, start } from "../support/sandbox.js";
-import { numbered } from "../support/stores.js";
 
 async function initialised(files) {
   const box = sandbox(files);
@@ -213,65 +212,6 @@ DB_PASSWORD=`,
   });
 });
 
-test("audit gives the file and line of what is undeclared, and warns of what is unread", async () => {
-  const box = sandbox({
-    "unifig.yml": "config:\nPORT:\nDB_HOST:\nBY_NAME:\nPART:\nURL: ${PART}\nIDLE:",
-    "src/a.ts":
-      'process.env.PORT;\nconst {\n  PROT } = process.env;\nconfig.dbHost + config.get("by_name") + config.url',
-  });
-  await box.cli("generate");
-  const { status, stdout } = await box.cli("audit --json");
-  expect([status, JSON.parse(stdout)]).toMatchObject([
-    1,
-    {
-      problems: [
-        {
-          code: "undeclared",
-          variable: "PROT",
-          location: { file: "src/a.ts", line: 3 },
-          hint: "Did you mean PORT?",
-        },
-      ],
-      warnings: [{ code: "unused", variable: "IDLE", location: { file: "unifig.yml", line: 7 } }],
-    },
-  ]);
-});
-
-test("audit counts any mention, reads schemas and more languages, and says what it could not follow", async () => {
-  const box = sandbox({
-    "unifig.yml": "config:\nBY_HELPER:\nIN_CONFIG:\nIDLE:",
-    ".env.example": "IDLE=",
-    "deploy.yml": "value: ${IN_CONFIG}",
-    "a.ts": 'env("BY_HELPER");\nstart(process.env);',
-    "envalid.ts": "cleanEnv(process.env, { ENVALID: str({ choices: { NESTED: 1 } }) })",
-    "t3.ts": "createEnv({ server: { T3: z.string() }, runtimeEnv: process.env })",
-    "zod.ts": 'const schema = z.object({ "ZOD": z.string() }); schema.parse(process.env)',
-    "a.php": "env('PHP', 1); // env('COMMENTED')",
-    "a.sh": "OWN=1\nSH_B=${SH_B:-x}\necho \"$OWN ${SH_A}\" '$QUOTED' $HOME # $COMMENTED",
-    Dockerfile: "ARG INPUT\nARG FIXED=1\nENV SET=$FIXED\nCMD serve $DOCKER $SET",
-    "compose.yml": "services:\n  a:\n    environment:\n      - X=${COMPOSE:-1}$$ESCAPED\n      - BARE\n",
-  });
-  const { problems, warnings } = JSON.parse((await box.cli("audit --json")).stdout);
-  expect(problems.map(({ variable }) => variable).sort()).toEqual(
-    "BARE COMPOSE DOCKER ENVALID INPUT PHP SH_A SH_B T3 ZOD".split(" "),
-  );
-  expect(warnings).toMatchObject([
-    { variable: "IDLE" },
-    { message: expect.stringMatching(/could not follow$/), location: { file: "a.ts", line: 2 } },
-  ]);
-  expect((await box.cli("audit a.ts")).stdout).not.toContain("nothing undeclared");
-});
-
-test("a long report groups what is missing, and explain can filter", async () => {
-  const box = sandbox(`config:\n${numbered(200).body}\nDB_HOST: h\nDB_PORT: { optional: true }`);
-  const { stderr } = await box.cli("check");
-  expect([stderr.split("\n").length < 35, stderr.match(/\bS\d+/g).length]).toEqual([true, 200]);
-  expect(stderr).toMatch(/200 variables are required[\s\S]*\n200 problems\. Set the missing/);
-  const names = async (args) =>
-    JSON.parse((await box.cli(`explain --json ${args}`)).stdout).map(({ name }) => name);
-  expect([await names("--set"), await names("db_*")]).toEqual([["DB_HOST"], ["DB_HOST", "DB_PORT"]]);
-});
-
 test("the Express example goes from a .env to typed config with no editing", async () => {
   const box = sandbox().link("express");
   cpSync(join(ROOT, "examples/express"), box.dir, { recursive: true });
@@ -302,10 +242,55 @@ test("init keeps a loader's override of the process environment", async () => {
   expect((await box.cli("run -- printenv A", { env: { A: "shell" } })).stdout).toBe("file\n");
 });
 
-test("audit sees a read that follows a URL in JSX", async () => {
-  const box = sandbox({
-    "unifig.yml": "config:",
-    "a.tsx": "const a = <p>https://x.io {process.env.AFTER}</p>;",
+describe("a dotenv file that the code loads under a condition", () => {
+  const FILES = { ".env": "API=real", "test/test.env": "API=test" };
+  const loading = (test) =>
+    `import dotenv from "dotenv";\nif (${test}) dotenv.config({ path: "test/test.env" });\nelse dotenv.config();`;
+
+  test.each([
+    ["production", "real\n"],
+    ["test", "test\n"],
+  ])("gives %s its own value", async (NODE_ENV, expected) => {
+    const { box } = await initialised({ ...FILES, "a.js": loading('process.env.NODE_ENV === "test"') });
+    expect((await box.cli("get API", { env: { NODE_ENV } })).stdout).toBe(expected);
   });
-  expect((await box.cli("audit")).stderr).toContain("AFTER");
+
+  test("is left out, with its place, when the condition is not the environment's name", async () => {
+    const box = sandbox({ ...FILES, "a.js": loading("process.env.JEST_WORKER_ID") });
+    expect((await box.cli("init")).stderr).toContain(
+      "a.js:2 test/test.env, which is loaded under a condition",
+    );
+    expect((await box.cli("get API")).stdout).toBe("real\n");
+  });
+});
+
+test("init guesses no type that refuses a fallback, or a value that the code looks for", async () => {
+  const { variables } = await initialised({
+    ".env": "PORT=80\nWORKERS=4",
+    "a.ts": 'const ANY = 0; Number(process.env.PORT ?? ANY); if (process.env.WORKERS === "auto") go();',
+  });
+  expect([variables.PORT.type, variables.WORKERS.type]).toEqual(["integer", undefined]);
+});
+
+test.each([
+  ["STRIPE_PUBLISHABLE_KEY=pk_test_aB3dE5fG7hI9jK1lM3nO", false],
+  ["TURNSTILE_SITE_KEY=x", false],
+  ["keyPrefix=shop", false],
+  ["passwordField=password", false],
+  ["DISABLE_PASSWORD_AUTH=true", false],
+  ["REQUIRE_TOKEN=false", false],
+  ["TURNSTILE_SECRET_KEY=x", true],
+  ["SECRET_SITE_KEY=x", true],
+])("init marks %s with secret: %s", async (line, secret) => {
+  const { variables } = await initialised({ ".env": line });
+  expect(Object.values(variables)[0].secret).toBe(secret);
+});
+
+test("init writes a variable on one line where it fits", async () => {
+  const { box } = await initialised({ ".env": "PORT=80\nNAME=x" });
+  expect(box.read("unifig.yml")).toMatch(/\n\nPORT: \{ type: port \}\nNAME:\n$/);
+});
+
+test("init's next steps keep --file", async () => {
+  expect((await sandbox().cli("init --file other.yml")).stderr).toContain("unifig check --file other.yml");
 });

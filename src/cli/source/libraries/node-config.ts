@@ -1,0 +1,158 @@
+// node-config has no schema: the variables are the keys of its files, and their types are those of their values.
+import { readdirSync } from "node:fs";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { parseDocument } from "yaml";
+import { VARIABLE_NAME } from "../../../manifest/names.js";
+import { append, own } from "../../../records.js";
+import { shownPath } from "../../../text/paths.js";
+import { dependenciesOf, textOfFile } from "../contents.js";
+import { valueOfData } from "../script/builtins.js";
+import type { Evaluator } from "../script/evaluate.js";
+import {
+  ANY_ENV,
+  is,
+  isList,
+  locationOf,
+  memberOf,
+  type Placed,
+  UNKNOWN,
+  type Value,
+  variableIn,
+} from "../script/values.js";
+import { type Field, type Loss, type Schema, type Settings, setDefault, textOf } from "./schema.js";
+
+/** In its order, where a later one wins. */
+const EXTENSIONS = "js cjs mjs ts json jsonc json5 hjson toml coffee yaml yml cson properties xml"
+  .split(" ")
+  .map((each) => `.${each}`);
+const IS_DATA = /\.(?:jsonc?|ya?ml)$/;
+const IS_CODE = /\.(?:[cm]?js|ts|json5)$/;
+const MAPPING = "custom-environment-variables";
+
+/** The folders among these files that node-config reads, the nearest first; `isImported` says that some file imports it. */
+export function configFolders(paths: readonly string[], isImported: boolean): string[] {
+  const marks = paths.filter(
+    (path) =>
+      /(?:conf\w*|settings)[\\/](?:default|custom-environment-variables)\.\w+$/.test(path) &&
+      EXTENSIONS.includes(extname(path)),
+  );
+  const used = marks.filter(
+    (path) =>
+      isImported || ["config", "@feathersjs/configuration"].some((name) => name in dependenciesOf(path)),
+  );
+  return [...new Set(used.map(dirname))].sort((a, b) => a.length - b.length);
+}
+
+interface Layer extends Placed {
+  readonly path: string;
+  readonly stem: string;
+}
+
+function layerOf(path: string, code: Evaluator): Layer {
+  const start = { line: 1, column: 0, index: 0 };
+  const node = {
+    type: "Noop",
+    loc: { filename: shownPath(process.cwd(), path), identifierName: null, start, end: start },
+  } as const;
+  const yaml = /\.ya?ml$/.test(path) ? parseDocument(textOfFile(path), { merge: true }) : undefined;
+  const fromYaml = yaml?.errors.length === 0 ? valueOfData(yaml.toJS() ?? {}, node) : UNKNOWN;
+  return {
+    path,
+    node,
+    stem: basename(path, extname(path)),
+    value: IS_CODE.test(path) || /\.jsonc?$/.test(path) ? code.exported(path) : fromYaml,
+  };
+}
+
+const typeOf = (value: Value): string =>
+  isList(value) && value.length > 0 && value.every((item) => typeof item === "string")
+    ? "list"
+    : typeof value === "object"
+      ? "json"
+      : typeof value;
+
+/** One variable, from what each file that names it holds. */
+function fieldOf(path: string[], layers: readonly Layer[], env: string): Field {
+  const mapped = layers.findLast(({ stem }) => stem === MAPPING)?.value;
+  const files = layers.filter(({ stem }) => stem !== MAPPING);
+  const values = files.map(({ value }) =>
+    variableIn(value)?.numeric ? 0 : is(value, "outside") ? variableIn(value)?.fallback : value,
+  );
+  const kinds = new Set(
+    values.filter((value) => value !== null && value !== undefined && value !== UNKNOWN).map(typeOf),
+  );
+  const format = textOf(memberOf(mapped, "__format"));
+  if (format && kinds.size === 0) kinds.add(own({ number: "number", boolean: "boolean" }, format) ?? format);
+  const types = kinds.has("json")
+    ? ["json"]
+    : ["boolean", "number", "list", "yaml", "string"].filter((type) => kinds.has(type));
+  const isSure =
+    files.some(({ stem, path }) => stem === "default" && IS_DATA.test(path)) && !values.includes(null);
+  const settings: Settings = {
+    type: types.length > 1 ? types : types[0] === "string" ? undefined : types[0],
+    optional: !isSure || undefined,
+    allowEmpty: values.some((value) => value === "" || value === null),
+  };
+  // A file of code cannot be read at run time, so its value moves into the manifest.
+  const lost =
+    is(mapped, "object") && !mapped.members.has("__name")
+      ? ["the names in the environment of its parts"]
+      : [];
+  const inCode = ["default", env]
+    .flatMap((name) => files.filter(({ stem, path }) => stem === name && IS_CODE.test(path)))
+    .at(-1);
+  const variable = files.map(({ value }) => variableIn(value)).find(Boolean);
+  if (inCode)
+    setDefault(settings, variableIn(inCode.value) ? variableIn(inCode.value)?.fallback : inCode.value, lost);
+  if (inCode?.stem === env && isSure) settings.providers = ["env", "dotenv"];
+  const at = locationOf((inCode ?? layers[0] ?? { node: { type: "Noop" } }).node);
+  return { path, env: textOf(memberOf(mapped, "__name") ?? mapped) ?? variable?.name, at, settings, lost };
+}
+
+function fieldsOf(path: string[], layers: readonly Layer[], env: string): Field[] {
+  const inner = new Map<string, Layer[]>();
+  for (const layer of layers)
+    for (const [key, member] of is(layer.value, "object") ? layer.value.members : [])
+      append(inner, key, { ...layer, ...member });
+  const isGroup =
+    layers.every(({ value }) => is(value, "object")) &&
+    [...inner.keys()].every((key) => VARIABLE_NAME.test(key));
+  if (path.length > 0 && (!isGroup || inner.size === 0 || inner.has("__name")))
+    return [fieldOf(path, layers, env)];
+  return [...inner].flatMap(([key, each]) => fieldsOf([...path, key], each, env));
+}
+
+/** The variables of a config folder, and its files in node-config's order. */
+export function nodeConfig(dir: string, code: Evaluator): Schema & { readonly envs: string[] } {
+  const rank = ({ stem, path }: Layer): number =>
+    (stem === "default" ? 0 : 100) + EXTENSIONS.indexOf(extname(path));
+  const names = readdirSync(dir).filter((name) => EXTENSIONS.includes(extname(name)));
+  const layers = names.map((name) => layerOf(resolve(dir, name), code)).sort((a, b) => rank(a) - rank(b));
+  const lost = layers.flatMap(({ value, node, stem, path }): Loss[] => {
+    if (!is(value, "object")) return [{ what: "a file that cannot be read", at: locationOf(node) }];
+    if (/^local\b/.test(stem) && IS_CODE.test(path))
+      return [{ what: "the values of a local file that is code", at: locationOf(node) }];
+    return value.gaps.map((gap) => ({ what: "keys that are computed", at: locationOf(gap.node) }));
+  });
+  const used = EXTENSIONS.filter(
+    (each) =>
+      IS_DATA.test(each) && layers.some(({ path, stem }) => stem !== MAPPING && extname(path) === each),
+  ).reverse();
+  const files = [`local-${ANY_ENV}`, "local", ANY_ENV, "default"]
+    .flatMap((stem) => used.map((each) => stem + each))
+    .filter((name) => !name.startsWith("default") || names.includes(name));
+  return {
+    library: "node-config",
+    at: { file: shownPath(process.cwd(), dir), line: 0, column: 0 },
+    fields: fieldsOf(
+      [],
+      layers.filter(({ value }) => is(value, "object")),
+      code.env ?? "development",
+    ),
+    lost,
+    files: files.map((name) => join(dir, name)),
+    envs: layers
+      .filter(({ path, stem }) => IS_CODE.test(path) && !/^(?:default|local|custom-)/.test(stem))
+      .map(({ stem }) => stem),
+  };
+}
