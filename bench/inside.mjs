@@ -5,13 +5,17 @@ import { generateIdentity, identityToRecipient } from "age-encryption";
 import { CLI, folder, median, report, verdict } from "./work.mjs";
 
 const lines = (count, line) => `${Array.from({ length: count }, (_, n) => line(n)).join("\n")}\n`;
-const secrets = (count) => lines(count, (n) => `S${n}_KEY=${randomBytes(24).toString("base64url")}`);
+const token = () => randomBytes(24).toString("base64url");
+const password = () => [...randomBytes(20)].map((byte) => String.fromCharCode(40 + (byte % 87))).join("");
+const secrets = (count, make = token) => lines(count, (n) => `S${n}_KEY='${make()}'`);
 
-function timeOf(cwd, setUp, work, env) {
+const CPU_TIME = "(process.cpuUsage().user + process.cpuUsage().system) / 1000";
+
+function timeOf(cwd, setUp, work, env, clock = "performance.now()") {
   const script = `import { loadFile, redactor } from "unifig";\n${setUp}
-    const start = performance.now();
+    const start = ${clock};
     if (!(${work})) throw new Error("wrong result");
-    console.log(performance.now() - start);`;
+    console.log(${clock} - start);`;
   const once = () =>
     Number(execFileSync(process.execPath, ["--input-type=module", "-e", script], { cwd, env }));
   return median([1, 2, 3, 4, 5].map(once));
@@ -38,19 +42,19 @@ export async function age() {
 }
 
 export function redaction() {
-  const cwd = folder("redaction", {
-    "unifig.yml": `config:\n${lines(50, (n) => `S${n}_KEY:`)}`,
-    ".env": secrets(50),
-  });
   const setUp = `const config = await loadFile("unifig.yml"), redact = redactor(config);
     const line = (n) => JSON.stringify({ level: 30, time: 1.7e12 + n, url: "/orders/" + n, id: crypto.randomUUID(), msg: n % 100 ? "request completed" : config.get("S7_KEY") }).padEnd(200);
-    const log = Array.from({ length: 250_000 }, (_, n) => line(n));`;
-  const rate = 50_000 / timeOf(cwd, setUp, "log.filter((each) => redact(each) !== each).length === 2500", {});
-  report(
-    "Redaction",
-    ["50 secrets", "MB/s", "target"],
-    [["log lines of 200 bytes", rate.toFixed(0), `at least 100: ${rate >= 100 ? "met" : "MISSED"}`]],
-  );
+    const log = Array.from({ length: 250_000 }, (_, n) => Buffer.from(line(n)).toString());`;
+  const work = "log.filter((each) => redact(each) !== each).length === 2500";
+  const rows = Object.entries({ tokens: token, "passwords with symbols": password }).map(([name, make]) => {
+    const cwd = folder(`redaction-${make.name}`, {
+      "unifig.yml": `config:\n${lines(50, (n) => `S${n}_KEY:`)}`,
+      ".env": secrets(50, make),
+    });
+    const rate = 50_000 / timeOf(cwd, setUp, work, {}, CPU_TIME);
+    return [name, rate.toFixed(0), `at least 100: ${rate >= 100 ? "met" : "MISSED"}`];
+  });
+  report("Redaction of 200-byte log lines, by CPU time", ["50 secrets", "MB/s", "target"], rows);
 }
 
 export function references() {

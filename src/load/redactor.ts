@@ -1,9 +1,10 @@
 import { entriesOf } from "../config/expose.js";
 import { propertiesOf } from "../records.js";
 import { sensitiveOf } from "../resolve/sensitive.js";
-import { INSPECT } from "../secrets/mask.js";
-import { matcher } from "../secrets/matcher.js";
-import { patternsOf, redactSpans } from "../secrets/redact.js";
+import { INSPECT, mergeSpans } from "../secrets/mask.js";
+import { matcher, type Needle, needlesOf } from "../secrets/matcher.js";
+import { redactSpans, secretsIn } from "../secrets/redact.js";
+import { ownSecrets } from "./own-secrets.js";
 import type { Watcher } from "./watch.js";
 
 /** How many values of each variable stay masked, the current one included. */
@@ -14,25 +15,29 @@ const isWatcher = (source: object): source is Watcher<object> =>
 
 /** Makes a function that masks a config's secrets in any text; given a watcher, it follows rotations. */
 export function redactor(source: object): (text: string) => string {
-  const history = new Map<string, { text: string; patterns: string[] }[]>();
+  const history = new Map<string, { text: string; needles: Needle[] }[]>();
   let known: object | undefined;
   let find = matcher([]);
 
+  /** Notes the secrets that go by a name now, and says whether they are new. */
+  function remember(name: string, secrets: readonly string[]): boolean {
+    const [earlier, text] = [history.get(name) ?? [], JSON.stringify(secrets)];
+    if (secrets.length === 0 || earlier[0]?.text === text) return false;
+    const needles = secrets.flatMap((secret) => needlesOf(secret));
+    history.set(name, [{ text, needles }, ...earlier].slice(0, REMEMBERED));
+    return true;
+  }
+
   function learn(config: object): void {
     known = config;
-    let changed = false;
-    for (const entry of entriesOf(config)) {
+    const entries = entriesOf(config);
+    const session = entries[0]?.session;
+    let changed = session !== undefined && remember("", [...new Set(ownSecrets(session))]);
+    for (const entry of entries) {
       const sensitive = sensitiveOf(entry);
-      const earlier = history.get(entry.variable.name) ?? [];
-      const text = JSON.stringify([sensitive?.secret, sensitive?.texts]);
-      if (!sensitive || earlier[0]?.text === text) continue;
-      history.set(
-        entry.variable.name,
-        [{ text, patterns: patternsOf(sensitive) }, ...earlier].slice(0, REMEMBERED),
-      );
-      changed = true;
+      if (sensitive && remember(entry.variable.name, secretsIn(sensitive))) changed = true;
     }
-    if (changed) find = matcher([...history.values()].flat().flatMap(({ patterns }) => patterns));
+    if (changed) find = matcher([...history.values()].flat().flatMap(({ needles }) => needles));
   }
 
   const watcher = isWatcher(source) ? source : undefined;
@@ -41,6 +46,7 @@ export function redactor(source: object): (text: string) => string {
   return (text) => {
     // A listener that was added before this one may log the new value first.
     if (watcher && watcher.current !== known) learn(watcher.current);
-    return redactSpans(text, find(text));
+    const hits = find(text);
+    return hits.length === 0 ? text : redactSpans(text, mergeSpans(hits));
   };
 }

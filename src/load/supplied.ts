@@ -26,6 +26,8 @@ function checksum(text: string): string {
   return (hash >>> 2).toString(32).padStart(WIDTH, "0");
 }
 
+const sumsIn = (text: string): string[] => text.match(new RegExp(`.{${WIDTH}}`, "g")) ?? [];
+
 /** Tells one manifest from another by the names that it declares. */
 export function manifestId(variables: readonly { readonly name: string }[]): string {
   return checksum(variables.map(({ name }) => name).join());
@@ -36,13 +38,11 @@ export function readSupplied(processEnv: Environment, holder = SUPPLIED): Suppli
   const record = own(processEnv, holder);
   if (!record) return undefined;
   const [manifest = "", plain = "", secret = "", ...env] = record.split(":");
-  const [plains, secrets] = [plain, secret].map(
-    (sums) => new Set(sums.match(new RegExp(`.{${WIDTH}}`, "g"))),
-  );
+  const [plains, secrets] = [new Set(sumsIn(plain)), new Set(sumsIn(secret))];
   const names = new Map<string, boolean>();
   for (const [name, value] of Object.entries(processEnv)) {
     const sum = checksum(`${name}=${value}`);
-    if (secrets?.has(sum) || plains?.has(sum)) names.set(name, secrets?.has(sum) === true);
+    if (secrets.has(sum) || plains.has(sum)) names.set(name, secrets.has(sum));
   }
   return { env: env.join(":"), manifest, names };
 }
@@ -54,6 +54,16 @@ export function recordOf({ env, manifest, names }: Supplied, values: Environment
       .map(([name, secret]) => (secret === wanted ? checksum(`${name}=${values[name]}`) : ""))
       .join("");
   return [manifest, sums(false), sums(true), env].join(":");
+}
+
+/** The checksums in every record of an environment, whoever keeps it: the plain ones together, and each secret's alone. */
+export function checksumsIn(processEnv: Environment): string[] {
+  return Object.entries(processEnv).flatMap(([name, value]) => {
+    const record = name.startsWith("UNIFIG_") && value?.match(/^(?:[\da-v]{6})?:([\da-v]*):([\da-v]*):/);
+    if (!record) return [];
+    const [, plain = "", secret = ""] = record;
+    return [plain, ...sumsIn(secret)].filter(({ length }) => length >= WIDTH);
+  });
 }
 
 /** An environment without the record and the variables that it lists. */

@@ -3,8 +3,8 @@ import { referencesIn } from "../manifest/template.js";
 import { append } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
 import { sensitiveOf } from "../resolve/sensitive.js";
-import { encodingsOf } from "../secrets/encodings.js";
-import { matcher } from "../secrets/matcher.js";
+import { mergeSpans, type Span } from "../secrets/mask.js";
+import { asBytes, matcher, needlesOf } from "../secrets/matcher.js";
 import { secrecyOf } from "../secrets/names.js";
 import { isTrivial, partsOf, type Sensitive } from "../secrets/parts.js";
 
@@ -46,16 +46,14 @@ export function writtenSecrets({ variables }: Manifest): Secrets {
 export const isWorthFinding = (text: string): boolean =>
   text.length >= SHORTEST && new Set(text).size > 3 && !isTrivial(text);
 
-// Files are searched as text with one character for each byte, a slice at a time, as a string's length is limited.
-const asBytes = (text: string, encoding?: BufferEncoding): string =>
-  Buffer.from(text, encoding).toString("latin1");
+// Files are searched a slice at a time, as a string's length is limited.
 const SLICE = 2 ** 26;
 
-function linesAt(content: Buffer, offsets: readonly number[]): number[] {
+function linesAt(content: Buffer, spans: readonly Span[]): number[] {
   const lines = new Set<number>();
   let line = 1;
   let end = content.indexOf(10);
-  for (const offset of offsets.toSorted((a, b) => a - b)) {
+  for (const [offset] of spans) {
     for (; end >= 0 && end < offset; end = content.indexOf(10, end + 1)) line++;
     lines.add(line);
   }
@@ -64,28 +62,23 @@ function linesAt(content: Buffer, offsets: readonly number[]): number[] {
 
 /** Makes a function that returns, by variable, the lines of a file on which one of its secrets starts. */
 export function searcher(...all: Secrets[]): (content: Buffer) => Map<string, number[]> {
-  const patterns = new Map<string, string[]>();
-  for (const [name, texts] of all.flatMap((secrets) => [...secrets])) {
-    for (const text of texts.filter(isWorthFinding)) {
-      const forms = [...encodingsOf(text).map((each) => asBytes(each)), asBytes(text, "utf16le")];
-      for (const form of forms) append(patterns, name, form);
-    }
-  }
-  const everything = [...patterns.values()].flat();
-  const overlap = everything.reduce((most, { length }) => Math.max(most, length), 0);
-  const findAny = matcher(everything);
+  const owners = new Map<string, string[]>();
+  for (const [name, texts] of all.flatMap((secrets) => [...secrets]))
+    for (const text of texts.filter(isWorthFinding)) append(owners, text, name);
+  const needles = [...owners.keys()].flatMap((secret) => [
+    ...needlesOf(secret, asBytes),
+    { text: asBytes(secret, "utf16le"), secret },
+  ]);
+  // No quoting makes a character more than this many times as long.
+  const overlap = 16 * needles.reduce((most, { text }) => Math.max(most, text.length), 0);
+  const find = matcher(needles);
   return (content) => {
-    const offsets = new Map<string, number[]>();
-    for (let from = 0; from < content.length; from += SLICE) {
-      const text = content.toString("latin1", from, from + SLICE + overlap);
-      for (const [start, end] of findAny(text)) {
-        const found = text.slice(start, end);
-        for (const [name, forms] of patterns) {
-          const form = forms.find((each) => found.includes(each));
-          if (form) append(offsets, name, from + start + found.indexOf(form));
-        }
-      }
-    }
-    return new Map([...offsets].map(([name, each]) => [name, linesAt(content, each)]));
+    const spans = new Map<string, Span[]>();
+    for (let from = 0; from < content.length; from += SLICE)
+      for (const [start, end, secret] of find(content.toString("latin1", from, from + SLICE + overlap)))
+        for (const name of owners.get(secret) ?? []) append(spans, name, [from + start, from + end]);
+    const found = [...spans].map(([name, each]) => [name, mergeSpans(each)] as const);
+    found.sort(([, [a]], [, [b]]) => (a?.[0] ?? 0) - (b?.[0] ?? 0));
+    return new Map(found.map(([name, each]) => [name, linesAt(content, each)]));
   };
 }

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Outcome } from "../load/pipeline.js";
 import { absolutePath } from "../text/paths.js";
@@ -16,10 +16,29 @@ export interface FileTracker {
   add(path: string): void;
   paths(): string[];
   changed(): boolean;
+  /** Whether a file has lost all that it held, as in the middle of a rewrite. */
+  emptied(): boolean;
+  /** Waits until the files have stopped changing, and for longer while one is emptied. */
+  settled(): Promise<void>;
 }
 
 /** How often files are looked at, in milliseconds; polling also works on network and container mounts. */
 export const POLL = 250;
+
+/** How long a program may take to fill a file, as in `slow-command > .env`. */
+const REWRITE = 5000;
+
+const sizeIn = (stamp: string): number => Number(stamp.split(" ")[1] ?? 0);
+
+/** Whether a file has shrunk to nothing, or to comments, since it had this stamp. */
+function isEmptied(path: string, stamp: string): boolean {
+  const size = sizeIn(stampOf(path));
+  try {
+    return size < sizeIn(stamp) && (size === 0 || !/^[ \t]*[^#\s]/m.test(readFileSync(path, "latin1")));
+  } catch {
+    return false;
+  }
+}
 
 function stampOf(path: string): string {
   try {
@@ -35,8 +54,19 @@ export function fileTracker(): FileTracker {
   const stamps = new Map<string, string>();
   const add = (path: string): void =>
     void stamps.set(resolve(path), stamps.get(resolve(path)) ?? stampOf(path));
+  const emptied = (): boolean => [...stamps].some(([path, stamp]) => isEmptied(path, stamp));
   return {
     add,
+    emptied,
+    async settled() {
+      let before = [...stamps.values()].join();
+      for (const until = Date.now() + REWRITE; Date.now() < until; ) {
+        const now = [...stamps.keys()].map(stampOf).join();
+        if (now === before && !emptied()) return;
+        before = now;
+        await new Promise((resume) => setTimeout(resume, POLL).unref());
+      }
+    },
     read(path, from) {
       add(absolutePath(from.dir, path));
       return readText(path, from);

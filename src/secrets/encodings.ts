@@ -12,38 +12,19 @@ function inBase64(bytes: Buffer): string[] {
   return all.flatMap((text) => [text, text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")]);
 }
 
-function percentEncoded(text: string): string[] {
-  const component = encodeURIComponent(text);
-  const url = new URL("x://h");
-  url.password = text;
-  return [
-    component,
-    component.replace(/%[\dA-F]{2}/g, (code) => code.toLowerCase()),
-    component.replace(/[!'()*]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`),
-    encodeURI(text),
-    url.password,
-    new URLSearchParams({ v: text }).toString().slice(2),
-  ];
-}
-
 const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
 
-/** The ways in which a program, a logger or a build may write a text down. */
+/** The exact texts to look for: base64, and the commonest quotings, as quoted.ts leaves out very large texts. */
 export function encodingsOf(text: string): string[] {
   const bytes = Buffer.from(text);
   const json = inJson(text);
-  const inSingleQuotes = json.replaceAll('\\"', '"').replaceAll("'", "\\'");
   const encodings = [
     text,
     text.replaceAll("\n", "\r\n"),
     json,
     inJson(json),
     json.replace(/[^ -~]/g, unicodeEscape),
-    json.replace(/[<>&]/g, unicodeEscape),
-    json.replaceAll("/", "\\/"),
-    inSingleQuotes,
-    inJson(inSingleQuotes),
-    ...percentEncoded(bytes.toString()),
+    encodeURIComponent(bytes.toString()),
     ...inBase64(bytes),
   ];
   return [...new Set(encodings)];

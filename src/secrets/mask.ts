@@ -8,7 +8,7 @@ export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 export type Span = readonly [start: number, end: number];
 
 /** Spans in order, with those that touch or overlap joined. */
-export function mergeSpans(spans: readonly Span[]): Span[] {
+export function mergeSpans(spans: readonly (readonly [...Span, ...unknown[]])[]): Span[] {
   const merged: [number, number][] = [];
   for (const [start, end] of spans.toSorted((a, b) => a[0] - b[0])) {
     const last = merged.at(-1);

@@ -1,11 +1,10 @@
-import { encodingsOf } from "./encodings.js";
 import { MASK, maskSpans, type Span } from "./mask.js";
 import { isTrivial, partsOf, type Sensitive } from "./parts.js";
 
 /** Every text to mask on account of a value. */
-export function patternsOf(value: Sensitive): string[] {
+export function secretsIn(value: Sensitive): string[] {
   const { certain, inner } = partsOf(value);
-  return [...certain, ...inner].filter((text) => !isTrivial(text)).flatMap(encodingsOf);
+  return [...certain, ...inner].filter((text) => !isTrivial(text));
 }
 
 function isJson(text: string): boolean {

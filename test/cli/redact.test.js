@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { expect, test, vi } from "vitest";
 import { EMBEDDED } from "../support/embedded.js";
-import { CLI, sandbox, start } from "../support/sandbox.js";
+import { CLI, lacks, sandbox, start } from "../support/sandbox.js";
 
 const SECRET = "otter-Zq7x-pebble-Kw9v";
 const project = (script) =>
@@ -19,6 +19,58 @@ test("--redact masks both streams, a secret in pieces too, and keeps the exit st
     stdout: "a ******** b ********!otter",
     stderr: "encoded ********\n",
   });
+});
+
+test
+  .skipIf(lacks("bash"))
+  .each(["Zq7'kLm9xW2p", 'a$b "c" \\d!e', "Zq7\u00e9\tkL\u{1f511}m9", "it's my horse's battery"])(
+  "%j is masked however bash quotes it",
+  async (API_KEY) => {
+    const script = `declare -p API_KEY; printf '%q\\n' "$API_KEY"; echo "\${API_KEY@Q}"; set -x; : "$API_KEY"`;
+    const { stdout, stderr } = await project("").cli(["run", "--redact", "bash", "-c", script], {
+      env: { API_KEY },
+    });
+    expect((stdout + stderr).replace(/["'$]/g, "")).toBe(
+      "declare -x API_KEY=********\n********\n********\n+ : ********\n",
+    );
+  },
+);
+
+test("a quoted secret is masked when it comes a byte at a time", async () => {
+  const script = `const text = "<Zq7x-pebble&#39;Kw9v%2Fotter>", write = (at) =>
+    at < text.length && process.stdout.write(text[at], () => setTimeout(write, 1, at + 1)); write(0);`;
+  const { stdout } = await project(script).cli(RUN, { env: { API_KEY: "Zq7x-pebble'Kw9v/otter" } });
+  // On a busy machine the first few characters can be let through, as a prompt would be.
+  expect(stdout).toMatch(/^<.{0,3}\*{8}>$/);
+});
+
+test("the program can open /dev/stdout and /dev/stderr", async () => {
+  const script = "echo $API_KEY >/dev/stdout; echo two >/dev/stderr";
+  expect(await project("").cli(["run", "--redact", "sh", "-ec", script])).toEqual({
+    status: 0,
+    stdout: "********\n",
+    stderr: "two\n",
+  });
+});
+
+test.each([
+  ["UNIFIG_AGE_KEY", { UNIFIG_AGE_KEY: "AGE-SECRET-KEY-1NOTREAL7" }, /^\*{8}\n$/],
+  ["UNIFIG_SUPPLIED", {}, /^\w{6}::\*{8}:development\n$/],
+  ["UNIFIG_NEXT", { UNIFIG_NEXT: ":abcdef012345:ghijkl:production" }, /^:\*{8}:\*{8}:production\n$/],
+])("%s is masked", async (name, env, expected) => {
+  expect((await project("").cli(["run", "--redact", "printenv", name], { env })).stdout).toMatch(expected);
+});
+
+test("a provider's secret option is masked", async () => {
+  const box = sandbox("config: { options: { other: { kind: vault, token: hvs.Zq7xKw9v } } }\nA: a");
+  expect((await box.cli("run --redact echo hvs.Zq7xKw9v")).stdout).toBe("********\n");
+});
+
+test("scan finds a quoted secret, and not a text that shares a part with it", async () => {
+  const box = project("").write({ "dist/a.html": "Zq7xKw9vJ2\nZq7xKw9vJ2&amp;a&#x27;b\n" });
+  expect((await box.cli("scan dist", { env: { API_KEY: "Zq7xKw9vJ2&a'b" } })).stdout).toBe(
+    "dist/a.html:2: API_KEY\n",
+  );
 });
 
 test("a prompt is not held back, even if it ends as a secret starts", async () => {
@@ -115,12 +167,10 @@ test("scan finds another environment's password in a bundle, and sums up a long 
   await box.cli("generate");
   const { status, stdout } = await box.cli("scan --env production", { env: { DB_PASSWORD: SECRET } });
   const lines = stdout.trim().split("\n");
-  expect([status, lines.length, lines[0], lines.at(-1)]).toEqual([
-    1,
-    11,
-    "dist/app.js:1: DB_PASSWORD",
-    expect.stringContaining("490 more lines in 1 file"),
-  ]);
+  expect(status).toBe(1);
+  expect(lines).toHaveLength(11);
+  expect(lines[0]).toBe("dist/app.js:1: DB_PASSWORD");
+  expect(lines.at(-1)).toContain("490 more lines in 1 file");
 });
 
 test.each([
@@ -132,7 +182,8 @@ test.each([
   const box = sandbox(`config:\nA: ${settings}`);
   for (const line of ["explain --json", "run --redact -- printenv A"]) {
     const { stdout } = await box.cli(line, { env: { A } });
-    expect([stdout.includes("Zq7x"), stdout.includes("shown")]).toEqual([false, true]);
+    expect(stdout).not.toContain("Zq7x");
+    expect(stdout).toContain("shown");
   }
   expect((await box.cli("export --format k8s", { env: { A } })).stdout).not.toContain("Zq7x");
 });

@@ -45,7 +45,22 @@ test.each([
 test.each(["config:\nA:", 'config:\nA: "hunter2\\0"'])("the child never starts on %j", async (manifest) => {
   const box = sandbox(manifest);
   const { status, stderr } = await box.cli("run -- touch started");
-  expect([status, existsSync(box.path("started")), stderr.includes("hunter2")]).toEqual([1, false, false]);
+  expect(status).toBe(1);
+  expect(existsSync(box.path("started"))).toBe(false);
+  expect(stderr).not.toContain("hunter2");
+});
+
+test.each(["--watch", "--redact"])("--exec is refused beside %s", async (flag) => {
+  const { status, stderr } = await sandbox(PROJECT).cli(["run", "--exec", flag, "true"]);
+  expect(status).toBe(2);
+  expect(stderr).toContain(`cannot go with ${flag}`);
+});
+
+test("--exec is refused where Node lacks it", async () => {
+  const box = sandbox({ ...PROJECT, "older.cjs": "delete process.execve" });
+  const { status, stderr } = await box.node(["--require", "./older.cjs", CLI, "run", "--exec", "true"]);
+  expect(status).toBe(2);
+  expect(stderr).toContain("22.15");
 });
 
 const SENT = ["SIGTERM", "SIGINT", "SIGHUP"].flatMap((signal) => [
@@ -87,10 +102,8 @@ test.each([
     "a.cjs": 'console.log(process.env.BLANK ?? "unset", process.env.EXTRA ?? "unset")',
   }).link();
   const expected = { status: 0, stdout, stderr: expect.stringMatching(stderr) };
-  expect([
-    await box.cli(["run", process.execPath, "a.cjs"]),
-    await box.node(["--require", "unifig/register", "a.cjs"]),
-  ]).toEqual([expected, expected]);
+  expect(await box.cli(["run", process.execPath, "a.cjs"])).toEqual(expected);
+  expect(await box.node(["--require", "unifig/register", "a.cjs"])).toEqual(expected);
 });
 
 test("--only needs, and hands over, nothing else", async () => {
@@ -105,10 +118,8 @@ test("--only needs, and hands over, nothing else", async () => {
     stdout: "pg://pw pw []\n",
     stderr: "",
   });
-  expect([
-    (await box.cli("run --only MISSING_KEY true")).status,
-    (await box.cli("run --only ULR true")).stderr,
-  ]).toEqual([1, expect.stringContaining("Did you mean URL?")]);
+  expect((await box.cli("run --only MISSING_KEY true")).status).toBe(1);
+  expect((await box.cli("run --only ULR true")).stderr).toContain("Did you mean URL?");
 });
 
 test("--watch restarts for a change in a file or a store, and not for an invalid one", async () => {

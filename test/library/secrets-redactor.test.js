@@ -1,4 +1,6 @@
+import { escape as queryEscape } from "node:querystring";
 import { Writable } from "node:stream";
+import { inspect } from "node:util";
 import fc from "fast-check";
 import pino from "pino";
 import { loadSync, redactor, watchFile } from "unifig";
@@ -71,6 +73,21 @@ test("hides any secret in any of its encodings, and keeps a JSON line valid", ()
     (text) => text,
     JSON.stringify,
     encodeURIComponent,
+    encodeURI,
+    queryEscape,
+    inspect,
+    (text) => inspect({ inner: { text: `${"-".repeat(80)}${text}` } }),
+    (text) => JSON.stringify(inspect(text)),
+    (text) => encodeURIComponent(encodeURIComponent(text)),
+    (text) =>
+      encodeURIComponent(text)
+        .replaceAll("%2F", "/")
+        .replace(/%../g, (code) => code.toLowerCase()),
+    (text) => text.replaceAll("'", "''"),
+    (text) => text.replaceAll("'", `'"'"'`),
+    (text) => text.replace(/[^\w.-]/gu, "\\$&"),
+    (text) => text.replace(/[^\w.-]/gu, (sign) => `&#${sign.codePointAt(0)};`),
+    (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll('"', "&quot;"),
     (text) => String(new URLSearchParams({ v: text })),
     ...["", "a", "ab"].map((lead) => (text) => Buffer.from(`${lead}${text}!`).toString("base64")),
     (text) => Buffer.from(text).toString("base64url"),
@@ -97,6 +114,31 @@ test("hides any secret in any of its encodings, and keeps a JSON line valid", ()
     ),
     runs(500),
   );
+});
+
+test.each([
+  ["correct horse's battery", "the horse is correct, the battery is not"],
+  ["password!", 'a "password" &quot;password&quot; password%20 password\\n'],
+  ["pg://app:Zq7$kLm9@db7.c9akciq32xyz.example.com/orders", "orders at db7.c9akciq32xyz.example.com"],
+])("the secret %j leaves %j alone", (A_KEY, text) => {
+  expect(redactor(load("A_KEY:", { A_KEY }))(text)).toBe(text);
+});
+
+test.each(["a$b'c&d<1", "\u043f\u0430\u0440\u043e\u043b\u044c \u043c\u043e\u0439", "Zq7x/k+".repeat(190)])(
+  "a secret with few plain characters, or a long one, is found in a form (%#)",
+  (A_KEY) => {
+    const form = `${new URLSearchParams({ a: A_KEY, b: A_KEY })}`;
+    expect(redactor(load("A_KEY:", { A_KEY }))(form)).toBe("a=********&b=********");
+  },
+);
+
+test("masks Unifig's own secrets", () => {
+  const config = load(
+    "A: a",
+    { UNIFIG_AGE_KEY: "AGE-SECRET-KEY-1NOTREAL7" },
+    "options: { vault: { token: hvs.Zq7x1 } }",
+  );
+  expect(redactor(config)("AGE-SECRET-KEY-1NOTREAL7 hvs.Zq7x1")).toBe("******** ********");
 });
 
 test("follows a watcher, and still masks the value before", async () => {

@@ -1,5 +1,4 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { isatty } from "node:tty";
 
 // Long enough for a service manager that signals each process in turn to get round to them all.
 const SETTLE = 50;
@@ -50,7 +49,8 @@ export function groupSignalProbe(): SignalProbe {
       const echo = new Promise((resolve) => cat.process.stdout?.once("data", () => resolve("alive")));
       const verdict = await Promise.race([cat.fate, echo]);
       // With no cat, as in a distroless image, a terminal is the likely sender of the keyboard's signals.
-      if (verdict === "missing") return (signal === "SIGINT" || signal === "SIGQUIT") && isatty(0);
+      if (verdict === "missing")
+        return (signal === "SIGINT" || signal === "SIGQUIT") && (await import("node:tty")).isatty(0);
       if (verdict !== "alive" && current === cat) renew();
       return verdict === signal;
     },

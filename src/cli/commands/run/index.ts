@@ -2,10 +2,9 @@ import { openProject } from "../../../project/open.js";
 import { wrongUsage } from "../../../terminal.js";
 import { parseDuration } from "../../../types/numbers.js";
 import type { Command } from "../../command.js";
-import { prepare, type RunFlags } from "./launch.js";
+import { launchOf, prepare, type RunFlags } from "./launch.js";
 import { startProgram } from "./program.js";
 import { supervise } from "./supervise.js";
-import { runWatching } from "./watch.js";
 
 /** `unifig run` */
 export const run: Command<RunFlags> = {
@@ -20,18 +19,29 @@ export const run: Command<RunFlags> = {
     { flags: "--redact", description: "mask secrets in the program's output, which then goes to pipes" },
     { flags: "--watch", description: "restart the program when a value changes" },
     { flags: "--interval <time>", description: "how often --watch asks the stores (default: 5s)" },
+    { flags: "--exec", description: "replace unifig with the program, for containers" },
   ],
   passThrough: true,
 
   async run(flags, command) {
     if (flags.only?.trim() === "") return wrongUsage("--only needs the name of a variable");
+    if (flags.exec) {
+      const { canExec, replaceProcess } = await import("./exec.js");
+      if (flags.watch || flags.redact)
+        return wrongUsage(
+          `--exec cannot go with --${flags.watch ? "watch" : "redact"}, which needs unifig to stay`,
+        );
+      if (!canExec())
+        return wrongUsage("--exec needs process.execve, which Node has from 22.15, and not on Windows");
+      return replaceProcess(command, (await prepare(await openProject(flags), flags)).env);
+    }
     if (flags.watch) {
       const interval = parseDuration(flags.interval ?? "5s");
       return interval
-        ? runWatching(flags, command, interval)
+        ? (await import("./watch.js")).runWatching(flags, command, interval)
         : wrongUsage("--interval needs a time with its unit, such as 30s");
     }
-    const launch = await prepare(await openProject(flags), flags);
+    const launch = await launchOf(await prepare(await openProject(flags), flags), flags);
     return supervise((follow) => follow(startProgram(command, launch)));
   },
 };

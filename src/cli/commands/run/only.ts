@@ -1,32 +1,30 @@
-import { instanceFor, type ProviderInstance } from "../../../instances/instance.js";
+import type { ProviderInstance } from "../../../instances/instance.js";
 import { keysOf } from "../../../instances/keys.js";
 import { providerPool } from "../../../instances/pool.js";
+import { everyInstance } from "../../../load/own-secrets.js";
 import type { Plan } from "../../../manifest/plan.js";
 import { optionsAfterLoad } from "../../../project/environments.js";
+import { narrow } from "../../../project/narrow.js";
 import type { Loaded, Project } from "../../../project/open.js";
 import { foldedName } from "../../../project/process-env.js";
 import { own } from "../../../records.js";
 import { holdsCredentials } from "../../../secrets/credentials.js";
 
-/** Every provider that the process environment could have been set up for, whether this plan asks it or not. */
-export function environmentReaders({ origin, options }: Project, plan: Plan): ProviderInstance[] {
-  const pool = providerPool(origin.providers, options.providers);
-  return [...new Set([...pool.names(), ...Object.keys(plan.options)])]
-    .flatMap((name) => instanceFor(name, plan.options, plan.env, pool, []) ?? [])
-    .filter(({ provider }) => provider.traits?.environmentNames);
-}
+const readsEnvironment = ({ provider }: ProviderInstance): boolean =>
+  provider.traits?.environmentNames !== undefined;
 
 /** The process environment less the secrets of the variables that are not handed over. */
-export function withoutOthers(
+function withoutOthers(
   loaded: Loaded,
   whole: Plan,
-  readers: readonly ProviderInstance[],
+  instances: readonly ProviderInstance[],
   handed: ReadonlySet<string>,
 ): NodeJS.ProcessEnv {
   const { processEnv, supplied } = loaded.session;
-  // The age key would open every other secret.
-  const hidden = ["UNIFIG_AGE_KEY", ...(supplied?.keys() ?? [])];
-  const places = readers.map((instance) => ({
+  // Unifig's own credentials would open every other secret; a vendor's may be the program's too.
+  const keys = instances.flatMap(({ provider }) => provider.traits?.credentials ?? []);
+  const hidden = [...keys.filter((name) => name.startsWith("UNIFIG_")), ...(supplied?.keys() ?? [])];
+  const places = instances.filter(readsEnvironment).map((instance) => ({
     instance,
     configured: optionsAfterLoad(loaded, instance) ?? instance.fixed,
   }));
@@ -42,4 +40,26 @@ export function withoutOthers(
   }
   const removed = new Set(hidden.filter((name) => !handed.has(name)).map(foldedName));
   return Object.fromEntries(Object.entries(processEnv).filter(([name]) => !removed.has(foldedName(name))));
+}
+
+/** What `--only` makes of one load: first of its plan, and then of its result. */
+export function selection({ origin, options }: Project, names: string) {
+  let cut = (loaded: Loaded): Loaded => loaded;
+  return {
+    adjust(whole: Plan): Plan {
+      const instances = everyInstance({
+        plan: whole,
+        pool: providerPool(origin.providers, options.providers),
+      });
+      const needed = instances.filter(readsEnvironment).flatMap(({ needs }) => needs);
+      const { plan, handed } = narrow(whole, names, needed);
+      cut = (loaded) => ({
+        ...loaded,
+        entries: loaded.entries.filter(({ variable }) => handed.has(variable.name)),
+        session: { ...loaded.session, processEnv: withoutOthers(loaded, whole, instances, handed) },
+      });
+      return plan;
+    },
+    handedOver: (loaded: Loaded): Loaded => cut(loaded),
+  };
 }

@@ -1,6 +1,6 @@
-import type { ChildProcess } from "node:child_process";
+import type { ChildProcess, SpawnOptions } from "node:child_process";
 import type { Readable, Transform } from "node:stream";
-import spawn from "cross-spawn";
+import type { Connect } from "../../../pipes.js";
 import { printable } from "../../../problems/problem.js";
 import { propertiesOf } from "../../../records.js";
 import { printError } from "../../../terminal.js";
@@ -8,8 +8,9 @@ import { printError } from "../../../terminal.js";
 /** How to start a program. */
 export interface Launch {
   readonly env: NodeJS.ProcessEnv;
-  /** Makes a stream for its output to go through; without it, the program has the terminal itself. */
-  readonly filter?: () => Transform;
+  /** The pipes and the stream for its output to go through; without them, the program has the terminal itself. */
+  readonly output?: { readonly connect: Connect; filter(): Transform };
+  readonly start: (program: string, args: string[], options: SpawnOptions) => ChildProcess;
 }
 
 /** A program's exit status, or the signal that it died of. */
@@ -17,6 +18,7 @@ export type Exit = number | NodeJS.Signals;
 
 /** A program that has been started. */
 export interface Program {
+  readonly pid: number | undefined;
   readonly ended: Promise<Exit>;
   kill(signal: NodeJS.Signals): void;
 }
@@ -30,7 +32,8 @@ const CAUSES: Readonly<Record<string, string>> = {
 /** How long the output may stay open and silent after the program has ended, held by a daemon that it left. */
 const LINGER = 500;
 
-function cannotStart(program: string, error: unknown): number {
+/** Says why a program cannot be started, and returns the exit status for that. */
+export function cannotStart(program: string, error: unknown): number {
   // Not the message: for a bad environment, Node quotes the value.
   const code = program === "" ? "ENOENT" : String(propertiesOf(error).code);
   printError(`unifig: ${printable(program)}: ${CAUSES[code] ?? `cannot be started (${code})`}`);
@@ -63,20 +66,25 @@ function relay(child: ChildProcess, from: Readable | null, filter: Transform, to
 }
 
 /** Starts a program, with no shell. */
-export function startProgram([program = "", ...args]: readonly string[], { env, filter }: Launch): Program {
+export function startProgram(
+  [program = "", ...args]: readonly string[],
+  { env, output, start }: Launch,
+): Program {
+  function startFiltered({ connect, filter }: NonNullable<Launch["output"]>): ChildProcess {
+    const started = connect((...pipes) => start(program, args, { env, stdio: ["inherit", ...pipes] }));
+    relay(started.child, started.output, filter(), process.stdout);
+    relay(started.child, started.errors, filter(), process.stderr);
+    return started.child;
+  }
   let child: ChildProcess | undefined;
   const ended = new Promise<Exit>((resolve) => {
     try {
-      child = spawn(program, args, { env, stdio: filter ? ["inherit", "pipe", "pipe"] : "inherit" });
+      child = output ? startFiltered(output) : start(program, args, { env, stdio: "inherit" });
     } catch (error) {
       return resolve(cannotStart(program, error));
-    }
-    if (filter) {
-      relay(child, child.stdout, filter(), process.stdout);
-      relay(child, child.stderr, filter(), process.stderr);
     }
     child.once("error", (error) => resolve(cannotStart(program, error)));
     child.once("exit", (status, signal) => resolve(signal ?? status ?? 1));
   });
-  return { ended, kill: (signal) => void child?.kill(signal) };
+  return { pid: child?.pid, ended, kill: (signal) => void child?.kill(signal) };
 }

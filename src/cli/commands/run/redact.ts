@@ -1,8 +1,29 @@
 import { Transform } from "node:stream";
-import { append } from "../../../records.js";
+import { ownSecrets } from "../../../load/own-secrets.js";
+import type { Loaded } from "../../../project/open.js";
+import type { Passthrough } from "../../../project/passthrough.js";
+import { append, own } from "../../../records.js";
+import { sensitiveOf } from "../../../resolve/sensitive.js";
 import { mergeSpans, type Span } from "../../../secrets/mask.js";
-import { matcher } from "../../../secrets/matcher.js";
-import { redactSpans } from "../../../secrets/redact.js";
+import { asBytes, matcher, needlesOf } from "../../../secrets/matcher.js";
+import { redactSpans, secretsIn } from "../../../secrets/redact.js";
+
+/** Every text to mask in the output of a program that gets this load's values, `extra`, and so `env`. */
+export function secretsOf(
+  { entries, session }: Loaded,
+  extra: Passthrough["values"],
+  env: NodeJS.ProcessEnv,
+): string[] {
+  const values = [
+    ...entries.flatMap((entry) => sensitiveOf(entry) ?? []),
+    // A secret of another environment can still be inherited.
+    ...entries.flatMap(({ variable: { active, secrecy, name } }) =>
+      !active && secrecy.masked ? { secret: true, texts: [own(session.processEnv, name) ?? ""] } : [],
+    ),
+    ...[...extra.values()].map(({ value, secret }) => ({ secret, texts: [value] })),
+  ];
+  return [...values.flatMap(secretsIn), ...ownSecrets(session, env)];
+}
 
 /** Output that ends with the start of a secret is held, as the rest may follow; a prompt can end so by chance. */
 function patience(held: number, whole: number): number | undefined {
@@ -12,15 +33,18 @@ function patience(held: number, whole: number): number | undefined {
 
 /** Makes streams that mask these texts. They work on bytes, so that anything else passes unchanged. */
 export function redactingStreams(texts: readonly string[]): () => Transform {
-  const patterns = [...new Set(texts)].map((text) => Buffer.from(text).toString("latin1"));
-  const find = matcher(patterns);
+  const needles = [...new Set(texts)].flatMap((text) => needlesOf(text, asBytes));
+  const patterns = needles.flatMap(({ text, quoted }) => (quoted ? [] : text));
+  const quotable = needles.filter(({ quoted }) => quoted);
+  const search = matcher(needles);
+  const find = (text: string): Span[] => mergeSpans(search(text));
   const longest = patterns.reduce((most, { length }) => Math.max(most, length), 0);
   const byStart = new Map<string, string[]>();
   for (const pattern of patterns)
     for (const length of [1, 2, 3]) append(byStart, pattern.slice(0, length), pattern);
 
   /** Where the longest end of `text` starts that could still become a secret, and that secret's length. */
-  function openEnd(text: string): [at: number, whole: number] {
+  function exactEnd(text: string): [at: number, whole: number] {
     for (let at = Math.max(0, text.length - longest + 1); at < text.length; at++) {
       const rest = text.slice(at);
       const pattern = byStart
@@ -29,6 +53,18 @@ export function redactingStreams(texts: readonly string[]): () => Transform {
       if (pattern) return [at, pattern.length];
     }
     return [text.length, 0];
+  }
+
+  /** The same, also for a secret that is being quoted. */
+  function openEnd(text: string, spans: readonly Span[]): [at: number, whole: number] {
+    let open = exactEnd(text);
+    const [start, end] = spans.at(-1) ?? [];
+    for (const { quoted, secret } of quotable) {
+      const at = quoted?.unfinishedIn(text) ?? -1;
+      const isWhole = at === start && end === text.length;
+      if (at >= 0 && at < open[0] && !isWhole) open = [at, secret.length];
+    }
+    return open;
   }
 
   return () => {
@@ -51,8 +87,8 @@ export function redactingStreams(texts: readonly string[]): () => Transform {
       transform(chunk: Buffer, _, done) {
         clearTimeout(timer);
         const text = tail + chunk.toString("latin1");
-        const [open, whole] = openEnd(text);
         const spans = find(text);
+        const [open, whole] = openEnd(text, spans);
         // A secret that reaches into the open end is masked now, and stays in the tail only as context.
         const end = spans.find(([from, to]) => from < open && to > open)?.[1] ?? open;
         send(text, spans, end);

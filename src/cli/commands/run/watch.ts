@@ -4,24 +4,19 @@ import { SUPPLIED } from "../../../load/supplied.js";
 import { UnifigError } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
 import { openProject } from "../../../project/open.js";
-import { fileTracker, POLL } from "../../../project/tracker.js";
+import { type FileTracker, fileTracker, POLL } from "../../../project/tracker.js";
 import { printError } from "../../../terminal.js";
-import { prepare, type RunFlags } from "./launch.js";
-import { type Launch, startProgram } from "./program.js";
+import { launchOf, type Prepared, prepare, type RunFlags } from "./launch.js";
 import { supervise } from "./supervise.js";
-
-/** How long a program has to end before it is killed for a restart. */
-const GRACE = 10_000;
+import { startTree } from "./tree.js";
 
 const changedNames = (before: NodeJS.ProcessEnv, after: NodeJS.ProcessEnv): string[] =>
   Object.keys({ ...before, ...after }).filter((name) => name !== SUPPLIED && before[name] !== after[name]);
 
-type Prepared = Awaited<ReturnType<typeof prepare>>;
-
 /** Loads again and again, and notes which files each load rested on. */
 interface Reloader {
   load(say: (text: string) => void, refreshes?: Prepared): Promise<Prepared>;
-  filesChanged(): boolean;
+  readonly files: FileTracker;
   close(): void;
 }
 
@@ -48,7 +43,7 @@ async function reloader(flags: RunFlags): Promise<Reloader> {
       files.note(next.loaded);
       return next;
     },
-    filesChanged: files.changed,
+    files,
     close(): void {
       stop.abort();
       pool.close();
@@ -85,34 +80,37 @@ export async function runWatching(
     };
 
     /** The next valid environment that differs from `env`; nothing once the program has ended. */
-    async function nextChange({ env }: Launch): Promise<Launch | undefined> {
+    async function nextChange({ env }: Prepared): Promise<Prepared | undefined> {
       for (let due = Date.now() + interval; !over; await sleep(POLL, undefined, { ref: false })) {
-        if (Date.now() < due && !source.filesChanged()) continue;
-        // An editor may write a file in two steps.
-        await sleep(50);
+        if (Date.now() < due && !source.files.changed()) continue;
+        await source.files.settled();
+        if (over) break;
         const next = await quietly((say) =>
           source.load(say, first).catch((error) => keepRunning(error, say)),
         );
         due = Date.now() + interval;
-        if (next && changedNames(env, next.env).length > 0) return next;
+        // A file may have been emptied while an earlier provider was being asked.
+        if (next && !source.files.emptied() && changedNames(env, next.env).length > 0) return next;
       }
       return undefined;
     }
 
+    let launch = await launchOf(first, flags);
     return await supervise(async (follow, isEnding) => {
-      for (let launch: Launch = first; ; ) {
-        const program = startProgram(command, launch);
-        const ended = follow(program);
-        const next = await Promise.race([ended.then(() => undefined), nextChange(launch)]);
-        if (!next || isEnding()) return ended;
+      for (let current = first; ; ) {
+        const tree = startTree(command, launch);
+        const ended = follow(tree);
+        const next = await Promise.race([ended.then(() => undefined), nextChange(current)]);
+        if (!next || isEnding()) {
+          over = true;
+          return ended.finally(() => tree.stop(isEnding()));
+        }
         printError(
-          printable(`unifig: restarting, as ${changedNames(launch.env, next.env).join(", ")} changed`),
+          printable(`unifig: restarting, as ${changedNames(current.env, next.env).join(", ")} changed`),
         );
-        program.kill("SIGTERM");
-        const timer = setTimeout(() => program.kill("SIGKILL"), GRACE);
-        await ended.finally(() => clearTimeout(timer));
+        await tree.stop(false);
+        [current, launch] = [next, await launchOf(next, flags)];
         if (isEnding()) return ended;
-        launch = next;
       }
     });
   } finally {

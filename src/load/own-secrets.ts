@@ -1,0 +1,27 @@
+import { instanceFor, type ProviderInstance } from "../instances/instance.js";
+import { hostProcess } from "../node-optional.js";
+import { own } from "../records.js";
+import type { Session } from "../resolve/session.js";
+import { secretsIn } from "../secrets/redact.js";
+import { checksumsIn } from "./supplied.js";
+
+/** Every provider that the process environment could have been set up for, whether the plan asks it or not. */
+export function everyInstance({ plan, pool }: Pick<Session, "plan" | "pool">): ProviderInstance[] {
+  return [...new Set([...pool.names(), ...Object.keys(plan.options)])].flatMap(
+    (name) => instanceFor(name, plan.options, plan.env, pool, []) ?? [],
+  );
+}
+
+/** The texts to mask that are no variable's value: providers' credentials and secret options, and checksums of values. */
+export function ownSecrets(session: Session, ...more: Session["processEnv"][]): string[] {
+  const environments = [session.processEnv, hostProcess()?.env ?? {}, ...more];
+  const texts = [...session.instances.values(), ...everyInstance(session)].flatMap((instance) => {
+    const { credentials = [], options = {} } = instance.provider.traits ?? {};
+    const given = Object.entries((instance.configured ?? instance.fixed).options);
+    return [
+      ...credentials.flatMap((name) => environments.flatMap((each) => own(each, name) ?? [])),
+      ...given.flatMap(([name, value]) => (own(options, name)?.type === "secret" ? String(value) : [])),
+    ];
+  });
+  return [...secretsIn({ secret: true, texts }), ...environments.flatMap(checksumsIn)];
+}
