@@ -1,7 +1,7 @@
 // What `#providers` stands for on an application's start-up path: providers that only read, and that bring no more
 // than their traits until a look-up reaches them.
 import type { Provider, ProviderTraits } from "../src/provider.js";
-import { age } from "./age/index.js";
+import { ageTraits } from "./age/traits.js";
 import { awsTraits, ssmTraits } from "./aws/traits.js";
 import { azureTraits } from "./azure.js";
 import { commandTraits } from "./command/traits.js";
@@ -40,6 +40,6 @@ export const BUILT_IN: Readonly<Record<string, () => Provider>> = {
   gcp: remote("gcp", gcpTraits),
   azure: remote("azure", azureTraits),
   vault: remote("vault", vaultTraits),
-  age,
+  age: remote("age", ageTraits),
   command: remote("command", commandTraits),
 };

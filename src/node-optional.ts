@@ -26,3 +26,19 @@ export function optionalBuiltIn<Name extends keyof Modules>(name: Name): Modules
 /** A real import(): the CommonJS build turns one that is written plainly into require, which cannot load all ESM. */
 export const importModule = <T>(specifier: string): Promise<T> =>
   new Function("id", "return import(id)")(specifier);
+
+/** Whether Deno, or Node's permission model, threw this for a permission that the process lacks. */
+export function isDenial(thrown: unknown): boolean {
+  const { name, code } = Object(thrown);
+  return name === "NotCapable" || name === "PermissionDenied" || code === "ERR_ACCESS_DENIED";
+}
+
+/** What `look` returns, or `undefined` if the runtime denies it; for what a load can do without. */
+export function probe<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (thrown) {
+    if (isDenial(thrown)) return undefined;
+    throw thrown;
+  }
+}

@@ -9,8 +9,11 @@ export interface Texts {
   readonly declarations: string;
 }
 
+/** A rule that every file breaks, as ESLint warns of a directive that disables nothing. */
+export const ALWAYS_BROKEN = "/* eslint max-lines: [1, 2] */";
+
 /** The lines that every generated file starts with. */
-export const PREAMBLE = [GENERATED_HEADER, "/* eslint-disable */"];
+export const PREAMBLE = [GENERATED_HEADER, "/* eslint-disable */", ALWAYS_BROKEN];
 
 /** The import of the types that a generated file names. */
 export const TYPE_IMPORT = 'import type * as unifig from "unifig/runtime";';

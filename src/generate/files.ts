@@ -8,6 +8,7 @@ import { propertiesOf } from "../records.js";
 import { tryJson } from "../text/json.js";
 import { portablePath, shownPath } from "../text/paths.js";
 import type { Texts } from "./code.js";
+import { isSameCode } from "./compare.js";
 import { moduleTexts } from "./module.js";
 import { publicTexts } from "./public.js";
 
@@ -57,7 +58,7 @@ export function generatedFiles(
 
 /** Writes those of the files that differ, or none if one of them was not generated; returns them. */
 export function writeChanged(files: readonly GeneratedFile[]): GeneratedFile[] {
-  const changed = files.filter(([path, text]) => contentOf(path) !== text);
+  const changed = files.filter(([path, text]) => !isSameCode(contentOf(path) ?? "", text));
   for (const [path] of changed) {
     const content = contentOf(path);
     if (content && !content.includes(GENERATED_HEADER))
@@ -69,31 +70,4 @@ export function writeChanged(files: readonly GeneratedFile[]): GeneratedFile[] {
   }
   for (const [path, text] of changed) writeAtomically(path, text);
   return changed;
-}
-
-const HOME = /^ {2}home: .*\n/m;
-
-function withoutPosition(key: string, value: unknown): unknown {
-  // The manifest's own data may look like a position.
-  if (key === "data" || key === "document") return JSON.stringify(value);
-  const { file, line, column } = propertiesOf(value);
-  return key === "at" && line && column ? file : value;
-}
-
-/** A generated text without its `home`, and without the lines and columns that a comment in the manifest can move. */
-function essence(text: string): string {
-  return text
-    .replace(HOME, "")
-    .replace(/^( {4,6}(?:"\w+": )?)(\{.*\})(?=,?$)/gm, (line, lead: string, json: string) => {
-      const data = tryJson(json.replace(/\\([\\`$])/g, "$1"));
-      return data ? lead + JSON.stringify(data, withoutPosition) : line;
-    });
-}
-
-/** Whether the file on disk says the same; one that has no `home` still counts. */
-export function isCurrent([path, fresh]: GeneratedFile): boolean {
-  const stored = contentOf(path);
-  return (
-    stored !== undefined && fresh.includes(HOME.exec(stored)?.[0] ?? "") && essence(stored) === essence(fresh)
-  );
 }

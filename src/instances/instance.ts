@@ -17,6 +17,8 @@ export interface ProviderInstance extends Keyed {
   readonly needs: readonly string[];
   /** Its options with those variables in them, once a look-up has needed them. */
   configured?: ResolvedOptions;
+  /** The folder that its files are looked for in, where that is not the working directory. */
+  folder?: string;
   /** Its answers so far, by `idOf`. */
   readonly answers: Map<string, Answer>;
   /** What the provider keeps from one call to the next, through `context.once`. */
@@ -30,9 +32,9 @@ export interface Configured {
 }
 
 /** Where a provider looks, as ` (eu-west-1)`, or nothing. */
-export function placeOf({ provider, fixed, env }: ProviderInstance): string {
+export function placeOf({ provider, fixed, env, folder }: ProviderInstance): string {
   const words = provider.traits?.place?.(fixed.shown, env);
-  return words ? ` (${words})` : "";
+  return words ? ` (${words}${folder ? ` in ${folder}` : ""})` : "";
 }
 
 /** The instance that a name stands for, with its options checked; `undefined` when there is no such provider. */
@@ -88,6 +90,7 @@ export function instancesFor(
   plan: Plan,
   pool: ProviderPool,
   problems: Problem[],
+  folder?: string,
 ): Map<string, ProviderInstance> {
   const instances = new Map<string, ProviderInstance>();
   const seen = new Set<string>();
@@ -113,5 +116,6 @@ export function instancesFor(
   const all = [...instances.values()];
   const mirrors = all.filter(({ provider }) => provider.traits?.environmentNames);
   for (const each of all) if (each.provider.traits?.standsInForEnvironment) each.mirrors = mirrors;
+  for (const each of all) if (each.provider.traits?.files) each.folder = folder;
   return instances;
 }

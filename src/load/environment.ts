@@ -1,5 +1,5 @@
 import { allLayers, type Manifest } from "../manifest/manifest.js";
-import { isWorker } from "../node-optional.js";
+import { isWorker, probe } from "../node-optional.js";
 import { type Problem, problem, type Report } from "../problems/problem.js";
 import type { Entry } from "../resolve/entry.js";
 
@@ -30,8 +30,10 @@ const HOSTS: Readonly<Record<string, string>> = {
 };
 
 function hostOf(processEnv: Environment): string | undefined {
-  const marker = Object.keys(HOSTS).find((name) => processEnv[name]);
+  const marker = Object.keys(HOSTS).find((name) => probe(() => processEnv[name]));
   if (marker) return HOSTS[marker];
+  if (!probe(() => [processEnv.UNIFIG_ENV, processEnv.NODE_ENV]))
+    return "a runtime that denies UNIFIG_ENV or NODE_ENV";
   return isWorker() ? "a Worker" : undefined;
 }
 
@@ -54,7 +56,8 @@ function tellsEnvironmentsApart(manifest: Manifest): boolean {
 
 /** The environment that was asked for, else the one that the process names. */
 export function namedEnv(asked: string | undefined, processEnv: Environment): string | undefined {
-  return asked?.trim() || processEnv.UNIFIG_ENV?.trim() || processEnv.NODE_ENV?.trim() || undefined;
+  const named = (name: string): string | undefined => probe(() => processEnv[name])?.trim();
+  return asked?.trim() || named("UNIFIG_ENV") || named("NODE_ENV") || undefined;
 }
 
 /** The environment to load when none is named; `undefined`, with a problem, if the manifest allows none. */

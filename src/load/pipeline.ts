@@ -9,7 +9,7 @@ import { type Factories, type ProviderPool, providerPool } from "../instances/po
 import type { Manifest } from "../manifest/manifest.js";
 import { type Plan, planFor } from "../manifest/plan.js";
 import type { Read } from "../manifest/read.js";
-import { hostProcess, isWorker } from "../node-optional.js";
+import { hostProcess, isWorker, probe } from "../node-optional.js";
 import { distinct, problem, type Report } from "../problems/problem.js";
 import { propertiesOf } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
@@ -68,7 +68,7 @@ export interface Outcome<C> extends Report {
 
 /** The process's working directory just now, if a load from `origin` can need it; an edge runtime has none to ask for. */
 export function workingDirectory({ readText }: Origin, { providers }: LoadOptions<never>): string {
-  return (readText || providers) && !isWorker() ? (hostProcess()?.cwd() ?? ".") : ".";
+  return (readText || providers) && !isWorker() ? (probe(() => hostProcess()?.cwd()) ?? ".") : ".";
 }
 
 /** The process environment, less what an earlier `run` or `register` supplied and this load must not take. */
@@ -77,13 +77,19 @@ function ownEnvironment(
   plan: Plan,
   refreshes: Manifest | undefined,
 ): Pick<Session, "processEnv" | "supplied"> {
-  const supplied = readSupplied(processEnv);
+  const supplied = probe(() => readSupplied(processEnv));
   if (!supplied) return { processEnv };
   const stale =
     supplied.env !== plan.selected || (refreshes && supplied.manifest === manifestId(refreshes.variables));
   return stale
     ? { processEnv: withoutSupplied(processEnv, supplied) }
     : { processEnv, supplied: supplied.names };
+}
+
+/** The manifest's folder as messages name it, unless that is the working directory. */
+function folderOf(dir: string, cwd: string): string | undefined {
+  if (dir === cwd || dir === `${cwd}/.`) return undefined;
+  return dir.startsWith(cwd) && /[\\/]/.test(dir.charAt(cwd.length)) ? dir.slice(cwd.length + 1) : dir;
 }
 
 function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Outcome<C>): Coroutine<void> {
@@ -110,7 +116,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
   const plan = run.adjust?.(planned) ?? planned;
   const session: Session = {
     plan,
-    instances: instancesFor(plan, pool, problems),
+    instances: instancesFor(plan, pool, problems, folderOf(read.dir, cwd)),
     pool,
     typingOf: typingsFor(plan, origin.types, options, problems),
     overrides: overridesFor(plan, options, problems),

@@ -1,6 +1,7 @@
 import { type Coroutine, wait } from "../coroutine.js";
 import type { Configured } from "../instances/instance.js";
 import type { Planned } from "../manifest/plan.js";
+import { isDenial } from "../node-optional.js";
 import { type Fault, fault } from "../problems/fault.js";
 import type { Location } from "../problems/problem.js";
 import type { Answer, ProviderContext, ProviderRequest } from "../provider.js";
@@ -26,6 +27,12 @@ export function asFault(error: unknown): Fault {
       location as Location | undefined,
     );
   }
+  if (isDenial(error))
+    return fault(
+      "provider_denied",
+      "lacks a permission of the runtime",
+      "Grant it, as with --allow-env=NAME in Deno",
+    );
   const advice =
     "Its message is withheld in case it holds a value; an error whose code is provider_failed is shown";
   return fault("provider_failed", `failed with ${errorName(error)}`, advice);

@@ -1,5 +1,6 @@
 import { LIMITS } from "../limits.js";
 import { builtIn } from "../node.js";
+import { isDenial } from "../node-optional.js";
 import { type Fault, fault } from "../problems/fault.js";
 import { propertiesOf } from "../records.js";
 import { decode } from "./decode.js";
@@ -11,7 +12,11 @@ const { closeSync, lstatSync, openSync, readdirSync, readSync, statSync } = buil
 export type FileText = { readonly file: string } & (
   | { readonly state: "directory" }
   | { readonly state: "missing" /** Whether a link to nothing stands there. */; readonly dangling?: boolean }
-  | { readonly state: "failed"; readonly fault: Fault }
+  | {
+      readonly state: "failed";
+      readonly fault: Fault /** Whether the runtime would not say if it exists. */;
+      readonly denied?: boolean;
+    }
   | { readonly state: "read"; readonly text: string; readonly warning?: Fault }
 );
 
@@ -50,6 +55,14 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
   } catch (error) {
     const { code } = propertiesOf(error);
     if (code === "ENOENT" || code === "ENOTDIR") return { file, state: "missing" };
+    if (isDenial(error)) {
+      const denial = fault(
+        "file_unreadable",
+        `${file} cannot be read, as the runtime denies it`,
+        "Allow reading it",
+      );
+      return { file, state: "failed", fault: denial, denied: true };
+    }
     const hint = code === "EACCES" ? "Let the user that runs this process read it" : undefined;
     return {
       file,

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
-import { generatedFiles, isCurrent, writeChanged } from "../../generate/files.js";
+import { isCurrent } from "../../generate/compare.js";
+import { generatedFiles, writeChanged } from "../../generate/files.js";
 import { failure } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { openProject } from "../../project/open.js";
+import { contentOf } from "../../project/output.js";
 import { print, wrongUsage } from "../../terminal.js";
 import type { Command } from "../command.js";
 import { readProject } from "../project.js";
@@ -26,7 +28,8 @@ export const generate: Command<{ out?: string; check?: boolean }> = {
     // Portable, so that the output is the same wherever the command is run.
     const project = await openProject({ ...flags, portable: true });
     const files = generatedFiles(project, readProject(project), flags.out);
-    const [stale] = (flags.check && files.find((file) => !isCurrent(file))) || [];
+    const [stale] =
+      (flags.check && files.find(([path, text]) => !isCurrent(contentOf(path) ?? "", text))) || [];
     if (stale)
       throw failure(
         "invalid_manifest",
