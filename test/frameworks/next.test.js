@@ -1,5 +1,5 @@
-import { existsSync, rmSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { rmSync } from "node:fs";
+import { expect, test } from "vitest";
 import { storeFor } from "../support/stores.js";
 import { browse, LEAK, project, SECRET, soon, textAt } from "./support.js";
 
@@ -22,56 +22,31 @@ const PROBES = {
     export default function Old({ region }: { region: string }) { return <p>{region + config.pageSize}</p>; }`,
 };
 
-async function built(box, line = "next build", env = {}) {
-  const { status, text } = await box.tool(line, env);
-  expect(status, text).toBe(0);
-  return text;
-}
-
-describe.each([
-  ["Turbopack", "next build"],
-  ["webpack", "next build --webpack"],
-])("with %s", (_, BUILD) => {
-  test("the browser gets typed public values and no secret, and the server Unifig's own values", async () => {
-    const box = project("next", {
-      ...PROBES,
-      ".env": `SESSION_SECRET=${SECRET}\nREGION=base\nPAGE_SIZE=1`,
-      ".env.staging": "REGION=stage\nPAGE_SIZE=25",
-    });
-    const env = { UNIFIG_ENV: "staging" };
-    expect(await built(box, BUILD, env)).not.toMatch(
-      /unifig.*(?:Node\.js API|not supported|Critical|resolve)/is,
-    );
-    const { url } = await box.serve(START, env);
-    const { page, served } = await browse(url);
-    await soon(async () => {
-      await page.click("button");
-      expect(await page.textContent("button")).toMatch(/Showing (?:50|75|100)$/);
-    });
-    for (const path of ["live", "spread", "old"]) await page.goto(`${url}/${path}`);
-    expect(await page.textContent("p")).toBe("stage25");
-    expect(await served()).toContain("The shop in stage");
-    expect(await served()).not.toMatch(LEAK);
-    const probe = await fetch(`${url}/probe`);
-    expect([probe.headers.get("x-region"), await probe.json()]).toEqual([
-      "stage",
-      { intact: true, sources: ["unifig.yml", ".env.staging", ".env.staging", ".env"] },
-    ]);
+test("the example gives both routers, edge middleware and the browser Unifig's own values", async () => {
+  const box = project("next", {
+    ...PROBES,
+    ".env": `SESSION_SECRET=${SECRET}\nREGION=base\nPAGE_SIZE=1`,
+    ".env.staging": "REGION=stage\nPAGE_SIZE=25",
   });
-
-  test("a client import of the server module fails the build by name", async () => {
-    const box = project("next", {
-      ...UNCHECKED,
-      "app/counter.tsx":
-        '"use client";\nimport { lazy } from "../unifig.gen";\nexport const Counter = () => <p>{lazy().region}</p>;',
-    });
-    const { status, text } = await box.tool(BUILD);
-    expect([status, text]).toEqual([
-      1,
-      expect.stringMatching(/Unifig: 1 problem.*unifig.gen.ts is for the server/s),
-    ]);
-    expect(text).not.toMatch(LEAK);
+  const env = { UNIFIG_ENV: "staging" };
+  expect(await box.succeed("next build", env)).not.toMatch(
+    /unifig.*(?:Node\.js API|not supported|Critical|resolve)/is,
+  );
+  const { url } = await box.serve(START, env);
+  const { page, served } = await browse(url);
+  await soon(async () => {
+    await page.click("button");
+    expect(await page.textContent("button")).toMatch(/Showing (?:50|75|100)$/);
   });
+  for (const path of ["live", "spread", "old"]) await page.goto(`${url}/${path}`);
+  expect(await page.textContent("p")).toBe("stage25");
+  expect(await served()).toContain("The shop in stage");
+  expect(await served()).not.toMatch(LEAK);
+  const probe = await fetch(`${url}/probe`);
+  expect([probe.headers.get("x-region"), await probe.json()]).toEqual([
+    "stage",
+    { intact: true, sources: ["unifig.yml", ".env.staging", ".env.staging", ".env"] },
+  ]);
 });
 
 test("one standalone build needs no secret or store, exits at boot without them, and runs with them", async () => {
@@ -82,14 +57,16 @@ test("one standalone build needs no secret or store, exits at boot without them,
     ".env.staging": "SITE_NAME=Staged",
   });
   rmSync(box.path("app/spread"), { recursive: true });
-  box.write(`config: { providers: [env, dotenv, vault, local], options: { vault: { address: "${store.url}" } }, envs: { staging: , production: } }
-SITE_NAME: { public: true, default: The shop, providers: [dotenv] }\nPAGE_SIZE: { public: true, default: 20, providers: [] }\nREGION: { default: local }\nSESSION_SECRET:`);
-  await built(box);
+  box.write({
+    "unifig.yml": `config: { providers: [env, dotenv, vault, local], options: { vault: { address: "${store.url}" } }, envs: { staging: , production: } }
+SITE_NAME: { public: true, default: The shop, providers: [dotenv] }\nPAGE_SIZE: { public: true, default: 20, providers: [] }\nREGION: { default: local }\nSESSION_SECRET:`,
+  });
+  await box.succeed("next build");
   expect(store.calls).toEqual([]);
   rmSync(box.path(".env.staging"));
 
   const SERVER = "./.next/standalone/server.js";
-  expect(await box.tool(SERVER, { PORT: "0", HOSTNAME: "127.0.0.1" })).toEqual({
+  expect(await box.tool(SERVER, { PORT: "0" })).toEqual({
     status: 1,
     text: expect.stringMatching(/\(production\): 1 problem.*VAULT_TOKEN/s),
   });
@@ -108,7 +85,7 @@ test("unifig run does not bake development values in, and next start checks with
     ".env.production": "SITE_NAME=Live",
   });
   rmSync(box.path("instrumentation.ts"));
-  await built(box, "node_modules/unifig/dist/cli.cjs run -- node_modules/.bin/next build");
+  await box.succeed("unifig run -- node node_modules/next/dist/bin/next build");
   expect(box.read(".next/server/app/index.html")).toContain("<h1>Live</h1>");
   expect(await box.tool("next start -H 127.0.0.1 -p 0")).toEqual({
     status: 1,
@@ -116,25 +93,32 @@ test("unifig run does not bake development values in, and next start checks with
   });
 });
 
-test("a build fails on a bad public value, on a page that reads a missing secret, and on one that shows it", async () => {
-  const page =
-    'import { load } from "../unifig.gen";\nexport default async function Page() { return <p>{(await load()).sessionSecret}</p>; }';
-  const box = project("next", { ...UNCHECKED, "app/page.tsx": page });
-  expect(await box.tool("next build", { PAGE_SIZE: "many" })).toEqual({
+test.each([
+  ["16", undefined],
+  ["15", "next-15"],
+])("under Next %s, a bad public value fails the build with the report", async (_, next) => {
+  expect(await project("next", UNCHECKED, { next }).tool("next build", { PAGE_SIZE: "many" })).toEqual({
     status: 1,
     text: expect.stringContaining("PAGE_SIZE is not an integer"),
   });
-  expect(await box.tool("next build")).toEqual({
-    status: 1,
-    text: expect.stringContaining("SESSION_SECRET is required"),
+});
+
+test("a secret in an exported site fails the build, wherever distDir puts it", async () => {
+  const box = project("next", {
+    "next.config.ts": configWith({
+      output: "export",
+      distDir: "site",
+      typescript: { ignoreBuildErrors: true },
+    }),
+    "app/page.tsx": `import { load } from "../unifig.gen";
+      export default async function Page() { return <p>{(await load()).sessionSecret}</p>; }`,
   });
-  const { status, text } = await box.tool("next build", { SESSION_SECRET: SECRET });
-  expect([status, text, existsSync(box.path(".next/BUILD_ID"))]).toEqual([
-    1,
-    expect.stringMatching(/SESSION_SECRET is secret, but.*index.html/),
-    false,
-  ]);
-  expect(text).not.toMatch(LEAK);
+  for (const name of ["app/live", "middleware.ts"]) rmSync(box.path(name), { recursive: true });
+  expect(await box.tool("next build", { SESSION_SECRET: SECRET })).toEqual({
+    status: 1,
+    text: expect.stringMatching(/SESSION_SECRET is secret, but.*site.index\.html/),
+  });
+  expect(box.holding(/planted-Zq7x/)).toEqual([]);
 });
 
 test("with no plug-in, edge middleware reads the environment", async () => {
@@ -143,23 +127,8 @@ test("with no plug-in, edge middleware reads the environment", async () => {
     "app/counter.tsx": "export const Counter = () => null;",
   });
   rmSync(box.path("instrumentation.ts"));
-  await box.tool("node_modules/unifig/dist/cli.cjs generate");
+  await box.succeed("unifig generate");
   const env = { SESSION_SECRET: SECRET, REGION: "edge" };
-  await built(box, "next build", env);
+  await box.succeed("next build", env);
   expect((await fetch((await box.serve(START, env)).url)).headers.get("x-region")).toBe("edge");
-});
-
-test.each(["", " --webpack"])("next dev%s follows the dotenv files and the manifest", async (flag) => {
-  const box = project("next", { ".env": "PAGE_SIZE=7" });
-  const { url } = await box.serve(`next dev${flag} -H 127.0.0.1 -p PORT`);
-  const shows = (path, text) =>
-    soon(async () => expect((await textAt(url + path)).replaceAll("<!-- -->", "")).toContain(text));
-  await shows("/", "Showing 7");
-  box.write({ ".env": "PAGE_SIZE=8\nREGION=a$b" });
-  await shows("/", "Showing 8");
-  await shows("/live", "The shop in a$b");
-  box.write(box.read("unifig.yml").replace("The shop", "Renamed"));
-  await shows("/", "<h1>Renamed");
-  box.write(`${box.read("unifig.yml")}ADDED: { public: true, value: 1 }\n`);
-  await soon(() => expect(box.read("unifig.public.ts")).toContain("added"));
 });

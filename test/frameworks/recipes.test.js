@@ -1,15 +1,7 @@
 // The recipes of docs/frameworks.md that need no plug-in, run from the text of that page.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/sandbox.js";
-import { project } from "./support.js";
-
-const NODE_22 = join(ROOT, "test/package/tools/node_modules/node/bin/node");
-const PAGE = readFileSync(join(ROOT, "docs/frameworks.md"), "utf8");
-const recipe = (file) => new RegExp(`^// ${file}\\n[\\s\\S]*?(?=^\`\`\`)`, "m").exec(PAGE)[0];
-const GENERATE = "node_modules/unifig/dist/cli.cjs generate";
+import { project, recipe } from "./support.js";
 
 test("NestJS gets Unifig's values, where .env.local wins", async () => {
   const box = project(undefined, {
@@ -21,13 +13,13 @@ test("NestJS gets Unifig's values, where .env.local wins", async () => {
     "main.ts": `import "reflect-metadata"; import { NestFactory } from "@nestjs/core"; import { ConfigService } from "@nestjs/config"; import { AppModule } from "./app.module.js";
       console.log((await NestFactory.createApplicationContext(AppModule, { logger: false })).get(ConfigService).get("PORT") + 1);`,
   });
-  await box.tool(GENERATE);
+  await box.succeed("unifig generate");
   expect(
     await box.tool(
       "tsc main.ts --strict --module nodenext --target es2022 --experimentalDecorators --skipLibCheck --outDir dist",
     ),
   ).toEqual({ status: 0, text: "" });
-  expect((await box.run(NODE_22, ["dist/main.js"])).stdout).toBe("3\n");
+  expect(await box.succeed("dist/main.js")).toBe("3\n");
 });
 
 test("a Worker reads its bindings and Vault in workerd, and does not fall on development values", async () => {
@@ -45,7 +37,7 @@ GREETING: hello\nAPI_KEY: { envs: { development: laptop } }`,
         await worker.dispose();
       }`,
   });
-  await box.tool(GENERATE);
+  await box.succeed("unifig generate");
   await build({
     absWorkingDir: box.dir,
     entryPoints: ["worker.ts"],
@@ -54,8 +46,7 @@ GREETING: hello\nAPI_KEY: { envs: { development: laptop } }`,
     conditions: ["workerd", "worker"],
     outfile: "out.js",
   });
-  const { stdout, stderr } = await box.run(NODE_22, ["run.mjs"]);
-  expect(stdout, stderr).toMatch(/^200 true\n500 /);
+  expect(await box.succeed("run.mjs")).toMatch(/^200 true\n500 /);
 });
 
 test("a test overrides a lazy config", async () => {
@@ -64,7 +55,7 @@ test("a test overrides a lazy config", async () => {
     "config.mjs": recipe("config.mjs"),
     "config.test.mjs": recipe("config.test.mjs"),
   });
-  await box.tool(`${GENERATE} --out unifig.gen.mjs`);
+  await box.succeed("unifig generate --out unifig.gen.mjs");
   expect(await box.node(["--test", "config.test.mjs"])).toMatchObject({
     status: 0,
     stdout: expect.stringContaining("pass 1"),
