@@ -1,7 +1,10 @@
 // What the other entry points stand for under the edge-light condition, where there are no files and no SDKs.
+export { loadAtBoot } from "../frameworks/boot.js";
 export {
   underNext,
+  withoutFiles as configFile,
   withoutFiles as dotenv,
+  withoutFiles as dotenvReader,
   withoutFiles as files,
   withoutNode as age,
   withoutNode as aws,

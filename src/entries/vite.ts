@@ -1,1 +1,1 @@
-export { unifig } from "../frameworks/vite.js";
+export { unifig } from "../frameworks/vite/detect.js";

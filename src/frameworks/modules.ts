@@ -5,6 +5,9 @@ import { problem } from "../problems/problem.js";
 /** Set while a plug-in's build runs, so that code which it runs loads as a build does. */
 export const BUILDING = "UNIFIG_BUILDING";
 
+/** Holds the manifest's folder for built code that a framework's own command runs, from any folder. */
+export const MANIFEST_DIR = "UNIFIG_MANIFEST_DIR";
+
 /** What a plug-in tells the server's code. */
 export interface Settings {
   /** The environment, unless UNIFIG_ENV or the caller names one. */
@@ -13,6 +16,8 @@ export interface Settings {
   readonly dir?: string;
   /** Changes in development when a value does, so that the module is run again. */
   readonly version?: number;
+  /** In a build, the text of each public variable that has one. */
+  readonly built?: Readonly<Record<string, string>>;
 }
 
 /** The generated module's source, with `bind` going through a wrapper of unifig/runtime/framework. */

@@ -1,4 +1,4 @@
-// What the Next.js and Vite plug-ins share.
+// What every plug-in does with a project.
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { generatedFiles, publicPathFor, writeChanged } from "../generate/files.js";
@@ -15,7 +15,6 @@ import {
   type Project,
   tryLoad,
 } from "../project/open.js";
-import { loadedSecrets, searcher, writtenSecrets } from "../project/secret-search.js";
 import { type FileTracker, fileTracker } from "../project/tracker.js";
 import type { Entry } from "../resolve/entry.js";
 import { printError, reportText } from "../terminal.js";
@@ -123,30 +122,22 @@ export function publicModuleFor({ entries, title }: Loaded, { say }: FrameworkPr
   return publicCode(shown, title);
 }
 
-/** Throws if any of a build's files for browsers holds a secret that this load, or the manifest, has. */
-export function refuseLeaks(
-  { entries, manifest, title }: Loaded,
-  files: Iterable<[name: string, content: Buffer]>,
-  onLeak?: (name: string) => void,
-): void {
-  const publicTexts = entries.flatMap(({ variable, converted }) =>
-    variable.public && converted ? converted.text : [],
+/** The text of each public variable that has one, by name. */
+export const publicTextsOf = ({ entries }: Loaded): Record<string, string> =>
+  Object.fromEntries(
+    entries.flatMap(({ variable, converted }) =>
+      variable.public && converted ? [[variable.name, converted.envText]] : [],
+    ),
   );
-  // A key inside a plain value is no leak if it was also made public, as a Sentry DSN's is.
-  const isSought = ({ secret, converted }: Entry): boolean =>
-    secret || !publicTexts.includes(converted?.text ?? "");
-  const search = searcher(loadedSecrets(entries.filter(isSought)), writtenSecrets(manifest));
-  const problems = [...files].flatMap(([file, content]) =>
-    [...search(content)].map(([variable, [line = 1]]) => {
-      onLeak?.(file);
-      const hint =
-        "Keep it out of client code and of the props of client components; if it is not secret, set public: true or secret: false";
-      return problem("invalid_value", `${variable} is secret, but is in the output for browsers`, {
-        variable,
-        location: { file, line, column: 1 },
-        hint,
-      });
-    }),
-  );
-  if (problems.length > 0) throw new UnifigError(problems, title);
+
+/** A framework may evaluate its config many times in one process, from separate copies of this module. */
+export function isFirstTime(step: string): boolean {
+  const mark = Symbol.for(`unifig.${step}`);
+  return !(mark in globalThis) && Reflect.set(globalThis, mark, true);
+}
+
+/** Warns, once in a process, of a promise that does not hold. */
+export function warnOnce(message: string, hint: string): void {
+  if (isFirstTime(message))
+    printError(reportText("Unifig", [], [problem("suspect_value", message, { hint })]));
 }

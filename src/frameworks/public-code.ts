@@ -1,21 +1,34 @@
+import { hasKeys, partsOf } from "../config/names.js";
 import { quote } from "../generate/code.js";
-
+import { predicateOf } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import type { Entry } from "../resolve/entry.js";
 
 // The same accessors, predicates, get and has as config/object.ts builds, in as few bytes as will do.
-const BUILDER = `const levels = [{}], hide = (on, key, value) => Object.defineProperty(on, key, { value });
-const find = (name) => rows.find((row) => row[0] === name) ?? rows.find((row) => row[0].toUpperCase() === name.toUpperCase()) ?? fail(name);
-const fail = (name) => { throw new Error(name + " is not a public variable"); };
-for (const [, path, value] of rows) {
-  let level = levels[0], key = path.pop();
-  for (const step of path) levels.push(level = Object.hasOwn(level, step) ? level[step] : level[step] = {});
-  level[key] = Object.freeze(value);
-  hide(level, "has" + key[0].toUpperCase() + key.slice(1), () => value !== undefined);
+const BUILDER = `const root = {}, all = [root], named = [], O = Object, hide = (on, key, value) => O.defineProperty(on, key, { value });
+for (const [name, predicate, path, value, parts = path, hasKeys] of rows) {
+  let level = root, isSet = value !== undefined;
+  path.forEach((key, at) => {
+    const isOuter = path[at + 1];
+    if (!isOuter) hide(level, predicate, () => isSet);
+    all.push(level = level[key] = isOuter ? O.hasOwn(level, key) ? level[key] : {} : value);
+    for (const each of [path, parts]) named.push([each.slice(0, at + 1).join("."), level, isSet, !isOuter && hasKeys]);
+  });
+  named.unshift([name, value, isSet, hasKeys]);
 }
-hide(hide(levels[0], "get", (name) => find(name)[2]), "has", (name) => find(name)[2] !== undefined);
-export const config = levels.map(Object.freeze)[0];`;
+const find = (name) => named.find(([key]) => key === name) ?? named.find(([key]) => key.toUpperCase() === name.toUpperCase());
+const inside = (name) => { INSIDE throw Error(name + " is not a public variable"); };
+hide(root, "get", (name) => find(name) ? find(name)[1] : inside(name));
+hide(root, "has", (name) => find(name) ? named.some((each) => each[0] === find(name)[0] && each[2]) : inside(name) !== undefined);
+export const config = all.map((each) => ArrayBuffer.isView(each) || O.freeze(each))[0];`;
+
+// Only where a path can go on into a value.
+const INSIDE = `for (let words = name.split("."), keys = [], found; words.length > 1; ) {
+  keys.unshift(words.pop());
+  if ((found = find(words.join(".")))?.[3])
+    return keys.reduce((outer, key) => outer && typeof outer === "object" && O.hasOwn(outer, key) ? outer[key] : undefined, found[1]);
+}`;
 
 /** A value as an expression; `undefined` if no expression gives it back. */
 function expressionOf(value: unknown, depth = 0): string | undefined {
@@ -24,6 +37,7 @@ function expressionOf(value: unknown, depth = 0): string | undefined {
   if (typeof value === "function" || typeof value === "symbol" || depth > 64) return undefined;
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Date) return `new Date(${value.getTime()})`;
+  if (value instanceof Uint8Array) return `new Uint8Array([${value.join()}])`;
   if (value instanceof URL) return `new URL(${expressionOf(value.href)})`;
   const members = Object.entries(value).map(([key, item]) => [
     expressionOf(key),
@@ -41,14 +55,19 @@ function expressionOf(value: unknown, depth = 0): string | undefined {
 
 /** The code that takes the place of the public module; throws for a value that cannot be written as code. */
 export function publicCode(entries: readonly Entry[], title: string): string {
-  const rows = entries.map(({ variable: { name, path, at }, converted }) => {
+  const rows = entries.map(({ variable, converted }) => {
+    const { name, path, at } = variable;
     const value = expressionOf(converted?.value);
-    if (value !== undefined) return `[${quote(name)},${quote(path)},${value}]`;
+    // A variable at the top has no dotted path but its name and its accessor.
+    const rest = path.length > 1 || hasKeys(variable) ? [quote(partsOf(variable)), hasKeys(variable)] : [];
+    if (value !== undefined)
+      return `[${[...[name, predicateOf(variable), path].map(quote), value, ...rest]}]`;
     const about = { variable: name, location: at, hint: "Let its type return plain data" };
     throw new UnifigError(
       [problem("invalid_value", `${name} is public, but its value cannot be sent to a browser`, about)],
       title,
     );
   });
-  return `const rows = [${rows.join()}];\n${BUILDER}\n`;
+  const inside = entries.some(({ variable }) => hasKeys(variable)) ? INSIDE : "";
+  return `const rows = [${rows.join()}];\n${BUILDER.replace("INSIDE", inside)}\n`;
 }

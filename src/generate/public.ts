@@ -1,26 +1,33 @@
+import type { Home } from "../load/bind.js";
 import type { Manifest } from "../manifest/manifest.js";
-import { PREAMBLE, type Texts, TYPE_IMPORT, textOf } from "./code.js";
+import { PREAMBLE, quote, type Texts, TYPE_IMPORT, textOf } from "./code.js";
 import { configType } from "./types.js";
 
 const DESCRIPTION =
-  "/** The public variables. A plug-in supplies their values when the application is built. */";
-const MESSAGE =
-  'unifig.public has no values: add withUnifig from "unifig/next", or the plug-in from "unifig/vite"';
+  "/** The public variables. A plug-in builds their values in; without one, only a server has them. */";
+const IMPORT = 'import { withoutPlugin } from "unifig/runtime/public";';
 
 /** The module of the public variables: their types, and no value or name of any other. */
-export function publicTexts(manifest: Manifest): Texts {
+export function publicTexts(
+  manifest: Manifest,
+  dir = ".",
+  home: Home = { file: "unifig.gen.ts", manifestDir: "." },
+): Texts {
   const variables = manifest.variables
     .filter((variable) => variable.public)
     .map((variable) => ({ ...variable, example: undefined }));
-  const types = [[...PREAMBLE, TYPE_IMPORT], configType({ ...manifest, variables })];
-  const fail = (returns: string): string[] => [
-    `function withoutPlugin()${returns} {`,
-    `  throw new Error('${MESSAGE}');`,
-    "}",
-  ];
+  const type = configType({ ...manifest, variables });
+  const places = [home.file, `${home.manifestDir}/${manifest.file}`, `${dir}/${manifest.file}`];
+  const value = `withoutPlugin(${places.map(quote).join(", ")})`;
   return {
-    ts: textOf(...types, fail(": never"), [DESCRIPTION, "export const config: Config = withoutPlugin();"]),
-    js: textOf(PREAMBLE, fail(""), [DESCRIPTION, "export const config = withoutPlugin();"]),
-    declarations: textOf(...types, [DESCRIPTION, "export declare const config: Config;"]),
+    ts: textOf([...PREAMBLE, TYPE_IMPORT, IMPORT], type, [
+      DESCRIPTION,
+      `export const config: Config = ${value};`,
+    ]),
+    js: textOf([...PREAMBLE, IMPORT], [DESCRIPTION, `export const config = ${value};`]),
+    declarations: textOf([...PREAMBLE, TYPE_IMPORT], type, [
+      DESCRIPTION,
+      "export declare const config: Config;",
+    ]),
   };
 }

@@ -4,31 +4,16 @@ import { propertiesOf } from "../records.js";
 import { tryJson } from "../text/json.js";
 import { readText } from "../text/read.js";
 import { bindAt, type Generated, type Home } from "./bind.js";
+import { callerName } from "./caller.js";
 import type { Loader } from "./loader.js";
 
 const { existsSync, readFileSync } = builtIn("fs");
 const { basename, dirname, join, resolve } = builtIn("path");
 const { fileURLToPath } = builtIn("url");
 
-/**
- * The file that called `callee`. One generated source is compiled to ESM or to CommonJS, so it can use neither
- * `import.meta` nor `__dirname`; bundlers would also replace those with a path on the build machine.
- */
+/** The file that called `callee`. */
 export function callerOf(callee: (...args: never[]) => unknown): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: unknown } = {};
-  // Reflect.set does not throw under --frozen-intrinsics, where the stack stays text.
-  Reflect.set(
-    Error,
-    "prepareStackTrace",
-    (_: unknown, frames: NodeJS.CallSite[]) => `(${frames[0]?.getFileName()}:0:0)`,
-  );
-  Reflect.set(Error, "stackTraceLimit", 1);
-  Error.captureStackTrace(holder, callee);
-  const stack = String(holder.stack);
-  Reflect.set(Error, "prepareStackTrace", prepareStackTrace);
-  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
-  const file = /(file:\/\/.*|(?:[A-Za-z]:\\|(?<=[( ])\/).*):\d+:\d+\)?$/.exec(stack)?.[1];
+  const file = callerName(callee);
   return file?.startsWith("file:") ? fileURLToPath(file) : file;
 }
 

@@ -1,4 +1,4 @@
-import { readdirSync, renameSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { SAME, typeErrors } from "../support/tsc.js";
 import { browse, LEAK, project, SECRET, soon, textAt } from "./support.js";
@@ -32,21 +32,42 @@ test("the browser gets typed public values and no secret, for under 1 kB", async
   expect(size - bundleOf(box).length).toBeLessThan(1000);
 });
 
-test("the public module has the server's accessors, predicates and types", async () => {
-  const manifest = `config:
-API: { public: true, vars: { URL: { type: dsn, value: "https://h:1/</script>" }, KEY: { optional: true } } }
+test.each(["camel", "declared"])(
+  "the public module is the server's object, with %s accessors",
+  async (style) => {
+    const manifest = `config: ${style === "declared" ? "{ accessors: declared }" : ""}
+MY_API: { public: true, vars: { BASE_URL: { type: dsn, value: "https://h:1/</script>" }, KEY: { optional: true } } }
+NONE: { public: true, vars: { KEY: { optional: true } } }
 BIG: { public: true, type: bigint, value: 9007199254740993 }
 DAY: { public: true, type: date, value: 2026-01-02 }
-MAP: { public: true, value: { __proto__: [1] } }`;
-  const show = `const { api, big, day, map } = config;
-    console.log(JSON.stringify([String(api.url), api.url.port, api.hasKey(), config.has("api_url"), config.get("DAY"), day.getDay(), String(big + 1n), map, Object.keys(config), Object.isFrozen(api)]));`;
-  const box = project("vite", {
-    "unifig.yml": manifest,
-    "both.js": `import { config as shown } from "./unifig.public"; import { lazy } from "./unifig.gen"; for (const config of [shown, lazy()]) { ${show} }`,
-  });
-  expect((await box.tool("vite build --ssr both.js")).status).toBe(0);
-  const [client, server] = (await box.node(["dist/both.js"])).stdout.split("\n");
-  expect([client, server]).toEqual([server, expect.stringContaining("9007199254740994")]);
+BYTES: { public: true, type: binary, value: AQID }
+MAP: { public: true, value: { __proto__: [1], a: { b: 2 } } }`;
+    const names =
+      "MY_API_BASE_URL my_api.base_url myApi.baseUrl MY_API.KEY my_api NONE big DAY bytes map map.a.b map.a.c big.a other";
+    const box = project("vite", {
+      "unifig.yml": manifest,
+      "both.js": `import { config as shown } from "./unifig.public"; import { lazy } from "./unifig.gen";
+      const attempt = (read) => { try { return read(); } catch { return "throws"; } };
+      function plain(key, value) {
+        return typeof value === "bigint" ? value + "n" : this[key]?.constructor === Object ? { ...this[key] } : value;
+      }
+      for (const config of [shown, lazy()]) {
+        const api = config.get("MY_API");
+        const looked = ${JSON.stringify(names.split(" "))}.map((name) => [attempt(() => config.get(name)), attempt(() => config.has(name))]);
+        const kinds = [String(config.get("MY_API_BASE_URL")), config.get("DAY").getDay(), config.get("BYTES") instanceof Uint8Array];
+        console.log(JSON.stringify([looked, kinds, api.hasKey(), api.hasBaseUrl(), Object.keys(config), Object.isFrozen(api)], plain));
+      }`,
+    });
+    await box.succeed("vite build --ssr both.js");
+    const [client, server] = (await box.node(["dist/both.js"])).stdout.split("\n");
+    expect(server).toContain('["9007199254740993n",true]');
+    expect(client).toBe(server);
+  },
+);
+
+const worker = (code) => ({
+  "main.ts": 'new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });',
+  "worker.ts": code,
 });
 
 test.each([
@@ -63,6 +84,21 @@ test.each([
     "unifig is for the server",
   ],
   [
+    "a Web Worker's import of the server module",
+    worker('import { lazy } from "./unifig.gen"; console.log(lazy())'),
+    "unifig.gen.ts is for the server",
+  ],
+  [
+    "a secret in a Web Worker",
+    { ...ENV, ...worker(`console.log("${SECRET}")`) },
+    "SESSION_SECRET is secret, but",
+  ],
+  ...["&amp;&lt;/&quot;&#39;", "&#x26;&lt;/&#34;&#x27;", "&\\u003C\\u002F\\\"'"].map((escaped) => [
+    `a secret that a page writes as ${escaped}`,
+    { ".env": "SESSION_SECRET=planted-Zq7x&</\"'9", "public/page.html": `planted-Zq7x${escaped}9` },
+    "SESSION_SECRET is secret, but",
+  ]),
+  [
     "a secret in the output",
     { ...ENV, "main.ts": `console.log("${SECRET}")` },
     "SESSION_SECRET is secret, but",
@@ -78,26 +114,28 @@ test.each([
   expect(text).not.toMatch(LEAK);
 });
 
-test("without the plug-in, the public module names one", async () => {
-  const box = project("vite");
-  await box.tool("node_modules/unifig/dist/cli.cjs generate --out unifig.gen.mjs");
-  expect((await box.node(["unifig.public.mjs"])).stderr).toMatch(/unifig\/next.*unifig\/vite/);
+test.each([
+  ['{ name: "tanstack-start-core:config" }', "TanStack Start"],
+  ['{ name: "new", config: () => ({ appType: "custom" }) }', "this framework"],
+])("under %s it says which promises do not hold", async (plugin, name) => {
+  const config = `import { unifig } from "unifig/vite"; export default { plugins: [unifig(), ${plugin}] };`;
+  expect(await project("vite", { "vite.config.ts": config }).succeed("vite build")).toContain(
+    `Under ${name}, unifig/vite does not search prerendered pages for secrets or check the config at boot`,
+  );
 });
 
 test("the development server follows edits, and serves no private file", async () => {
   const box = project("vite", ENV);
-  const { url, output } = await box.serve("vite --host 127.0.0.1 --port PORT");
+  const { url, printed } = await box.serve("vite --host 127.0.0.1 --port PORT");
   const { page } = await browse(url);
   const shows = (text) => soon(async () => expect(await page.textContent("h1")).toBe(text));
   await shows("The shop: two pages hold 42");
-  // In one step, or Vite may see the file appear and then change, and restart twice.
-  box.write({ "next.tmp": "PAGE_SIZE=5" });
-  renameSync(box.path("next.tmp"), box.path(".env.local"));
+  box.write({ ".env.local": "PAGE_SIZE=5" });
   await shows("The shop: two pages hold 10");
   // Vite restarts for its own dotenv files, and a page that is still connecting would miss the next reload.
-  await soon(() => expect(output.stdout).toContain("server restarted"));
+  await soon(() => expect(printed()).toContain("server restarted"));
   await soon(() => page.goto(url, { waitUntil: "networkidle" }));
-  box.write(box.read("unifig.yml").replace("The shop", "Renamed"));
+  box.write({ "unifig.yml": box.read("unifig.yml").replace("The shop", "Renamed") });
   await shows("Renamed: two pages hold 10");
   for (const path of [
     "unifig.yml",

@@ -1,5 +1,7 @@
 // The additions to a Next.js config.
-import { basename } from "node:path";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { failure } from "../../problems/error.js";
 import type { FrameworkProject } from "../project.js";
 import type { LoaderOptions } from "./loader.js";
 
@@ -9,31 +11,51 @@ type WebpackConfig = { module: { rules: object[] } };
 /** The settings of Next.js that are read or extended. */
 export interface NextConfig {
   readonly output?: string;
+  readonly distDir?: string;
   readonly turbopack?: { readonly rules?: Readonly<Record<string, unknown>> };
   readonly webpack?: ((config: WebpackConfig, context: { isServer: boolean }) => WebpackConfig) | null;
   readonly compiler?: { readonly runAfterProductionCompile?: Hook };
   readonly outputFileTracingIncludes?: Readonly<Record<string, readonly string[]>>;
 }
 
+/** Whether the project's Next is older than a release; one that cannot be found counts as new. */
+export function isBefore(root: string, release: string): boolean {
+  try {
+    const { version } = createRequire(join(root, "package.json"))("next/package.json");
+    return version.localeCompare(release, "en", { numeric: true }) < 0;
+  } catch {
+    return false;
+  }
+}
+
 /** The config with the loader on the generated modules, for Turbopack and for webpack. */
 export function withLoader(
   config: NextConfig,
   { serverModule, publicModule }: FrameworkProject,
-  stateFile: string,
+  { root, stateFile }: { readonly root: string; readonly stateFile: string },
 ): NextConfig {
+  const hasRules = !isBefore(root, "15.3");
+  if (!hasRules && process.env.TURBOPACK)
+    throw failure(
+      "invalid_manifest",
+      "The plug-in does not work with Turbopack before Next.js 15.3",
+      "Upgrade Next.js, or leave out --turbopack",
+    );
   const use = (role: LoaderOptions["role"]) => [
     { loader: "unifig/runtime/loader", options: { role, stateFile } },
   ];
   const rules = {
     [basename(publicModule)]: { loaders: use("public") },
-    [basename(serverModule)]: [
-      { condition: "browser", loaders: use("client") },
-      { condition: { not: "browser" }, loaders: use("server") },
-    ],
+    [basename(serverModule)]: isBefore(root, "16")
+      ? { browser: { loaders: use("client") }, default: { loaders: use("server") } }
+      : [
+          { condition: "browser", loaders: use("client") },
+          { condition: { not: "browser" }, loaders: use("server") },
+        ],
   };
   return {
     ...config,
-    turbopack: { ...config.turbopack, rules: { ...config.turbopack?.rules, ...rules } },
+    ...(hasRules && { turbopack: { ...config.turbopack, rules: { ...config.turbopack?.rules, ...rules } } }),
     webpack(webpack, context) {
       webpack.module.rules.push(
         { test: publicModule, enforce: "pre", use: use("public") },
@@ -44,22 +66,20 @@ export function withLoader(
   };
 }
 
-/** The config with files to ship beside a standalone server, and a function to call once the code is compiled. */
-export function withBuildSteps(
-  config: NextConfig,
-  shipped: readonly string[],
-  afterCompile: Hook,
-): NextConfig {
+/** The config with files to ship beside a standalone server. */
+export function withShipped(config: NextConfig, shipped: readonly string[]): NextConfig {
   const traced = config.outputFileTracingIncludes;
   return {
     ...config,
     outputFileTracingIncludes: { ...traced, "/**": [...(traced?.["/**"] ?? []), ...shipped] },
-    compiler: {
-      ...config.compiler,
-      async runAfterProductionCompile(metadata) {
-        await config.compiler?.runAfterProductionCompile?.(metadata);
-        await afterCompile(metadata);
-      },
-    },
   };
+}
+
+/** The config with a function to call once the code is compiled, which came with Next 15.4. */
+export function withAfterCompile(config: NextConfig, afterCompile: (distDir: string) => void): NextConfig {
+  const runAfterProductionCompile: Hook = async (metadata) => {
+    await config.compiler?.runAfterProductionCompile?.(metadata);
+    afterCompile(metadata.distDir);
+  };
+  return { ...config, compiler: { ...config.compiler, runAfterProductionCompile } };
 }

@@ -7,19 +7,23 @@ import { contentOf, writeAtomically } from "../../project/output.js";
 import { POLL } from "../../project/tracker.js";
 import { printError } from "../../terminal.js";
 import { portablePath } from "../../text/paths.js";
-import { BUILDING } from "../modules.js";
+import { noteBuild, runningBuild } from "../boot.js";
+import { BUILDING, type Settings } from "../modules.js";
 import {
   FOR_BUILD,
   type FrameworkProject,
+  isFirstTime,
   openFrameworkProject,
   type PluginOptions,
   publicModuleFor,
+  publicTextsOf,
 } from "../project.js";
-import { type NextConfig, withBuildSteps, withLoader } from "./config.js";
+import { watchEveryResponse } from "../responses.js";
+import { isBefore, type NextConfig, withAfterCompile, withLoader, withShipped } from "./config.js";
 import { ownEnvironment, placeValues } from "./environment.js";
 import type { State } from "./loader.js";
 import { PLACED, PROJECT_DIR } from "./names.js";
-import { filesToShip, scanAtExit } from "./output.js";
+import { filesToShip, scanAtExit, settingsFile } from "./output.js";
 import { checkAtBoot } from "./server.js";
 
 type ConfigFunction<C> = (phase: string, context: never) => C | Promise<C>;
@@ -40,10 +44,10 @@ const hasInstrumentation = (root: string): boolean =>
 function writeState(
   { root, env, project, stateFile }: Target,
   state: Omit<State, "settings">,
-  version?: number,
+  more: Partial<Settings>,
 ): void {
   const text = JSON.stringify({
-    settings: { env, dir: portablePath(root, dirname(project.manifest)), version },
+    settings: { env, dir: portablePath(root, dirname(project.manifest)), ...more },
     ...state,
   });
   if (contentOf(stateFile) !== text) writeAtomically(stateFile, text);
@@ -58,17 +62,25 @@ async function loadAndPlace({ project, env }: Target, offline: boolean): Promise
 }
 
 async function build(target: Target, config: NextConfig): Promise<NextConfig> {
-  const { root, project } = target;
+  const { root, env, project } = target;
+  const isMain = !process.env[BUILDING];
   process.env[BUILDING] = "1";
   const loaded = await loadAndPlace(target, true);
-  writeState(target, { code: publicModuleFor(loaded, project) });
+  const built = publicTextsOf(loaded);
+  writeState(target, { code: publicModuleFor(loaded, project) }, { built });
   if (config.output === "standalone" && !hasInstrumentation(root))
     project.say(
       "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
     );
-  return withBuildSteps(config, filesToShip(loaded, project.project, root), async ({ distDir }) =>
-    scanAtExit(loaded, root, resolve(root, distDir), config.output === "export"),
-  );
+  const shipping = withShipped(config, filesToShip(loaded, project.project, root));
+  if (isBefore(root, "15.4")) {
+    if (isMain) scanAtExit(loaded, root, resolve(root, config.distDir ?? ".next"), config);
+    return shipping;
+  }
+  return withAfterCompile(shipping, (distDir) => {
+    writeAtomically(settingsFile(resolve(root, distDir)), JSON.stringify({ env, built }));
+    scanAtExit(loaded, root, resolve(root, distDir), config);
+  });
 }
 
 async function develop(target: Target): Promise<void> {
@@ -76,28 +88,23 @@ async function develop(target: Target): Promise<void> {
   async function refresh(): Promise<void> {
     try {
       loaded = await loadAndPlace(target, false);
-      writeState(target, { code: publicModuleFor(loaded, target.project) }, Date.now());
+      writeState(target, { code: publicModuleFor(loaded, target.project) }, { version: Date.now() });
     } catch (error) {
       if (!(error instanceof UnifigError)) throw error;
       printError(error.message);
-      writeState(target, { report: error.message }, Date.now());
+      writeState(target, { report: error.message }, { version: Date.now() });
     }
     // webpack does not watch node_modules, where the state is, but it does watch the modules that are made from it.
     for (const path of [target.project.serverModule, target.project.publicModule])
       if (existsSync(path)) utimesSync(path, new Date(), new Date());
   }
   await refresh();
+  watchEveryResponse(() => loaded);
   setInterval(() => {
     if (target.project.files.changed()) void refresh();
     // Next resets process.env when it reloads its own dotenv files.
     else if (loaded && !process.env[PLACED]) placeValues(loaded.entries, loaded.session.plan.selected);
   }, POLL).unref();
-}
-
-/** Next may call the config's function more than once in a process, from separate copies of this module. */
-function isFirstTime(step: string): boolean {
-  const mark = Symbol.for(`unifig.next.${step}`);
-  return !(mark in globalThis) && Reflect.set(globalThis, mark, true);
 }
 
 async function configure(
@@ -112,7 +119,12 @@ async function configure(
   if (isServer ? hasInstrumentation(root) : !isDevelopment && phase !== "phase-production-build")
     return config;
 
-  const env = ownEnvironment().UNIFIG_ENV?.trim() || (isDevelopment ? "development" : "production");
+  const saved = isServer ? contentOf(settingsFile(resolve(root, config.distDir ?? ".next"))) : undefined;
+  if (saved) noteBuild(JSON.parse(saved));
+  const env =
+    ownEnvironment().UNIFIG_ENV?.trim() ||
+    runningBuild()?.env ||
+    (isDevelopment ? "development" : "production");
   // A build reads its config again in its workers, which have nothing new to say.
   const project = openFrameworkProject(root, options, process.env[BUILDING] ? () => {} : printError);
   const target = { root, env, project, stateFile: join(root, "node_modules/.cache/unifig", `${phase}.json`) };
@@ -122,7 +134,7 @@ async function configure(
     return config;
   }
   if (isDevelopment && isFirstTime(`dev ${root}`)) await develop(target);
-  return withLoader(isDevelopment ? config : await build(target, config), project, target.stateFile);
+  return withLoader(isDevelopment ? config : await build(target, config), project, target);
 }
 
 /** Wraps a Next.js config, as its outermost wrapper: it supplies unifig.public, and keeps the server module and secrets out of the client. */

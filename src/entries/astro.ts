@@ -1,0 +1,1 @@
+export { unifig } from "../frameworks/astro.js";

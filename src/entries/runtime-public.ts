@@ -1,0 +1,2 @@
+// What a generated public module imports.
+export { withoutPlugin } from "../frameworks/without-plugin.js";

@@ -1,0 +1,53 @@
+// What a built server does as it starts.
+import { entriesOf } from "../config/expose.js";
+import { hostProcess, isWorker, optionalBuiltIn } from "../node-optional.js";
+import { UnifigError } from "../problems/error.js";
+import { type Problem, problem } from "../problems/problem.js";
+import { renderProblems } from "../problems/render.js";
+import { own } from "../records.js";
+import type { Entry } from "../resolve/entry.js";
+import { BUILDING, type Settings } from "./modules.js";
+
+// The generated module and the check may each have their own copy of this one.
+const BUILD = Symbol.for("unifig.build");
+
+/** Records the settings of a build, for the check at boot. */
+export function noteBuild(settings: Settings): void {
+  if (settings.built) Reflect.set(globalThis, BUILD, settings);
+}
+
+/** The settings of the build that this process runs; there are none in development. */
+export const runningBuild = (): Settings | undefined => Reflect.get(globalThis, BUILD);
+
+function changedSinceBuild({ variable: { name, at, public: isPublic }, converted }: Entry): Problem[] {
+  const built = runningBuild()?.built;
+  if (!built || !isPublic || own(built, name) === converted?.envText) return [];
+  const hint = "unifig.public and prerendered pages keep the build's value until you build again";
+  return [
+    problem("suspect_value", `${name} is not the value that was built in`, {
+      variable: name,
+      location: at,
+      hint,
+    }),
+  ];
+}
+
+/** Loads the whole config of a built server and returns its entries, or ends the process with the report. */
+export async function loadAtBoot(load: () => Promise<object>): Promise<readonly Entry[] | undefined> {
+  const host = hostProcess();
+  // A Worker gets its bindings with each request, and may not reach a store before one.
+  if (!host || isWorker() || host.env[BUILDING]) return undefined;
+  // The development server stays up for the edit that fixes it.
+  const isDevelopment = host.env.NODE_ENV === "development" && !runningBuild();
+  try {
+    const entries = entriesOf(await load());
+    const warnings = entries.flatMap(changedSinceBuild);
+    if (warnings.length > 0) console.warn(`${renderProblems(warnings, "Unifig", "warning")}\n`);
+    return isDevelopment ? undefined : entries;
+  } catch (error) {
+    if (!(error instanceof UnifigError)) throw error;
+    // Unlike the console, this has finished by the exit.
+    if (!optionalBuiltIn("fs")?.writeSync(2, `${error.message}\n`)) console.error(error.message);
+    return isDevelopment ? undefined : host.exit(1);
+  }
+}

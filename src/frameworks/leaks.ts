@@ -1,0 +1,132 @@
+// Finding secrets in what browsers get.
+import { existsSync, readFileSync, rmSync, statSync, writeSync } from "node:fs";
+import { relative, resolve, sep } from "node:path";
+import { UnifigError } from "../problems/error.js";
+import { type Problem, problem } from "../problems/problem.js";
+import type { Loaded } from "../project/open.js";
+import { loadedSecrets, searcher, writtenSecrets } from "../project/secret-search.js";
+import { filesUnder } from "../project/walk.js";
+import type { Entry } from "../resolve/entry.js";
+
+/** What to do about a secret that reaches browsers. */
+export const LEAK_HINT =
+  "Keep it out of client code, pages and the data that they are sent; if it is not secret, set public: true or secret: false";
+
+const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+const ESCAPE = /&(amp|lt|gt|quot|apos);|&#(\d{2,3});|&#x([2-7][\da-f]);|\\{1,4}u00([2-7][\da-f])/gi;
+const LARGEST_PAGE = 2 ** 26;
+
+/** Each framework escapes its own choice of signs in pages and their data, so all are undone. */
+function unescaped(content: Buffer): Buffer {
+  const plain = (_: string, name?: string, decimal?: string, hex?: string, unit?: string): string =>
+    ENTITIES[name?.toLowerCase() ?? ""] ?? String.fromCharCode(Number(decimal ?? `0x${hex ?? unit}`));
+  return Buffer.from(content.toString("latin1", 0, LARGEST_PAGE).replace(ESCAPE, plain), "latin1");
+}
+
+/** Makes a function that returns, by variable, the lines that hold a secret of this load or of the manifest. */
+export function leakSearch({ entries, manifest }: Loaded): (content: Buffer) => Map<string, number[]> {
+  const publicTexts = entries.flatMap(({ variable, converted }) =>
+    variable.public && converted ? converted.text : [],
+  );
+  // A key inside a plain value is no leak if it was also made public, as a Sentry DSN's is.
+  const isSought = ({ secret, converted }: Entry): boolean =>
+    secret || !publicTexts.includes(converted?.text ?? "");
+  const search = searcher(loadedSecrets(entries.filter(isSought)), writtenSecrets(manifest));
+  return (content) => new Map([...search(unescaped(content)), ...search(content)]);
+}
+
+/** A file for browsers, with its content if it is not on disk yet. */
+export type Published = readonly [path: string, content?: Buffer];
+
+/** Throws if any of the files holds a secret, after calling `onLeak` with each that does. */
+export function refuseLeaks(
+  loaded: Loaded,
+  files: Iterable<Published>,
+  onLeak?: (path: string) => void,
+): void {
+  const search = leakSearch(loaded);
+  const problems: Problem[] = [];
+  for (const [path, content] of [...files]) {
+    if (!content && !existsSync(path)) continue;
+    for (const [variable, [line = 1]] of search(content ?? readFileSync(path))) {
+      const location = { file: content ? path : relative(".", path), line, column: 1 };
+      const message = `${variable} is secret, but is in the output for browsers`;
+      problems.push(problem("invalid_value", message, { variable, location, hint: LEAK_HINT }));
+      onLeak?.(path);
+    }
+  }
+  if (problems.length > 0) throw new UnifigError(problems, loaded.title);
+}
+
+/** What a framework's build writes. */
+export interface Output {
+  /** The folders that are published. */
+  readonly folders: Iterable<string>;
+  /** The server's files and folders. They are not searched, and go on a leak, so that the build cannot be started. */
+  readonly server: readonly string[];
+  /** Whether a file in those folders is published; all are unless set. */
+  isPublished?(path: string): boolean;
+  /** A folder among them that is the user's own, from which nothing is removed. */
+  readonly source?: string;
+}
+
+/** Whether a path is a folder, or lies in it. */
+export const isWithin = (path: string, folder: string): boolean =>
+  (path + sep).startsWith(resolve(folder) + sep);
+
+/** Searches of one build's output, each of which removes the files that hold a secret. */
+export interface OutputGuard {
+  /** Fails the process at its exit, when no later step can add to the output. */
+  atExit(loaded: Loaded): void;
+  /** The same, and throws now for what has been written so far. */
+  check(loaded: Loaded): void;
+}
+
+/** A guard that has searched nothing yet. */
+export function outputGuard({ folders, server, isPublished = () => true, source }: Output): OutputGuard {
+  const searched = new Set<string>();
+  let latest: Loaded | undefined;
+
+  function isNew(path: string): boolean {
+    const { ctimeMs, size } = statSync(path);
+    return searched.size < searched.add(`${ctimeMs} ${size} ${path}`).size;
+  }
+
+  function search(loaded: Loaded): void {
+    const files = [...folders]
+      .flatMap((folder) => (existsSync(folder) ? [...filesUnder(folder, false)] : []))
+      .filter((path) => isPublished(path) && !server.some((each) => isWithin(path, each)) && isNew(path));
+    refuseLeaks(
+      loaded,
+      files.map((path) => [path]),
+      (path) => {
+        const copies =
+          source && isWithin(path, source) ? [] : ["", ".gz", ".br", ".zst"].map((end) => path + end);
+        for (const each of [...copies, ...server]) rmSync(each, { recursive: true, force: true });
+      },
+    );
+  }
+
+  function atExit(loaded: Loaded): void {
+    const isFirst = !latest;
+    latest = loaded;
+    if (!isFirst) return;
+    process.once("exit", () => {
+      try {
+        search(latest ?? loaded);
+      } catch (error) {
+        if (!(error instanceof UnifigError)) throw error;
+        writeSync(2, `\n${error.message}\n`);
+        process.exitCode = 1;
+      }
+    });
+  }
+
+  return {
+    atExit,
+    check(loaded) {
+      atExit(loaded);
+      search(loaded);
+    },
+  };
+}

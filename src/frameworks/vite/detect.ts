@@ -1,0 +1,47 @@
+// unifig/vite: the plug-in, with the adapter for the framework that it finds itself in.
+import { warnOnce } from "../project.js";
+import { underReactRouter } from "../react-router.js";
+import { underSvelteKit } from "../sveltekit.js";
+import { type Adapted, vitePlugin } from "./plugin.js";
+import { type Run, runFor, type ViteOptions } from "./run.js";
+import type { ResolvedConfig } from "./types.js";
+
+const BY_HAND = "Run unifig scan on the published files, and load the config as the server starts";
+
+/** Frameworks that this plug-in does not cover: their plug-ins' names, what else is lost, and the remedy. */
+const UNCOVERED: readonly (readonly [RegExp, name: string, also?: string, hint?: string])[] = [
+  [/^astro:/, "Astro", "", "Use the integration from unifig/astro in its place"],
+  [
+    /^nuxt:/,
+    "Nuxt",
+    ", and server/ code and Nuxt's reading of .env are not covered",
+    'Use modules: ["unifig/nuxt"] in its place',
+  ],
+  [/^tanstack.*start/, "TanStack Start"],
+  [/^(?:solid-start|vinxi)/, "SolidStart"],
+  [/^vite-plugin-qwik/, "Qwik"],
+  [/^vike/, "Vike"],
+  [/^vitepress/, "VitePress"],
+  [/^remix$/, "Remix"],
+];
+
+function uncovered(run: Run, { plugins, appType }: ResolvedConfig): Adapted {
+  const has = (pattern: RegExp): boolean => plugins.some(({ name }) => pattern.test(name));
+  // A framework that makes its own pages says so with appType.
+  const other = run.building && appType === "custom" ? "this framework" : undefined;
+  const [, name = other, also = "", hint = BY_HAND] = UNCOVERED.find(([pattern]) => has(pattern)) ?? [];
+  if (name && !has(/^vitest/))
+    warnOnce(
+      `Under ${name}, unifig/vite does not search prerendered pages for secrets or check the config at boot${also}`,
+      hint,
+    );
+  return { run, outlasts: name !== undefined };
+}
+
+/** The plug-in for Vite, SvelteKit and React Router: it supplies unifig.public, and keeps the server module and secrets out of the client. */
+export function unifig(options: ViteOptions = {}): { readonly name: string } {
+  return vitePlugin((config) => {
+    const run = runFor(config, options);
+    return underSvelteKit(run, config) ?? underReactRouter(run, config) ?? uncovered(run, config);
+  });
+}

@@ -1,0 +1,38 @@
+// The plug-in's part in Vite's development server.
+import type { IncomingMessage } from "node:http";
+import { basename } from "node:path";
+import { unescape as decoded } from "node:querystring";
+import type { FrameworkProject } from "../project.js";
+import { watchResponse } from "../responses.js";
+import type { Run } from "./run.js";
+import type { DevServer } from "./types.js";
+
+/** The manifest and the dotenv files lie in the folder that the development server serves. */
+function isPrivate(
+  { url = "", headers }: IncomingMessage,
+  { files, serverModule }: FrameworkProject,
+): boolean {
+  const name = basename(decoded(url.replace(/[?#].*/, ""))).toLowerCase();
+  // An import gets the error that names its cause.
+  const isImport = /^(?:script|worker)$/.test(String(headers["sec-fetch-dest"]));
+  return [...files.paths(), ...(isImport ? [] : [serverModule])].some(
+    (path) => basename(path).toLowerCase() === name,
+  );
+}
+
+/** Guards what the server sends, and reloads it after each edit, until the result is called. */
+export function develop(server: DevServer, run: Run): () => void {
+  server.middlewares.use((request, response, next) => {
+    if (isPrivate(request, run.project))
+      return void response.writeHead(403).end("Unifig keeps this file from browsers");
+    watchResponse({ request, response }, run.latest);
+    next();
+  });
+  return run.follow(() => {
+    const all = server.environments ?? { client: { moduleGraph: server.moduleGraph, hot: server.ws } };
+    for (const { moduleGraph, hot } of Object.values(all)) {
+      moduleGraph.invalidateAll();
+      hot.send({ type: "full-reload" });
+    }
+  });
+}

@@ -1,0 +1,111 @@
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "dotenv";
+import { readSupplied, withoutSupplied } from "../../load/supplied.js";
+import { replaceProcessEnv } from "../../project/process-env.js";
+import { filesUnder } from "../../project/walk.js";
+import { noteCopies } from "../copies.js";
+import { type Published, refuseLeaks } from "../leaks.js";
+import { develop } from "./develop.js";
+import { type Bundler, moduleHooks } from "./module-hooks.js";
+import { beginBuild, endBuild, envFor, type Run } from "./run.js";
+import type { Bundle, DevServer, HookContext, ResolvedConfig } from "./types.js";
+
+/** A run, and what its framework adds to a build. */
+export interface Adapted extends Pick<Bundler, "isServerEntry"> {
+  readonly run: Run;
+  /** Whether the framework runs the application's code after Vite has finished, as it does to prerender. */
+  readonly outlasts?: boolean;
+  /** Called once each bundle is on disk. */
+  afterBundle?(): Promise<void>;
+}
+
+/** Records the variables of Vite's dotenv files that have come into process.env since it had only `before`. */
+function noteCopiesSince(before: ReadonlySet<string>, { envDir, root, mode }: ResolvedConfig): void {
+  const names = [".env", ".env.local", `.env.${mode}`, `.env.${mode}.local`]
+    .map((name) => join(envDir || root, name))
+    .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
+    .flatMap((path) => Object.keys(parse(readFileSync(path, "utf8"), { fast: true })));
+  noteCopies(
+    process.env,
+    names.filter((name) => name in process.env && !before.has(name)),
+  );
+}
+
+/** The plug-in for one framework, or for none; `adapt` is called for each config that it is part of. */
+export function vitePlugin(adapt: (config: ResolvedConfig) => Adapted): { readonly name: string } {
+  let config: ResolvedConfig;
+  let adapted: Adapted;
+  let before = new Set<string>();
+  let stop: (() => void) | undefined;
+
+  const run = (): Run => adapted.run;
+  // Vitest runs tests in Node, even those that it transforms as client code.
+  const isClient = ({ environment }: HookContext, ssr?: boolean): boolean =>
+    (environment ? environment.config.consumer === "client" : !ssr) &&
+    !config.plugins.some(({ name }) => name.startsWith("vitest"));
+  const forWorkers = { name: "unifig:worker", enforce: "pre", ...moduleHooks({ run, isClient: () => true }) };
+
+  const plugin = {
+    name: "unifig",
+    enforce: "pre",
+    ...moduleHooks({ run, isClient, isServerEntry: (id, context) => adapted.isServerEntry?.(id, context) }),
+
+    config: {
+      order: "pre",
+      handler(_: unknown, { mode }: { mode: string }): object {
+        // Vite would build what `unifig run` supplied for another environment into import.meta.env.
+        const supplied = readSupplied(process.env);
+        if (supplied && supplied.env !== envFor(mode))
+          replaceProcessEnv(withoutSupplied(process.env, supplied));
+        before = new Set(Object.keys(process.env));
+        return { worker: { plugins: () => [forWorkers] } };
+      },
+    },
+
+    configResolved(resolved: ResolvedConfig): void {
+      config = resolved;
+      noteCopiesSince(before, config);
+      adapted = adapt(config);
+    },
+
+    async buildStart(): Promise<void> {
+      noteCopiesSince(before, config);
+      if (config.command !== "build") return;
+      await run().current();
+      beginBuild(run());
+    },
+
+    async configureServer(server: DevServer): Promise<void> {
+      stop?.();
+      stop = develop(server, run());
+      await Promise.allSettled([run().current()]);
+    },
+
+    generateBundle: {
+      order: "post",
+      async handler(this: HookContext, _: unknown, bundle: Bundle): Promise<void> {
+        if (!isClient(this, Boolean(config.build.ssr))) return;
+        const { publicDir } = config;
+        const copied = publicDir && existsSync(publicDir) ? [...filesUnder(publicDir, false)] : [];
+        refuseLeaks((await run().current()).loaded, [
+          ...Object.entries(bundle).map(
+            ([name, { code, source }]): Published => [name, Buffer.from(code ?? source ?? "")],
+          ),
+          ...copied.map((path): Published => [path]),
+        ]);
+      },
+    },
+
+    writeBundle: { order: "post", sequential: true, handler: () => adapted.afterBundle?.() },
+
+    closeBundle: {
+      order: "post",
+      handler(): void {
+        stop?.();
+        if (config.command === "build" && !adapted.outlasts) endBuild();
+      },
+    },
+  };
+  return plugin;
+}

@@ -1,0 +1,99 @@
+// The state that the Vite plug-in and the adapters on it share.
+import { dirname } from "node:path";
+import type { Loaded } from "../../project/open.js";
+import { POLL } from "../../project/tracker.js";
+import { withoutCopies } from "../copies.js";
+import { BUILDING, MANIFEST_DIR } from "../modules.js";
+import {
+  FOR_BUILD,
+  type FrameworkProject,
+  openFrameworkProject,
+  type PluginOptions,
+  publicModuleFor,
+} from "../project.js";
+import type { ResolvedConfig } from "./types.js";
+
+/** The options of the plug-ins for Vite and the frameworks on it. */
+export interface ViteOptions extends PluginOptions {
+  /** The module whose `load` a framework's built server calls at boot; the generated one unless set, and none if `false`. */
+  readonly boot?: string | false;
+}
+
+/** What a framework has been asked to do. */
+export interface Target {
+  readonly root: string;
+  readonly env: string;
+  readonly building: boolean;
+}
+
+/** One build, or one development server. */
+export interface Run extends Target {
+  readonly options: ViteOptions;
+  readonly project: FrameworkProject;
+  /** The load and the public module's code, made again if a file has changed; rejects with the problems. */
+  current(): Promise<{ loaded: Loaded; code: string }>;
+  /** The last load that succeeded. */
+  latest(): Loaded | undefined;
+  /** Calls `onChange` after each edit, until the result is called. */
+  follow(onChange: () => void): () => void;
+}
+
+/** The environment for a framework's mode. */
+export const envFor = (mode: string): string =>
+  (withoutCopies(process.env) ?? process.env).UNIFIG_ENV?.trim() || mode;
+
+/** A run that has loaded nothing yet. */
+export function startRun(target: Target, options: ViteOptions): Run {
+  const { boot: _, ...shared } = options;
+  const project = openFrameworkProject(target.root, shared);
+  let state: ReturnType<Run["current"]> | undefined;
+  let latest: Loaded | undefined;
+
+  async function refresh(): ReturnType<Run["current"]> {
+    project.files.reset();
+    project.generate();
+    // A framework may start a development server of its own in the middle of a build.
+    const offline = target.building || Boolean(process.env[BUILDING]);
+    latest = await project.load(target.env, {
+      ...FOR_BUILD,
+      offline,
+      processEnv: withoutCopies(process.env),
+    });
+    return { loaded: latest, code: publicModuleFor(latest, project) };
+  }
+
+  function current(): ReturnType<Run["current"]> {
+    if (!state || project.files.changed()) state = refresh();
+    return state;
+  }
+
+  function follow(onChange: () => void): () => void {
+    // A problem is reported where the public module is asked for.
+    const settled = (): Promise<unknown> => current().catch(() => {});
+    void settled();
+    let seen = state;
+    const timer = setInterval(async () => {
+      await settled();
+      if (seen === state) return;
+      seen = state;
+      onChange();
+    }, POLL).unref();
+    return () => clearInterval(timer);
+  }
+
+  return { ...target, options, project, current, latest: () => latest, follow };
+}
+
+/** Makes the code that this process or its workers run, such as to prerender, load as a build does. */
+export function beginBuild({ project }: Run): void {
+  Object.assign(process.env, { [BUILDING]: "1", [MANIFEST_DIR]: dirname(project.manifest) });
+}
+
+/** Undoes {@link beginBuild}. */
+export function endBuild(): void {
+  for (const name of [BUILDING, MANIFEST_DIR]) delete process.env[name];
+}
+
+/** The run that a config of Vite's stands for. */
+export const runFor = ({ root, mode, command }: ResolvedConfig, options: ViteOptions): Run =>
+  startRun({ root, env: envFor(mode), building: command === "build" }, options);
