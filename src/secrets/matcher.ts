@@ -99,10 +99,12 @@ function oneByOne(needles: readonly Needle[]): Search {
 }
 
 function searchesFor(needles: readonly Needle[]): Search[] {
+  // Once a pass over every character is needed, it also takes the needles that would keep the stride short.
+  const shortest = needles.some(({ text }) => text.length > 2 && text.length <= GRAM) ? 11 : GRAM;
   const groups = new Map<typeof bySamples, Needle[]>();
   for (const needle of needles) {
     const { length } = needle.text;
-    append(groups, length > 10 ? bySamples : length > 2 ? byRollingHash : oneByOne, needle);
+    append(groups, length >= shortest ? bySamples : length > 2 ? byRollingHash : oneByOne, needle);
   }
   return [...groups].map(([make, group]) => make(group));
 }
