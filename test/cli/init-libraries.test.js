@@ -53,6 +53,8 @@ const zod = (from) => ({
       WORKERS: z.string().transform(Number).pipe(z.number().int().max(8)).optional(),
       REGION: z.string().regex(/^[a-z]+-\\d$/).optional(),
       CDN: z.string().url().or(z.literal("")).optional(),
+      POOL: z.string().transform((text) => JSON.parse(text)).optional(),
+      LIMIT: z.union([z.literal("none"), z.coerce.number()]).default("none"),
       SIZE: z.union([z.literal("s"), z.literal("m")]).default("s").optional(),
       ...z.object({ NOTE: z.string() }).partial().shape,
     });
@@ -72,6 +74,8 @@ const ZOD_CASES = environments(
     WORKERS: ["4", "9", "x"],
     REGION: ["eu-1", "EU"],
     CDN: ["", "https://cdn.example.com", "cdn"],
+    POOL: ['{"a":1}', "true"],
+    LIMIT: ["none", "5", "all"],
     SIZE: ["m", "l"],
     NOTE: ["", " padded "],
   },
@@ -159,7 +163,7 @@ describe("the manifest gives the same values and the same refusals as", () => {
         { DB_HOST: "db", DB_PASSWORD: "x" },
         {
           PORT: ["80", "0", "70000", "x", ""],
-          DB_HOST: ["10.0.0.1", "a b", ""],
+          DB_HOST: ["10.0.0.1", "a b", "a_b", ""],
           DB_PASSWORD: [""],
           LEVEL: ["debug", "loud", ""],
           TIMEOUT: ["1.5", "x", ""],

@@ -154,7 +154,10 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
     const declared = all.filter(
       (each) => isDeclarable(each) && (each.at || !inherited.some(({ name }) => name === each.path[0])),
     );
-    const lost = [...sources.lost, ...imported.lost, ...(loader.lost ?? [])];
+    const misnamed = all.flatMap((each) =>
+      each.at && !isDeclarable(each) ? { what: `the name ${each.path.join(".")}`, at: each.at } : [],
+    );
+    const lost = [...misnamed, ...sources.lost, ...imported.lost, ...(loader.lost ?? [])];
     const draft = {
       schema: portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA)).replace(/^(?!\.)/, "./"),
       config,

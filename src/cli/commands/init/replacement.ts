@@ -6,7 +6,7 @@ import { portablePath } from "../../../text/paths.js";
 import { dataIn, packageOf } from "../../source/contents.js";
 import type { Schema } from "../../source/libraries/schema.js";
 import type { Sources } from "../../source/reads.js";
-import { outwards } from "../../source/script/modules.js";
+import { outwards, parentOf } from "../../source/script/modules.js";
 import { lineOf } from "./text.js";
 
 const relative = (from: string, to: string): string =>
@@ -14,12 +14,9 @@ const relative = (from: string, to: string): string =>
 
 /** The code that receives a schema's values, such as `export const env = `. */
 function holderOf(node: Node, code: string): string | undefined {
-  const statement = [...outwards(node)].findLast(
-    ({ type }, index) =>
-      index < 4 &&
-      /^(?:Export\w+Declaration|VariableDeclaration|\w+Statement)$/.test(type) &&
-      type !== "BlockStatement",
-  );
+  const isStatement = (each: Node): boolean =>
+    /(?:Statement|Declaration)$/.test(each.type) && !parentOf(each)?.type.startsWith("ExportNamed");
+  const statement = [...outwards(node)].find(isStatement);
   const before = code.slice(statement?.start ?? 0, node.start ?? 0).replace(/\s+/g, " ");
   if (!/(?:safeParse|\.validate)\w*\(/.test(code.slice(node.start ?? 0, node.end ?? 0)))
     return /^(?:[\w .]+?)(?:: [^=]+)?(?: = |default )$|^return $/.test(before)

@@ -121,19 +121,33 @@ const union: Rule = (chain, ...options) => {
       all.flatMap(({ choices }) => choices ?? []),
     );
   else if (rest.length === 1) Object.assign(chain.settings, rest[0]);
-  else chain.lost.push("a union");
+  else if (
+    rest.every(
+      ({ type, choices, min, max, pattern }) =>
+        typeof (type ?? "") === "string" && !(type && choices) && (min ?? max ?? pattern) === undefined,
+    )
+  ) {
+    const [types, choices] = [
+      rest.map(({ type, choices }) => (choices ? "enum" : String(type ?? "string"))),
+      rest.flatMap((each) => each.choices ?? []),
+    ];
+    Object.assign(chain.settings, {
+      type: [...new Set(types)],
+      choices: choices.length > 0 ? choices : undefined,
+    });
+  } else chain.lost.push("a union");
   if (rest.length < all.length) chain.settings.allowEmpty = true;
   if (all.some((each) => each.optional) && chain.settings.default === undefined)
     chain.settings.optional = true;
 };
 
 const isBoolean: Rule = (chain) => {
-  chain.convert = chain.coerces
-    ? Boolean
-    : (text) => (/^(?:true|false)$/i.test(String(text)) ? /^t/i.test(String(text)) : UNKNOWN);
-  if (chain.coerces)
-    chain.lost.push('z.coerce.boolean() reads "false" as true, so only the words for true are accepted');
-  Object.assign(chain.settings, booleanLike(chain.convert));
+  chain.convert = (text) => (/^(?:true|false)$/i.test(String(text)) ? /^t/i.test(String(text)) : UNKNOWN);
+  Object.assign(
+    chain.settings,
+    chain.coerces ? { type: "boolean", allowEmpty: false } : booleanLike(chain.convert),
+  );
+  if (chain.coerces) chain.lost.push('z.coerce.boolean() reading any text as true, "false" included');
 };
 
 const stringbool: Rule = (chain, options) => {
@@ -173,6 +187,10 @@ const ROWS: readonly (readonly [string, Rule])[] = [
     "array",
     ({ settings, lost }, item) =>
       (settings.type === "list" && /\.(?:string|number)$/.test(dotted(item))) || lost.push("array()"),
+  ],
+  [
+    "date",
+    (chain) => (chain.coerces ? set({ type: ["datetime", "date"] })(chain) : chain.lost.push("date()")),
   ],
   ["bigint", set({ type: "bigint" })],
   ["port", set({ type: "port", min: 0 })],

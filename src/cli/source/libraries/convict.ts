@@ -60,7 +60,10 @@ function rulesOf(setting: Value, fallback: Value, code: Evaluator): Rules {
   const name = textOf(format) ?? dotted(format);
   const coerce = coercionOf(name, code);
   // Without a named format, a text is converted to the type of the default.
-  const known = own(FORMATS, name.toLowerCase() || kindOf(fallback));
+  const known = own(
+    FORMATS,
+    (name === "*" && typeof fallback === "object" ? "" : name.toLowerCase()) || kindOf(fallback),
+  );
   const like = known ?? typeLike((text) => code.call(coerce, text), coerce) ?? own(FORMATS, kindOf(fallback));
   const lost =
     known && (name || !format || isList(format))

@@ -24,7 +24,7 @@ const VALIDATORS: Readonly<Record<string, Settings>> = {
   ),
   num: { type: "number" },
   port: { type: "port" },
-  host: { type: "host" },
+  host: { type: "host", pattern: "^[^_]*[^_.]$" },
   email: { type: "email" },
   url: { type: "url" },
   json: { type: "json" },

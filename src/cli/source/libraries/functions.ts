@@ -26,13 +26,13 @@ export function booleanLike(convert: Convert): Settings {
 export function typeLike(convert: Convert, fn: Value): Settings | undefined {
   const gives = (text: string, expected: unknown): boolean =>
     JSON.stringify(dataOf(convert(text))) === JSON.stringify(expected);
+  if (gives('{"a":[1]}', { a: [1] })) return { type: "json" };
   if ((gives("true", true) && !gives("false", true)) || (gives("1", true) && gives("0", false)))
     return booleanLike(convert);
   const nodes = is(fn, "function") ? nodesIn(fn.node) : [];
   // What these do may not show in the samples.
   if (nodes.some((node) => /^(?:replace\w*|slice|startsWith|endsWith|includes)$/.test(nameOf(node) ?? "")))
     return undefined;
-  if (gives('{"a":[1]}', { a: [1] })) return { type: "json" };
   if ([-7, 0, 12, 123456789].every((each) => gives(String(each), each)))
     return { type: gives("1.5", 1.5) ? "number" : "integer", allowEmpty: gives("", 0) ? false : undefined };
   const texts = nodes.flatMap((node) => (node.type === "StringLiteral" && node.value) || []);
