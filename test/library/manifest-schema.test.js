@@ -27,7 +27,7 @@ test("the schema and the checks know the same keys and types", async () => {
   const odd = { qqqqqqq: 1 };
   expect(await keysAccepted({ config: {}, A: odd })).toEqual(Object.keys(variable).sort());
   expect(await keysAccepted({ config: odd })).toEqual(Object.keys(header).sort());
-  expect(kinds).toHaveLength(11);
+  expect(kinds).toHaveLength(12);
   for (const kind of kinds) {
     expect(await keysAccepted({ config: { options: { [kind]: odd } } })).toEqual(
       Object.keys(schema.definitions[`${kind}Options`].properties).sort(),

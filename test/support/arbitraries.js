@@ -33,6 +33,7 @@ export const VALID = {
   integer: fc.maxSafeInteger().map((n) => ` ${n}`),
   number: fc.double({ min: -1e15, max: 1e15, noNaN: true }).map(String),
   port: fc.integer({ min: 1, max: 65535 }).map((n) => `0${n}`),
+  binary: fc.uint8Array({ minLength: 1 }).map((bytes) => Buffer.from(bytes).toString("base64url")),
   bigint: fc.bigInt().map(String),
   boolean: fc.constantFrom("Yes", "f", "0", "on"),
   enum: fc.constantFrom("a", "1"),

@@ -10,6 +10,7 @@ const OF_TYPE = {
   boolean: "boolean bool",
   Date: "date datetime",
   Time: "time",
+  Uint8Array: "binary",
   Dsn: "dsn",
   Json: "json yaml",
   "readonly string[]": "list array",
@@ -43,6 +44,9 @@ const VARIABLES = [
   ["LIVE", { only: "production", default: 1 }, "live", "number | undefined"],
   ["FALLS_BACK", { optional: true, default: 1 }, "fallsBack", "number"],
   ["BLANK", { optional: true, default: "${CERT:-}" }, "blank", "string | undefined"],
+  ["KEEP", { type: ["duration", "boolean"] }, "keep", "number | boolean"],
+  ["WORKERS", { type: ["integer", "enum"], choices: ["auto"] }, "workers", 'number | "auto"'],
+  ["PROXIES", { type: ["boolean", "list"], items: "port" }, "proxies", "boolean | readonly number[]"],
   ["RENAMED", { as: "other" }, "other", "string"],
   [
     "CACHE",
@@ -60,6 +64,11 @@ ${VARIABLES.map(([, , path, ts]) => `same<typeof config.${path}, ${ts}>(true);`)
 same<typeof config.cache.url, string>(true);
 const port = config.get("APP_PORT"), size = config.get("cache_pool_size");
 same<[typeof port, typeof size], [number, number | undefined]>(true);
+const dotted = config.get("CACHE.POOL.SIZE"), section = config.get("cache.pool"), inner = config.get("aJson.a.b");
+same<[typeof dotted, typeof section.size, typeof inner], [number | undefined, number | undefined, unknown]>(true);
+config.has("cache");
+// @ts-expect-error
+config.get("cache.typo");
 if (config.hasSentryDsn()) config.sentryDsn.length; else config.port.toFixed();
 if (config.cache.pool.hasSize()) config.cache.pool.size.toFixed();
 // @ts-expect-error
@@ -88,6 +97,36 @@ test("the generated module, its declarations, loadFile<Config> and defineConfig 
   for (const out of ["unifig.gen.ts", "plain.mjs", "common.cts"])
     expect((await box.cli(`generate --out ${out}`)).status).toBe(0);
   expect(await typeErrors(box, ["generated.ts", "declared.ts", "file.cts", "defined.ts"])).toBe("");
+});
+
+test("declared accessors and fromSchemas are typed", async () => {
+  const manifest = {
+    config: { accessors: "declared" },
+    DB_URL: { optional: true },
+    cache: { vars: { max_size: 5 } },
+  };
+  const usage = `${SAME}if (config.hasDbUrl()) config.DB_URL.length;
+const size = config.get("cache.max_size");
+same<[typeof config.cache.max_size, typeof size], [number, number]>(true);
+// @ts-expect-error
+config.dbUrl;`;
+  const box = project({
+    "unifig.yml": stringify(manifest),
+    "a.ts": `import { lazy } from "./unifig.gen.js";\nconst config = lazy();\n${usage}`,
+    "b.ts": `import { defineConfig } from "unifig";\nconst config = defineConfig(${JSON.stringify(manifest)}).lazy();\n${usage}`,
+    "c.ts": `import { defineConfig, fromSchemas } from "unifig";
+import * as v from "valibot";
+import { z } from "zod";
+${SAME}
+const { shape } = z.object({ PORT: z.coerce.number().default(1), URL: z.url().optional(), TAGS: z.string().transform((text) => text.split(",")) });
+export const settings = defineConfig({ config: {}, ...fromSchemas({ ...shape, MODE: v.picklist(["a", "b"]) }), MORE: 1 });
+const config = settings.lazy();
+same<[typeof config.port, typeof config.url, typeof config.tags, typeof config.mode, typeof config.more], [number, string | undefined, string[], "a" | "b", number]>(true);
+// @ts-expect-error
+fromSchemas({ A: 1 });`,
+  });
+  await box.cli("generate");
+  expect(await typeErrors(box, ["a.ts", "b.ts", "c.ts"], { skipLibCheck: true })).toBe("");
 });
 
 test("defineConfig types its functions and schemas, and rejects slips", async () => {
