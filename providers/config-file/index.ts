@@ -72,8 +72,7 @@ function answerTo(
   if (node.kind === "null") return { value: null, location, final: true };
   if (hasCurlyQuotes(node))
     warn({ key, message: "keeps its curly quotes", hint: "Use straight quotes", location });
-  const answer = { value: textsOf(node), document: documentOf(node), location };
-  return answer;
+  return { value: textsOf(node), document: documentOf(node), location };
 }
 
 // A load may ask again, and each warning is due once.

@@ -167,17 +167,38 @@ type Declared<Vars, Path extends string, Parent> = {
     : [`${Path}${Key & string}`, Value<`${Path}${Key & string}`, Vars[Key], Parent>];
 }[keyof Vars];
 
-/** The dotted paths to namespaces, to their variables and into documents; `Names` are declared ones or accessors. */
-type Dotted<Vars, Config, Outer extends string, Prefix extends string, Style, Names> = {
-  [Key in keyof Vars]: Accessor<Key, Vars[Key], Prefix, Style> extends infer Name extends keyof Config &
-    string
-    ? `${Outer}${Names extends "declared" ? Key & string : Name}` extends infer Path extends string
-      ? "vars" extends keyof Vars[Key]
-        ? [Path, Config[Name]] | Dotted<Vars[Key]["vars"], Config[Name], `${Path}.`, "", Style, Names>
-        :
-            | (Outer extends "" ? never : [Path, Config[Name]])
-            | (HasKeys<Vars[Key]> extends true ? [`${Path}.${string}`, unknown] : never)
-      : never
+/** The dotted paths to namespaces, to their variables and into documents, by declared names and by accessors. */
+type Dotted<
+  Vars,
+  Path extends string,
+  Parent,
+  Prefix extends string,
+  Style,
+  Names extends string,
+  Accessors extends string,
+> = {
+  [Key in keyof Vars]: [
+    `${Names}${Key & string}`,
+    `${Accessors}${Accessor<Key, Vars[Key], Prefix, Style>}`,
+  ] extends [infer Name extends string, infer Reached extends string]
+    ? "vars" extends keyof Vars[Key]
+      ?
+          | [
+              Name | Reached,
+              Level<Vars[Key]["vars"], `${Path}${Key & string}_`, Inheriting<Vars[Key], Parent>, "", Style>,
+            ]
+          | Dotted<
+              Vars[Key]["vars"],
+              `${Path}${Key & string}_`,
+              Inheriting<Vars[Key], Parent>,
+              "",
+              Style,
+              `${Name}.`,
+              `${Reached}.`
+            >
+      :
+          | (Path extends "" ? never : [Name | Reached, Value<`${Path}${Key & string}`, Vars[Key], Parent>])
+          | (HasKeys<Vars[Key]> extends true ? [`${Name | Reached}.${string}`, unknown] : never)
     : never;
 }[keyof Vars];
 type HasKeys<D> = Has<Extract<Listed<At<D, "type">>, "json" | "yaml" | "map" | "list">>;
@@ -187,16 +208,8 @@ type Variables<M> = { -readonly [Key in keyof M as Exclude<Key, "config" | `x-${
 
 type Setting<M, Key, Header = M["config" & keyof M]> = Key extends keyof Header ? Header[Key] & string : "";
 
-type Root<M> = Level<Variables<M>, "", never, Setting<M, "stripPrefix">, Setting<M, "accessors">>;
-type Paths<M, Names> = Dotted<
-  Variables<M>,
-  Root<M>,
-  "",
-  Setting<M, "stripPrefix">,
-  Setting<M, "accessors">,
-  Names
->;
+type ConfigWith<Vars, Prefix extends string, Style> = Level<Vars, "", never, Prefix, Style> &
+  ByName<FromPairs<Declared<Vars, "", never> | Dotted<Vars, "", never, Prefix, Style, "", "">>>;
 
 /** The type of the config that a manifest in code loads. */
-export type ConfigFrom<M> = Root<M> &
-  ByName<FromPairs<Declared<Variables<M>, "", never> | Paths<M, "declared"> | Paths<M, "accessors">>>;
+export type ConfigFrom<M> = ConfigWith<Variables<M>, Setting<M, "stripPrefix">, Setting<M, "accessors">>;

@@ -98,7 +98,8 @@ test("and so does the generated module", async () => {
 
 test("toEnv's text reads back through env as equal values, for every type", () => {
   const types = new Set();
-  const roundTrip = ({ declared, text }, base64, separator) => {
+  const roundTrip = ({ declared, text }, encoded, separator) => {
+    const base64 = encoded && declared.type !== "binary";
     const settings = { ...declared, base64, ...(declared.type === "list" && { separator }) };
     const read = (processEnv, cwd) =>
       defineConfig({ config: { providers: "env" }, A: settings }).loadSync("test", { processEnv, cwd });

@@ -69,16 +69,15 @@ const project = shape.chain((types) =>
 // The package reads its folder once, when it is loaded, so each project gets a fresh copy of it.
 const READER = `const all = [];
 for (let run = 0; run < ${RUNS}; run++) {
-  process.env.NODE_CONFIG_DIR = __dirname + "/" + run;
-  for (const id of Object.keys(require.cache)) if (!/yaml|json5/.test(id)) delete require.cache[id];
-  const config = require("config");
+  process.env.NODE_CONFIG_DIR = process.cwd() + "/" + run;
+  const { default: config } = await import("./node_modules/config/lib/config.mjs?" + run);
   all.push(config.util.toObject(config));
 }
 console.log(JSON.stringify(all));`;
 
 test("random layered files give the values that the config package gives", async () => {
   const projects = fc.sample(project, { numRuns: RUNS, seed: process.env.FUZZ ? undefined : 23 });
-  const box = sandbox({ "read.cjs": READER }).link("config");
+  const box = sandbox({ "read.mjs": READER }).link("config", "yaml");
   projects.forEach(({ types, layers }, run) => {
     const files = layers.map(([extension], index) => `${LAYERS[index]}.${extension}`);
     const config = { providers: "configFile", options: { configFile: { files } } };
@@ -90,7 +89,7 @@ test("random layered files give the values that the config package gives", async
       });
     });
   });
-  const { stdout, stderr } = await box.node(["read.cjs"], { env: { NODE_ENV: "production" } });
+  const { stdout, stderr } = await box.node(["read.mjs"], { env: { NODE_ENV: "production" } });
   expect(stderr).toBe("");
   const theirs = JSON.parse(stdout);
   projects.forEach(({ types }, run) => {
