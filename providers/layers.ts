@@ -13,6 +13,12 @@ export function readLayers(
   return names.flatMap((name) => {
     const optional = name.endsWith("?");
     const result = readFile(pathOf(name), { dir, encoding });
+    // Deno denies a path whether or not a file is there.
+    if (result.state === "failed" && result.denied && optional) {
+      const hint = "Allow reading it, or list only the files that you use in the files option";
+      warn({ code: "file_unreadable", message: `${result.file} is skipped, as the runtime denies it`, hint });
+      return [];
+    }
     if (result.state === "failed") throw result.fault;
     if (result.state === "read") {
       const { warning } = result;

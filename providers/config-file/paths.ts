@@ -1,6 +1,5 @@
 import { nearest } from "../../src/problems/suggest.js";
 import { append } from "../../src/records.js";
-import { wordsOf } from "../../src/secrets/names.js";
 
 /** A dotted path without what its spellings differ in. */
 export const fold = (path: string): string => path.toLowerCase().replace(/[_-]/g, "");
@@ -23,7 +22,7 @@ export interface Paths {
 export function pathsOf(keys: ReadonlySet<string>): Paths {
   const spellings = new Map<string, string[]>();
   for (const key of keys) append(spellings, fold(key), key);
-  const words = (path: string): string => wordsOf(path).join();
+  const words = (path: string): string => path.replace(/(?<=[a-z\d])(?=[A-Z])|-/g, "_").toLowerCase();
   function idOf(path: string): string {
     const [first = "", ...others] = spellings.get(fold(path)) ?? [];
     // A manifest that declares both `username` and `user_name` means two keys.

@@ -121,6 +121,8 @@ const pattern: Shape<NonNullable<Settings["pattern"]>> = {
   schema: text.schema,
 };
 
+const typeSchemas = () => [{ enum: [...TYPE_NAMES, ...Object.keys(SPELLINGS)] }, { type: "string" }];
+
 const typeName: Shape<OneType> = {
   read(node, place) {
     // As parsers these misread: Boolean("false") is true, and Date(text) is now.
@@ -140,9 +142,7 @@ const typeName: Shape<OneType> = {
     }
     return own(SPELLINGS, name) ?? name;
   },
-  schema: () => ({
-    anyOf: [{ enum: [...TYPE_NAMES, ...Object.keys(SPELLINGS)] }, { type: "string" }],
-  }),
+  schema: () => ({ anyOf: typeSchemas() }),
 };
 
 const typeList = oneOrMore(typeName);
@@ -153,7 +153,7 @@ const typeNames: Shape<Variable["type"]> = {
     const types = typeList.read(node, place);
     return types && (types.length > 1 ? types : types[0]);
   },
-  schema: typeList.schema,
+  schema: () => ({ anyOf: [...typeSchemas(), { type: "array", items: typeName.schema(), minItems: 1 }] }),
 };
 
 const IDENTIFIER = /^(?!__proto__$)[A-Za-z_$][\w$]*$/;

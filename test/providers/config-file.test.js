@@ -42,6 +42,11 @@ describe("finding a value", () => {
     expect(await values(files)).toEqual({ USER_NAME: "a", USERNAME: undefined });
   });
 
+  test("so do two that differ by a joiner between digits", async () => {
+    const files = over({ "a.yml": "v1_0: a\nv10: b" }, "V1_0: { as: first }\nV10:");
+    expect(await values(files)).toEqual({ V1_0: "a", V10: "b" });
+  });
+
   test("a key with dots is a path", async () => {
     expect((await values(over({ "a.yml": "server.port: 80" }, SERVER))).server_port).toBe(80);
   });
