@@ -227,7 +227,7 @@ const ROWS: readonly (readonly [string, Rule])[] = [
   [
     "regex pattern Matches",
     (chain, given) => {
-      if (!is(given, "regexp") || /\\[pP]\{/.test(given.regexp.source)) return chain.lost.push("a pattern");
+      if (!is(given, "regexp") || /\\[pPu]\{/.test(given.regexp.source) || given.regexp.flags.includes("v")) return chain.lost.push("a pattern");
       if (/[ims]/.test(given.regexp.flags)) chain.lost.push("the flags of its pattern");
       return match(chain, given.regexp.source);
     },
