@@ -72,7 +72,7 @@ function misreading(
     return ["has a quote that is never closed, so the quote is part of its value", "Close the quote"];
   }
   // After an empty value, several words are a note that lacks its space, and no password.
-  if (/^(?:[^#]*[^\s#])?#/.test(raw) && !/^#+\s*\S+\s+\S|^#+\s/.test(raw)) {
+  if (/^(?:[^#]*[^\s#])?#/.test(raw) && !/^#+\S*\s+[^\s#]|^#+\s/.test(raw)) {
     return [
       `is ${value === "" ? "emptied" : "cut short"} by a #, which starts a comment`,
       "Put the value in quotes, or a space before the comment",

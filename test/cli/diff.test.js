@@ -23,3 +23,12 @@ DSN      requirement         not in this environment  required
     stderr: expect.stringContaining("Did you mean live?"),
   });
 });
+
+test("a key differs from a field of the same spelling", async () => {
+  const box = sandbox(
+    "config: { envs: { a: {}, b: {} } }\nX:\n  envs:\n    a: { keys: { env: { key: main } } }\n    b: { keys: { env: { field: main } } }",
+  );
+  expect(JSON.parse((await box.cli("diff a b --json")).stdout)).toEqual([
+    { name: "X", setting: "keys.env", a: "main", b: 'field "main"' },
+  ]);
+});

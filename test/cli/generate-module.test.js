@@ -1,10 +1,11 @@
 // A generated module reads the files beside its manifest, wherever the process starts.
 
-import { rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { build } from "esbuild";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { sandbox } from "../support/sandbox.js";
+import { ROOT, sandbox } from "../support/sandbox.js";
 
 const PRINT = "const { port, cert } = lazy(); console.log(port, cert);";
 
@@ -89,4 +90,20 @@ test("a module with only env and local never asks for the working directory", as
   const box = sandbox({ "unifig.yml": "config: { providers: [env, local] }\nA: a", "app.mjs": app }).link();
   await box.cli("generate --out gen.mjs");
   expect((await box.node(["app.mjs"])).stdout).toBe("a\n");
+});
+
+test("--check accepts a module that an earlier release wrote, until the manifest changes", async () => {
+  const box = sandbox({ "package.json": "{}" });
+  cpSync(join(ROOT, "test/stored/format-1"), box.dir, { recursive: true });
+  box.write({ "unifig.gen.d.mts": box.read("unifig.gen.mjs").split("\n").slice(0, 2).join("\n") });
+  expect((await box.cli("generate --out unifig.gen.mjs --check")).stderr).toBe("");
+  box.write(`${box.read()}\nANOTHER: 1`);
+  expect((await box.cli("generate --out unifig.gen.mjs --check")).stderr).toContain("stale");
+});
+
+test("--check notices a change to the generated code", async () => {
+  const box = sandbox("config:\nA: 1");
+  await box.cli("generate");
+  box.write({ "unifig.gen.ts": box.read("unifig.gen.ts").replace("a: number", "a: string") });
+  expect((await box.cli("generate --check")).stderr).toContain("stale");
 });

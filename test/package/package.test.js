@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { exec } from "../support/packed.js";
@@ -21,6 +21,14 @@ describe("installing", () => {
         expect.objectContaining({ name, purl: expect.stringMatching(/^pkg:npm.*@\d/) }),
       );
     }
+  });
+
+  test("takes at most 4.5 MB", () => {
+    const folder = installed({}).path("node_modules/unifig");
+    const files = readdirSync(folder, { recursive: true }).map((name) => statSync(join(folder, name)));
+    expect(files.reduce((sum, each) => sum + (each.isFile() ? each.size : 0), 0)).toBeLessThanOrEqual(
+      4_500_000,
+    );
   });
 
   test("from a git URL builds it", async () => {

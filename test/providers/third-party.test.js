@@ -1,6 +1,6 @@
 // A provider from another package has all that a built-in one has.
-import { expect, test } from "vitest";
-import { memory, sandbox, textOf } from "../support/sandbox.js";
+import { describe, expect, test, vi } from "vitest";
+import { CLI, memory, sandbox, start, textOf } from "../support/sandbox.js";
 
 const PACKAGE = `export const providers = {
   consul: {
@@ -45,20 +45,22 @@ test("one without traits is never closed, and accepts any option", async () => {
   const { problems } = await sandbox("config: { providers: mine, options: { mine: { any: 1 } } }\nA:").check({
     providers: { mine },
   });
-  expect([problems.map(textOf), closed]).toEqual([[], 0]);
+  expect(problems.map(textOf)).toEqual([]);
+  expect(closed).toBe(0);
 });
 
 test("one that two loads share is closed when the last of them ends", async () => {
   const events = [];
-  let calls = 0;
+  let first;
   const read = async () => {
-    await new Promise((resolve) => setTimeout(resolve, 50 * calls++));
+    await first;
     events.push("read");
     return [{ value: "a" }];
   };
   const providers = { mine: { traits: {}, read, close: () => events.push("close") } };
   const box = sandbox("config: { providers: mine }\nA:");
-  await Promise.all([box.load({ providers }), box.load({ providers })]);
+  first = box.load({ providers });
+  await box.load({ providers });
   expect(events).toEqual(["read", "read", "close"]);
 });
 
@@ -70,4 +72,65 @@ test("an uncaught error shows code and frames that can be read", async () => {
   expect((await box.node(["app.mjs"])).stderr).toMatch(
     /throw new UnifigError\(problems, title\);\n[\s\S]* at deliver [\s\S]* at loadFileSync /,
   );
+});
+
+describe("one that reads a file", () => {
+  // It reads the file by itself, so all that Unifig knows of it is what it declares.
+  const INI = `import { existsSync, readFileSync } from "node:fs";
+    const linesIn = ({ dir, options }) =>
+      existsSync(dir + "/" + options.file) ? readFileSync(dir + "/" + options.file, "utf8").split("\\n").filter(Boolean) : [];
+    const pairsIn = (context) => linesIn(context).map((line) => line.split(" = "));
+    export const providers = {
+      ini: {
+        traits: { options: { file: { type: "path", description: "" } }, files: ({ file }) => [file] },
+        read: (requests, context) =>
+          requests.map(({ key }) => pairsIn(context).filter(([name]) => name === key).map(([, value]) => ({ value }))[0]),
+        list: (context) => pairsIn(context).map(([key]) => ({ key })),
+      },
+    };`;
+  const EXTRAS = ["--require", "./ini.mjs"];
+  const withIni = (files) =>
+    sandbox({
+      "unifig.yml":
+        "config: { providers: [env, ini], options: { ini: { file: app.ini } } }\nAPI_KEY: { optional: true }",
+      "ini.mjs": INI,
+      ...files,
+    });
+
+  test("is watched, from before its file exists", async () => {
+    const box = withIni();
+    const program = ["node", "-e", "console.log(process.env.API_KEY); setInterval(() => {}, 1000)"];
+    const args = [CLI, "run", ...EXTRAS, "--watch", "--interval", "1h", ...program];
+    const { child, output, done } = start(process.execPath, args, { cwd: box.dir });
+    await vi.waitFor(() => expect(output.stdout).toBe("undefined\n"), 30_000);
+    box.write({ "app.ini": "API_KEY = second" });
+    await vi.waitFor(() => expect(output.stdout).toBe("undefined\nsecond\n"), 30_000);
+    child.kill();
+    await done;
+  });
+
+  test("is skipped by scan, which finds the secret elsewhere", async () => {
+    const box = withIni({ "app.ini": "API_KEY = canary-4f9a-71c2", "leak.txt": "canary-4f9a-71c2" });
+    const { stdout, stderr } = await box.cli(["scan", ...EXTRAS]);
+    expect(stdout).toBe("leak.txt:1: API_KEY\n");
+    expect(stderr).toContain("Skipped app.ini");
+  });
+
+  test("is not replaced by export", async () => {
+    const box = withIni({ "app.ini": "API_KEY = a\nOTHER = b" });
+    expect((await box.cli(["export", ...EXTRAS, "--out", "app.ini"])).status).not.toBe(0);
+    expect(box.read("app.ini")).toBe("API_KEY = a\nOTHER = b");
+  });
+
+  test("has its undeclared keys reported", async () => {
+    const { stderr } = await withIni({ "app.ini": "API_KYE = a" }).cli(["check", ...EXTRAS, "--strict"]);
+    expect(stderr).toContain("API_KYE is not declared");
+  });
+
+  test("gets the warning for a blank in the environment that does not switch it off", async () => {
+    const { stderr } = await withIni({ "app.ini": "API_KEY = a" }).cli(["check", ...EXTRAS], {
+      env: { API_KEY: "" },
+    });
+    expect(stderr).toContain("API_KEY is blank in env, but a blank is skipped, so ini supplies it");
+  });
 });
