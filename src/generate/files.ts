@@ -52,7 +52,7 @@ export function generatedFiles(
     contentOf(publicPathFor(out))?.includes(GENERATED_HEADER);
   return [
     ...withDeclarations(out, moduleTexts(manifest, fromPackage, home)),
-    ...(hasPublic ? withDeclarations(publicPathFor(out), publicTexts(manifest)) : []),
+    ...(hasPublic ? withDeclarations(publicPathFor(out), publicTexts(manifest, fromPackage, home)) : []),
   ];
 }
 

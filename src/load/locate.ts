@@ -1,4 +1,5 @@
 import { builtIn } from "../node.js";
+import { probe } from "../node-optional.js";
 import { problem, type Report } from "../problems/problem.js";
 import { propertiesOf } from "../records.js";
 import { tryJson } from "../text/json.js";
@@ -7,9 +8,11 @@ import { bindAt, type Generated, type Home } from "./bind.js";
 import { callerName } from "./caller.js";
 import type { Loader } from "./loader.js";
 
-const { existsSync, readFileSync } = builtIn("fs");
+const fs = builtIn("fs");
 const { basename, dirname, join, resolve } = builtIn("path");
 const { fileURLToPath } = builtIn("url");
+
+const existsSync = (path: string): boolean => probe(() => fs.existsSync(path)) === true;
 
 /** The file that called `callee`. */
 export function callerOf(callee: (...args: never[]) => unknown): string | undefined {
@@ -26,7 +29,7 @@ function ancestors(dir: string): string[] {
 function isOwnPackage(dir: string, home: Home): boolean | undefined {
   const file = join(dir, "package.json");
   if (!existsSync(file)) return undefined;
-  const fields = propertiesOf(tryJson(readFileSync(file, "utf8").trim()));
+  const fields = propertiesOf(tryJson(fs.readFileSync(file, "utf8").trim()));
   // A build often leaves a package.json in dist/ that only sets the module type.
   if (
     Object.keys(fields).join() === "type" &&
