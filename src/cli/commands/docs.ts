@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { keysOf, type LookupKey } from "../../instances/keys.js";
-import { allSettings, type Variable } from "../../manifest/manifest.js";
+import { allSettings, typesOf, type Variable } from "../../manifest/manifest.js";
 import { planFor } from "../../manifest/plan.js";
 import { failure, UnifigError } from "../../problems/error.js";
 import { type Problem, printable } from "../../problems/problem.js";
@@ -19,9 +19,9 @@ const isSecret = (variable: Variable): boolean =>
 
 /** What is said of a variable: its type, whether it is required, its fallback, and the manifest's notes. */
 function columns(variable: Variable): [string, string, string, string] {
-  const { type, items, choices, only, description, example, deprecated } = variable;
+  const { items, choices, only, description, example, deprecated } = variable;
   const secret = isSecret(variable);
-  const kind = `${type}${items ? ` of ${items}` : ""}${choices && !secret ? `: ${choices.join(", ")}` : ""}${secret ? ", secret" : variable.public ? ", public" : ""}`;
+  const kind = `${typesOf(variable).join(" or ")}${items ? ` of ${items}` : ""}${choices && !secret ? `: ${choices.join(", ")}` : ""}${secret ? ", secret" : variable.public ? ", public" : ""}`;
   const needed = `${requirement(variable)}${only ? `, only in ${only.join(", ")}` : ""}`;
   const notes = [
     description,
