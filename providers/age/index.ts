@@ -1,4 +1,5 @@
 import { fault } from "../../src/problems/fault.js";
+import { printable } from "../../src/problems/problem.js";
 import type { Provider, ProviderContext } from "../../src/provider.js";
 import type { RemoveRequest } from "../../src/provider-writing.js";
 import { readEach } from "../shared/retry.js";
@@ -57,6 +58,8 @@ export function age(): Provider {
     },
     list(context) {
       const file = readAgeFile(context);
+      if (file.env !== undefined && file.env !== printable(context.env))
+        context.warn({ message: `${file.shown} belongs to ${file.env}, but ${context.env} names it too`, hint: OWN_FILE });
       strayValues(file, context.commandLine("keys add")).forEach(context.warn);
       return [...file.values].map(([key, { line = 1 }]) => ({
         key,

@@ -1,5 +1,4 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { byName } from "../../config/object.js";
 import type { Planned } from "../../manifest/plan.js";
 import { failure, UnifigError } from "../../problems/error.js";
@@ -11,6 +10,7 @@ import { type Destination, destinationFor } from "../../write/destination.js";
 import { readToWrite } from "../../write/store.js";
 import { refusalOf } from "../../write/workspace.js";
 import type { Command } from "../command.js";
+import { readInput } from "../input.js";
 import { canPrompt } from "../prompt.js";
 import { announce, askFor, askToGoOn, commitOne, report, withWorkspace } from "../writing.js";
 
@@ -41,7 +41,7 @@ function candidatesFor({ min, max, base64 }: Planned): string[] {
 function textFrom(path: string | undefined): string {
   let bytes: Buffer;
   try {
-    bytes = readFileSync(path ?? 0);
+    bytes = readInput(path);
   } catch (error) {
     // The path is left out, in case the value was typed in its place.
     const { code } = propertiesOf(error);

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import type { Outcome } from "../../../load/pipeline.js";
 import { failure } from "../../../problems/error.js";
 import { type Problem, printable, problem } from "../../../problems/problem.js";
@@ -10,6 +9,7 @@ import { conclude, printError } from "../../../terminal.js";
 import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
 import { type Command, type Flags, JSON_FLAG } from "../../command.js";
+import { readInput } from "../../input.js";
 import { attempt } from "../../project.js";
 import { storedWarnings, strayKeys } from "./stray-keys.js";
 
@@ -17,7 +17,7 @@ function environmentFrom(path: string): Record<string, string | undefined> {
   const name = path === "-" ? "Standard input" : path;
   let text: string;
   try {
-    text = decode(readFileSync(path === "-" ? 0 : path), name).text.trim();
+    text = decode(readInput(path === "-" ? undefined : path), name).text.trim();
   } catch (error) {
     const { code } = propertiesOf(error);
     throw failure(
