@@ -59,7 +59,10 @@ export function age(): Provider {
     list(context) {
       const file = readAgeFile(context);
       if (file.env !== undefined && file.env !== printable(context.env))
-        context.warn({ message: `${file.shown} belongs to ${file.env}, but ${context.env} names it too`, hint: OWN_FILE });
+        context.warn({
+          message: `${file.shown} belongs to ${file.env}, but ${context.env} names it too`,
+          hint: OWN_FILE,
+        });
       strayValues(file, context.commandLine("keys add")).forEach(context.warn);
       return [...file.values].map(([key, { line = 1 }]) => ({
         key,

@@ -143,7 +143,11 @@ export function sharedPlaces(manifest: Manifest, all: readonly PlannedEnvironmen
       (env) => !lineage(manifest.envs, env).some((up) => up !== env && envs.includes(up)),
     );
     if (writers.length > 1 && writers[0] === place.env)
-      append(groups, `${new Intl.ListFormat("en-GB").format(writers)} write secrets to one place at ${place.provider}`, place);
+      append(
+        groups,
+        `${new Intl.ListFormat("en-GB").format(writers)} write secrets to one place at ${place.provider}`,
+        place,
+      );
   }
   return [...groups].map(([message, shared]) =>
     problem(

@@ -5,6 +5,7 @@ import * as jsYaml from "js-yaml";
 import { describe, expect, test } from "vitest";
 import { parse as parseYaml } from "yaml";
 import { awkward, runs } from "../support/arbitraries.js";
+import { inProcess } from "../support/in-process.js";
 import { CLI, lacks, sandbox } from "../support/sandbox.js";
 
 const CHOSEN = [
@@ -165,4 +166,34 @@ test("dotenv refuses a text whose quote would leave its $ open to expansion", as
   expect(
     await sandbox("config:\nA:").cli("export --format dotenv", { env: { A: "it's $HOME" } }),
   ).toMatchObject({ status: 1, stdout: "" });
+});
+
+describe("--out over a file that was read", () => {
+  const project = (text) =>
+    sandbox({
+      "unifig.yml": "config: { include: [base.yml] }\nA:",
+      "base.yml": "config: { conceal: true }",
+      ".env": text,
+    });
+
+  test("never replaces an included manifest", async () => {
+    const box = project("A=1\n");
+    const { status } = await inProcess(box, "export --out ./base.yml --force");
+    expect([status, box.read("base.yml")]).toEqual([2, "config: { conceal: true }"]);
+  });
+
+  test.each([
+    ["A=1\nOTHER=2\n", "dotenv", "OTHER"],
+    ["A=1 # why\n", "dotenv", "its comments"],
+    ["A=1\n", "json", "A"],
+  ])("needs --force for %j as %s", async (text, format, lost) => {
+    const box = project(text);
+    const { stderr } = await inProcess(box, `export --format ${format} --out .env`);
+    expect([stderr, box.read(".env")]).toEqual([expect.stringContaining(`would lose ${lost}\n`), text]);
+    expect((await inProcess(box, `export --format ${format} --out .env --force`)).status).toBe(0);
+  });
+
+  test("goes on where nothing would be lost", async () => {
+    expect((await inProcess(project('A="x #y"\n'), "export --format dotenv --out .env")).status).toBe(0);
+  });
 });

@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
+import { generateIdentity, identityToRecipient } from "age-encryption";
 import { describe, expect, test, vi } from "vitest";
+import { inProcess } from "../support/in-process.js";
 import { CLI, lacks, sandbox } from "../support/sandbox.js";
 import { onTerminal } from "../support/terminal.js";
 
@@ -10,8 +12,8 @@ LOG: { optional: true }
 `;
 
 /** Types each answer once the text before it has appeared. */
-async function converse(box, args, turns) {
-  const { child, output, done } = onTerminal(box, args);
+async function converse(box, args, turns, terminal) {
+  const { child, output, done } = onTerminal(box, args, terminal);
   let seen = 0;
   for (const [awaited, answer] of turns) {
     await vi.waitFor(() => expect(output.stdout.slice(seen)).toMatch(awaited), 20_000);
@@ -55,6 +57,34 @@ describe.skipIf(lacks("script"))("on a terminal", () => {
       [/--from-file.*\?/s, "\x03"],
     ]);
     expect(existsSync(box.path(".env"))).toBe(false);
+  });
+
+  describe.each([
+    ["set API_KEY --generate", /Replace it.*y\/N/s, /^API_KEY=\w{43}\n$/],
+    ["unset API_KEY", /cannot be recovered.*y\/N/s, /^$/],
+    ["set API_KEY --env staging --from-file value", /development reads it too.*y\/N/s, /^API_KEY=new\n$/],
+  ])("%s asks first", (line, question, changed) => {
+    const config = "{ envs: { development: {}, staging: {} }, options: { dotenv: { files: [.env] } } }";
+    test.each([
+      ["\r", 1, /^API_KEY=old\n$/],
+      ["y\r", 0, changed],
+    ])("and after %j exits with %i", async (answer, status, text) => {
+      const box = sandbox({
+        "unifig.yml": `config: ${config}\nAPI_KEY:`,
+        ".env": "API_KEY=old\n",
+        value: "new",
+      });
+      const result = await converse(box, line, [[question, answer]], { columns: 200 });
+      expect([result.status, box.read(".env")]).toEqual([status, expect.stringMatching(text)]);
+    });
+  });
+
+  test("keys remove asks before someone removes their own key", async () => {
+    const [box, other] = [sandbox("config: { providers: [age] }"), await generateIdentity()];
+    const [own] = /age1\w+/.exec((await inProcess(box, "keys add")).stdout);
+    await inProcess(box, `keys add ${await identityToRecipient(other)}`);
+    await converse(box, `keys remove ${own}`, [[/your own.*y\/N/s, "n\r"]], { columns: 200 });
+    expect(box.read("unifig.development.age")).toContain(own);
   });
 
   test("a password manager can ask to be unlocked", async () => {
