@@ -94,14 +94,16 @@ function withValue(
   if (spelling === undefined || value.includes("\0")) throw unquotable;
   const old = parseDotenv(text, shown).assignments.get(key);
   const whole = withoutTail(text, old);
+  const rest = parseDotenv(whole, shown);
   const next = edited(whole, key, spelling, old);
   const after = parseDotenv(next, shown);
   if (context.options.expand && expandedValue(key, after) !== value) throw unquotable;
   expectValues(after, {
-    ...parseDotenv(whole, shown).values,
+    ...rest.values,
     [key]: portable === undefined ? escaped : value,
   });
-  const { location, next: stray } = after.assignments.get(key) ?? {};
+  const location = after.assignments.get(key)?.location;
+  const stray = !old?.quote && rest.assignments.get(key)?.next;
   if (!isReadAlike(spelling)) context.warn?.({ key, location, ...misreadWarning(spelling) });
   if (stray && !stray.includes("="))
     context.warn?.({ key, location, message: "is followed by a line that may be part of its old value" });

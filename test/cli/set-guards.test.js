@@ -251,6 +251,12 @@ describe("a dotenv file", () => {
     expect((await set(project({}), "", value)).stderr).toMatch(warning);
   });
 
+  test("warns of a line that it cannot tell from the old value", async () => {
+    expect((await set(project({}, { ".env": "API_KEY=one\ntwo three\n" }))).stderr).toContain(
+      "part of its old value",
+    );
+  });
+
   test("keeps a hard link", async () => {
     const box = project({}, { other: "API_KEY=a-longer-value\n" });
     linkSync(box.path("other"), box.path(".env"));

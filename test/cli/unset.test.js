@@ -74,3 +74,12 @@ test("an undeclared name in a parent's place is still the parent's", async () =>
   const box = sandbox({ "unifig.yml": `config: ${config}\nA:`, live: "OLD=1\n" });
   expect((await inProcess(box, "unset OLD --env preview")).stderr).toContain("belongs to production");
 });
+
+test.each([
+  ["{ only: production }", ""],
+  ["{ providers: [env] }", " --provider dotenv"],
+])("removes a value that a variable with %s has left behind", async (settings, flags) => {
+  const box = sandbox({ "unifig.yml": `config:\nA: ${settings}`, ".env": "A=1\n" });
+  await inProcess(box, `unset A --force${flags}`);
+  expect(box.read(".env")).toBe("");
+});

@@ -16,14 +16,19 @@ interface UnsetFlags {
   readonly force?: boolean;
 }
 
-/** The workspace with a secret of this name in it, if the manifest has none, so that its place is found as any other's. */
-async function declaring(name: string, workspace: Workspace): Promise<Workspace> {
+/** The workspace with this name read from its chain, or the named provider, even if the manifest has dropped it there. */
+async function declaring(name: string, named: string | undefined, workspace: Workspace): Promise<Workspace> {
   const { project, manifest, session } = workspace;
-  if (manifest.variables.some((variable) => variable.name === name)) return workspace;
-  const variables = [
-    ...manifest.variables,
-    { name, path: [`-${name}`], type: "string", optional: true, secret: true },
-  ];
+  const planned = session.plan.variables.find((each) => each.name === name);
+  const isInChain = named === undefined || (planned?.chain ?? session.plan.chain).includes(named);
+  if (planned?.active && isInChain) return workspace;
+  const variable = {
+    ...(planned ?? { name, path: [`-${name}`], type: "string", secret: true }),
+    ...(!isInChain && { providers: [named] }),
+    only: undefined,
+    envs: undefined,
+  };
+  const variables = [...manifest.variables.filter((each) => each.name !== name), variable];
   const origin: Origin = {
     ...project.origin,
     read: () => ({ manifest: { ...manifest, variables }, dir: session.dir }),
@@ -51,7 +56,7 @@ async function holderOf(name: string, named: string | undefined, workspace: Work
 }
 
 async function removeValue(name: string, flags: UnsetFlags, declared: Workspace): Promise<number> {
-  const workspace = await declaring(name, declared);
+  const workspace = await declaring(name, flags.provider, declared);
   const { destination, holds } = (await holderOf(name, flags.provider, workspace)) ?? {};
   if (!destination || !holds) {
     // A name that is neither declared nor stored is likely to be mistyped.
