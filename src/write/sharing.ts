@@ -1,5 +1,5 @@
 // The second step of a write: which other environments read its place, by their own plans.
-import type { Configured, ProviderInstance } from "../instances/instance.js";
+import type { Configured } from "../instances/instance.js";
 import type { LookupKey } from "../instances/keys.js";
 import { optionTable, resolveOptions } from "../instances/options.js";
 import type { Manifest } from "../manifest/manifest.js";
@@ -7,6 +7,7 @@ import { lineage } from "../manifest/plan.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { listOf } from "../problems/render.js";
 import { environmentsOf, type PlannedEnvironment, planEveryEnvironment } from "../project/environments.js";
+import type { Provider, ProviderContext } from "../provider.js";
 import { append, own } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
 import { absolutePath } from "../text/paths.js";
@@ -32,14 +33,28 @@ interface Place extends Slot {
 
 const COMMON_OPTIONS = optionTable({ remote: true, read: () => [] });
 
+function filesAt(
+  { traits }: Provider,
+  options: ProviderContext["options"],
+  env: string,
+  dir: string,
+): string[] {
+  try {
+    return (traits?.files?.(options, env) ?? []).map((name) => fileId(absolutePath(dir, name)));
+  } catch {
+    // It lacks the option that names its file.
+    return [];
+  }
+}
+
 /** What a provider reads, as texts that are equal for the same file or store. */
 function homesOf(
   { instance: { provider, kind, env }, configured: { options } }: Configured,
   dir: string,
 ): string[] {
   const { traits } = provider;
-  const files = traits?.files?.(options, env) ?? [];
-  if (files.length > 0) return files.map((name) => fileId(absolutePath(dir, name)));
+  const files = filesAt(provider, options, env, dir);
+  if (files.length > 0) return files;
   const telling = Object.keys(options)
     .filter((name) => !own(COMMON_OPTIONS, name) && own(traits?.options, name)?.type !== "secret")
     .sort();
@@ -65,8 +80,9 @@ function placesOf(
     const configured = resolveOptions(instance, [], ({ name, fallback }) =>
       texts.has(name) || (fallback !== undefined && !written) ? texts.get(name) : `${name}-of-${plan.env}`,
     );
-    const store = written ? writablePart({ instance, configured }) : { instance, configured };
-    const about = { env: plan.selected, provider: instance.name, homes: homesOf(store, dir) };
+    const store = { instance, configured };
+    const homes = [...homesOf(writablePart(store), dir), ...(written ? [] : homesOf(store, dir))];
+    const about = { env: plan.selected, provider: instance.name, homes: [...new Set(homes)] };
     return plan.variables
       .filter((variable) => variable.chain.includes(instance.name) && isAsked(variable, instance, configured))
       .filter(
@@ -91,16 +107,6 @@ function finderOf(places: readonly Place[]): (homes: readonly string[], key: Loo
   };
 }
 
-/** Whether a provider that is given no options reads a file in an environment, as dotenv does `.env` in all. */
-function isByDefault({ provider }: ProviderInstance, env: string, home: string, dir: string): boolean {
-  try {
-    return (provider.traits?.files?.({}, env) ?? []).some((name) => fileId(absolutePath(dir, name)) === home);
-  } catch {
-    // It needs an option to name its file.
-    return false;
-  }
-}
-
 /** Makes a function that says who else reads a place of this environment's. */
 export async function sharingIn(
   workspace: Workspace,
@@ -120,9 +126,12 @@ export async function sharingIn(
 
   return ({ store, key, file }) => {
     const home = file && store.instance.provider.traits?.files && fileId(file.path);
+    // With no options, dotenv reads `.env` in every environment, and it is development that fills it.
     const isUsual = (env: string): boolean =>
       lineage(manifest.envs, env).includes(plan.selected) ||
-      (plan.selected === "development" && !!home && isByDefault(store.instance, env, home, dir));
+      (plan.selected === "development" &&
+        !!home &&
+        [plan.env, env].every((each) => filesAt(store.instance.provider, {}, each, dir).includes(home)));
     const readers = find(home ? [home] : homesOf(store, dir), key).filter((env) => !isUsual(env));
     return {
       owners: readers.filter((env) => layers.includes(env)),

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { CLI, sandbox } from "../support/sandbox.js";
+import { numbered } from "../support/stores.js";
 
 const PROJECT = {
   "unifig.yml":
@@ -73,4 +74,14 @@ test("check --from-json names what only this machine's files supply", async () =
   });
   expect(status).toBe(0);
   expect(stderr).toContain("the JSON lacks: DB\n");
+});
+
+test("a long report groups what is missing, and explain can filter", async () => {
+  const box = sandbox(`config:\n${numbered(200).body}\nDB_HOST: h\nDB_PORT: { optional: true }`);
+  const { stderr } = await box.cli("check");
+  expect([stderr.split("\n").length < 35, stderr.match(/\bS\d+/g).length]).toEqual([true, 200]);
+  expect(stderr).toMatch(/200 variables are required[\s\S]*\n200 problems\. Set the missing/);
+  const names = async (args) =>
+    JSON.parse((await box.cli(`explain --json ${args}`)).stdout).map(({ name }) => name);
+  expect([await names("--set"), await names("db_*")]).toEqual([["DB_HOST"], ["DB_HOST", "DB_PORT"]]);
 });

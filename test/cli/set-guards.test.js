@@ -117,6 +117,12 @@ describe("who reads a place", () => {
     expect((await set(box, "--env staging")).stderr).toContain("production reads it too");
   });
 
+  test("development is warned of production's own file", async () => {
+    const development = { options: { dotenv: { files: [".env.production"] } } };
+    const box = project({ envs: { ...envs, development } });
+    expect((await set(box)).stderr).toContain("production reads it too");
+  });
+
   test("copy refuses a parent's bundle before it writes anything", async () => {
     const store = await storeFor("vault", {});
     const production = { providers: ["vault"], options: { vault: { ...store.options, bundle: "shop" } } };
