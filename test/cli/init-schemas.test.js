@@ -136,7 +136,8 @@ describe("init carries", () => {
 
   test("envalid's testOnly, and its isProd where the code uses that", async () => {
     const { box } = await imported({
-      "env.js": `${ENVALID}cleanEnv(process.env, { A: str({ devDefault: testOnly("a") }) }).isProd;`,
+      "env.js": `${ENVALID}cleanEnv(process.env, { A: str({ devDefault: testOnly("a") }) });`,
+"server.js": "if (settings.isProd) cache();",
     });
     expect({ ...(await box.load({ env: "test" })) }).toEqual({ A: "a", isProd: false });
     expect((await box.check({ env: "development" })).ok).toBe(false);
@@ -154,6 +155,13 @@ describe("init carries", () => {
       "env.js": `${ENVALID}cleanEnv(process.env, { JWT_SECRET: str({ default: "weak" }) });`,
     });
     expect((await box.cli("lint")).stderr).toContain("JWT_SECRET is a secret with a default");
+  });
+
+  test("no rule that follows a transform which it cannot read", async () => {
+    const { box } = await imported({
+      "env.js": `${ZOD}import ms from "ms";\nz.object({ TTL: z.string().transform(ms).pipe(z.number().min(1000)) }).parse(process.env);`,
+    });
+    expect((await box.load({ processEnv: { TTL: "5m" } })).TTL).toBe("5m");
   });
 
   test("a path in the project as a relative one", async () => {

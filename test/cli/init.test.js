@@ -286,6 +286,11 @@ test.each([
   expect(Object.values(variables)[0].secret).toBe(secret);
 });
 
+test("init takes no secret for a switch because its fallback is false", async () => {
+  const { variables } = await initialised({ "a.js": "process.env.API_KEY || false" });
+  expect(variables.API_KEY).toEqual({ optional: true, secret: true });
+});
+
 test("init writes a variable on one line where it fits", async () => {
   const { box } = await initialised({ ".env": "PORT=80\nNAME=x" });
   expect(box.read("unifig.yml")).toMatch(/\n\nPORT: \{ type: port \}\nNAME:\n$/);

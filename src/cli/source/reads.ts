@@ -12,9 +12,10 @@ import { type Modules, openModules, outwards, partOf, type Script } from "./scri
 import { type EnvRead, scriptReads } from "./script/reads.js";
 import { ANY_ENV, locationOf } from "./script/values.js";
 
-/** A source file, with the part of it that is searched by patterns. */
+/** A source file, whose `code` is the part of it that is searched by patterns. */
 export interface SourceFile {
   readonly file: string;
+  readonly text: string;
   readonly code: string;
   readonly language: Language;
   readonly script?: Script;
@@ -104,7 +105,7 @@ function sourceFile(path: string, modules: Modules): SourceFile | [] {
   const isRelevant = language.assigns || (language === JAVASCRIPT ? MAY_READ : /env/i).test(text);
   const script = language === JAVASCRIPT && isRelevant ? modules.open(path) : undefined;
   const code = language.strip(script ? partOf(text, path, "markup") : isRelevant ? text : "");
-  return { file: shownPath(process.cwd(), path), code, language, script };
+  return { file: shownPath(process.cwd(), path), text, code, language, script };
 }
 
 /** Reads the files under these paths that the project's own people wrote. */

@@ -101,9 +101,7 @@ function fitDefaults(
       [settings.type, layer.default] = ["path", portablePath(dirs.manifest, text) || "."];
     } else if (
       isLocal ||
-      (settings.type
-        ? text === "" && /^(?:number|integer|port|boolean|json)$/.test(String(settings.type))
-        : typeof layer.default === "object")
+      ((settings.type ?? "string") === "string" ? typeof layer.default === "object" : text === "" && /^(?:number|integer|port|boolean|json)$/.test(String(settings.type)))
     ) {
       [layer.default, layer.optional] = [undefined, true];
       lost.push(isLocal ? "a computed default" : "a default of another type");
@@ -120,7 +118,7 @@ function fitDefaults(
 /** Whether a blank must reach the type, to be accepted or refused there as the library would, rather than count as unset. */
 function checksBlank(settings: Settings): boolean {
   const { type, choices, min, pattern = "" } = settings;
-  if (type === undefined && !choices) return !min && new RegExp(pattern).test("");
+  if ((type ?? "string") === "string" && !choices) return !min && new RegExp(pattern).test("");
   if (/^(?:url|host|email|uuid)$/.test(String(type)) && !choices) return false;
   return (
     type === "list" ||

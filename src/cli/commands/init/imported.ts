@@ -80,8 +80,9 @@ function joined(byEnv: ReadonlyMap<string, Settings>, lost: string[]): Settings 
   return { ...result, envs: envs.length > 0 ? Object.fromEntries(envs) : undefined };
 }
 
-/** Reads the application's schemas; `isUsed` says whether the code mentions a property. */
-export function importSchemas({ readings }: Sources, isUsed: (name: string) => boolean): Imported {
+/** Reads the application's schemas. */
+export function importSchemas({ readings, files }: Sources): Imported {
+  const isUsed = (name: string): boolean => files.some(({ text }) => new RegExp(`\\b${name}\\b`).test(text));
   const all = [...readings.values()].flatMap(({ schemas }) => schemas);
   const nearest = all.find(({ node }) => !node);
   const isOwn = (schema: Schema): boolean =>

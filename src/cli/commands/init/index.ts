@@ -142,9 +142,7 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
 
     const sources = await readSources([root]);
     const loader = withSharedFile(detectLoader(root, sources), flags.extend ? above.dotenv : undefined);
-    const imported = importSchemas(sources, (name) =>
-      sources.files.some(({ script }) => script?.code.includes(name)),
-    );
+    const imported = importSchemas(sources);
     const { variables, dotenvFiles } = gather(root, loader, sources.reads, imported.defaultEnv);
     const config = header(loader, imported, include, (path) => portablePath(dir, resolve(root, path)));
     const dirs = { manifest: dir, repository: dirname(findUp(root, [".git"]) ?? join(root, ".git")) };

@@ -89,6 +89,7 @@ function fieldsOf(
   code: Evaluator,
   outer: readonly string[] = [],
 ): Pick<Schema, "fields"> & { lost: Loss[] } {
+  const major = majorOf("zod", pathOf(node));
   return fieldsIn(shape, node, (key, { value, node: at }, lost) => {
     const [path, given, inner] = [[...outer, key], memberOf(input, key), shapeOf(value, at)];
     if (inner && is(given, "object")) {
@@ -96,7 +97,7 @@ function fieldsOf(
       lost.push(...nested.lost, ...inner.lost.map((what) => ({ what, at: locationOf(at) })));
       return [...nested.fields];
     }
-    const version = /^zod\/v(\d)/.exec(dotted(value))?.[1] ?? majorOf("zod", pathOf(node));
+    const version = /^zod\/v(\d)/.exec(dotted(value))?.[1] ?? major;
     const rules = chainRules(value, code, Number(version) === 3);
     const source = variableIn(given);
     if (rules.settings && source?.fallback !== undefined)

@@ -79,7 +79,8 @@ export function truthOf(value: Value): boolean | undefined {
 
 /** A value as plain data, if all of it is known. */
 export function dataOf(value: Value): Json | undefined {
-  if (value === null || isScalar(value)) return typeof value === "number" && !Number.isFinite(value) ? undefined : value;
+  if (value === null || isScalar(value))
+    return typeof value === "number" && !Number.isFinite(value) ? undefined : value;
   if (!isList(value) && !(is(value, "object") && value.gaps.length === 0)) return undefined;
   const pairs = isList(value)
     ? [...value.entries()]
