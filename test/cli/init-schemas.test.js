@@ -137,7 +137,7 @@ describe("init carries", () => {
   test("envalid's testOnly, and its isProd where the code uses that", async () => {
     const { box } = await imported({
       "env.js": `${ENVALID}cleanEnv(process.env, { A: str({ devDefault: testOnly("a") }) });`,
-"server.js": "if (settings.isProd) cache();",
+      "server.js": "if (settings.isProd) cache();",
     });
     expect({ ...(await box.load({ env: "test" })) }).toEqual({ A: "a", isProd: false });
     expect((await box.check({ env: "development" })).ok).toBe(false);

@@ -101,7 +101,9 @@ function fitDefaults(
       [settings.type, layer.default] = ["path", portablePath(dirs.manifest, text) || "."];
     } else if (
       isLocal ||
-      ((settings.type ?? "string") === "string" ? typeof layer.default === "object" : text === "" && /^(?:number|integer|port|boolean|json)$/.test(String(settings.type)))
+      ((settings.type ?? "string") === "string"
+        ? typeof layer.default === "object"
+        : text === "" && /^(?:number|integer|port|boolean|json)$/.test(String(settings.type)))
     ) {
       [layer.default, layer.optional] = [undefined, true];
       lost.push(isLocal ? "a computed default" : "a default of another type");

@@ -68,7 +68,8 @@ const isPublicName = (name: string): boolean =>
   /^(?:NEXT_PUBLIC|NUXT_PUBLIC|EXPO_PUBLIC|PUBLIC|VITE|REACT_APP|GATSBY|VUE_APP)_/.test(name);
 
 /** A key that is meant to be published, or the name of a form's field. */
-const NO_SECRET = /(?<!(?:secret|private).*)(?:publishable|(?<!web|po)site|public)[\W_]?key$|(?:field|param|label)s?$/i;
+const NO_SECRET =
+  /(?<!(?:secret|private).*)(?:publishable|(?<!web|po)site|public)[\W_]?key$|(?:field|param|label)s?$/i;
 
 const fallbacksOf = ({ reads }: Evidence): string[] =>
   reads.flatMap(({ fallback }) => (fallback === undefined ? [] : String(fallback)));
@@ -78,7 +79,8 @@ export function isSecret(evidence: Evidence): boolean {
   const { name, values, samples } = evidence;
   const texts = [...values, ...samples, ...fallbacksOf(evidence)].filter(isFilled);
   // A fallback of false alone shows no switch: `process.env.API_KEY || false`.
-  const isSwitch = [...values, ...samples].some(isFlag) || evidence.reads.some(({ compared }) => compared === "true");
+  const isSwitch =
+    [...values, ...samples].some(isFlag) || evidence.reads.some(({ compared }) => compared === "true");
   if (isSwitch && texts.every(isFlag)) return false;
   // A public key or a DSN is meant for browsers; a password under such a name is a mistake to keep visible.
   if (isPublicName(name))

@@ -42,7 +42,8 @@ const escaped = (text: Value): string => String(text).replace(/[\\^$.*+?()[\]{}|
 const anyOf = (texts: Value): string => `(${[texts].flat().map(escaped).join("|")})`;
 
 /** Whether a variable's bounds are of its value, rather than of its length. */
-export const isNumeric = ({ type }: Settings): boolean => /^(?:number|integer|port|bigint)$/.test(String(type));
+export const isNumeric = ({ type }: Settings): boolean =>
+  /^(?:number|integer|port|bigint)$/.test(String(type));
 
 function andThen(chain: Chain, next: Convert): void {
   const { convert } = chain;
@@ -118,7 +119,8 @@ export function union(chain: Chain, all: readonly Settings[]): void {
   const { settings } = chain;
   const rest = all.filter(({ choices, max }) => choices?.join() !== "" && max !== 0);
   const choices = all.flatMap((each) => each.choices ?? []);
-  const isPlain = ({ type, choices, min, max, pattern }: Settings) => (min ?? max ?? pattern) === undefined && !(type && choices);
+  const isPlain = ({ type, choices, min, max, pattern }: Settings) =>
+    (min ?? max ?? pattern) === undefined && !(type && choices);
   const types = rest.flatMap((each) => (each.choices ? "enum" : (each.type ?? "string")));
   if (rest.every((each) => each.choices)) choose(chain, choices);
   else if (rest.length === 1) Object.assign(settings, rest[0]);
@@ -190,7 +192,8 @@ const OF_VALUE: Readonly<Record<string, Rule>> = {
   bigint: set({ type: "bigint" }),
   port: set({ type: "port", min: 0 }),
   date: set({ type: ["datetime", "date"] }),
-  array: ({ settings, lost }, item) => (settings.type === "list" && /\.(?:string|number)$/.test(dotted(item))) || lost.push("array()"),
+  array: ({ settings, lost }, item) =>
+    (settings.type === "list" && /\.(?:string|number)$/.test(dotted(item))) || lost.push("array()"),
   "boolean bool IsBoolean": (chain) => chain.settings.type === "boolean" || isBoolean(chain),
   stringbool,
   "url uri IsUrl": url,
@@ -199,7 +202,8 @@ const OF_VALUE: Readonly<Record<string, Rule>> = {
   "uuid guid IsUUID": set({ type: "uuid" }),
   "hostname IsFQDN": set({ type: "host" }),
   "ip ipv4 ipv6 IsIP": set({ type: "host", pattern: "^[\\d.]+$|:" }),
-  "enum nativeEnum picklist literal IsIn IsEnum": (chain, given) => choose(chain, isScalar(given) ? [given] : given),
+  "enum nativeEnum picklist literal IsIn IsEnum": (chain, given) =>
+    choose(chain, isScalar(given) ? [given] : given),
   valid: (chain, ...given) => choose(chain, given.flat()),
   IsBooleanString: (chain) => choose(chain, ["true", "false", "1", "0"]),
   "min gte minLength minValue Min MinLength": bound("min"),
@@ -229,7 +233,8 @@ const OF_VALUE: Readonly<Record<string, Rule>> = {
   ValidateIf: (chain, condition) => Object.assign(chain, { condition }),
 };
 
-const ruleIn = (table: typeof OF_VALUE, name: string): Rule | undefined => Object.entries(table).find(([names]) => names.split(" ").includes(name))?.[1];
+const ruleIn = (table: typeof OF_VALUE, name: string): Rule | undefined =>
+  Object.entries(table).find(([names]) => names.split(" ").includes(name))?.[1];
 
 /** Applies one call, or notes that it was not carried. */
 export function applyCall(chain: Chain, name: string, args: readonly Value[]): void {

@@ -34,10 +34,14 @@ export function chainRules(schema: Value, code: Evaluator, isZod3: boolean): Rul
   const chain: Chain = { settings, lost: [], code, isZod3, convert: (text) => text, refinements: 0 };
   for (const { name, args } of steps) {
     chain.coerces ||= name === "coerce";
-    const options = name === "union" && isList(args?.[0]) && args[0].map((each) => chainRules(each, code, isZod3));
+    const options =
+      name === "union" && isList(args?.[0]) && args[0].map((each) => chainRules(each, code, isZod3));
     if (options) {
       chain.lost.push(...options.flatMap(({ lost }) => lost));
-      union(chain, options.map((each) => each.settings ?? {}));
+      union(
+        chain,
+        options.map((each) => each.settings ?? {}),
+      );
     } else if (args) applyCall(chain, name, args);
   }
   // The default may be the transform's result, from which no type is to be inferred.
@@ -47,9 +51,11 @@ export function chainRules(schema: Value, code: Evaluator, isZod3: boolean): Rul
   if (chain.condition && !settings.optional && settings.default === undefined)
     requireWhen(settings, chain.condition, code, chain.lost);
   const { min, max } = settings;
-  if (settings.type === "integer") Object.assign(settings, { min: min && Math.ceil(min), max: max && Math.floor(max) });
+  if (settings.type === "integer")
+    Object.assign(settings, { min: min && Math.ceil(min), max: max && Math.floor(max) });
   // A blank is coerced to 0, which these bounds refuse.
   const isConverted = chain.coerces && !steps.some(({ name }) => name === "transform");
-  if (isConverted && isNumeric(settings) && ((min ?? 0) > 0 || (max ?? 0) < 0)) settings.allowEmpty = undefined;
+  if (isConverted && isNumeric(settings) && ((min ?? 0) > 0 || (max ?? 0) < 0))
+    settings.allowEmpty = undefined;
   return { settings, lost: chain.lost };
 }
