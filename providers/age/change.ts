@@ -6,7 +6,8 @@ import { opener } from "./cipher.js";
 import { type AgeFile, locate, readAgeFile, writeAgeFile } from "./file.js";
 
 /** The hint for a file or a value of another environment. */
-export const OWN_FILE = "Each environment needs a file of its own; unifig copy --from-env fills one";
+export const OWN_FILE =
+  "Each environment needs a file of its own: put ${unifig.env} in the file option, or leave that out";
 
 /** The environment that a file belongs to. One that does not record it can be told only by someone with a key. */
 async function ownerOf(file: AgeFile, context: ProviderContext): Promise<string | undefined> {

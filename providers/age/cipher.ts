@@ -5,7 +5,7 @@ import { type Fault, fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
 import { tryJson } from "../../src/text/json.js";
-import type { AgeFile } from "./file.js";
+import { type AgeFile, keysAddIn } from "./file.js";
 import { identities, NO_PLUGINS } from "./identity.js";
 import { recipientsEntry } from "./recipients.js";
 
@@ -27,7 +27,7 @@ export async function sealer(
     throw fault(
       "provider_failed",
       "cannot encrypt to a public key that is not valid",
-      `A public key starts with age1, and keys add prints yours; ${NO_PLUGINS}`,
+      `A public key starts with age1; ${NO_PLUGINS}`,
     );
   }
   encrypter.addRecipient({ wrapFileKey: () => [new Stanza(recipientsEntry(recipients), new Uint8Array())] });
@@ -60,7 +60,7 @@ export const ifKeyIsLost = ({ recipients, shown }: AgeFile, keysAdd: string): st
     : [];
 
 function denial(file: AgeFile, context: ProviderContext, hasKey: boolean, isListed: boolean): Fault {
-  const keysAdd = context.commandLine?.("keys add") ?? "unifig keys add";
+  const keysAdd = keysAddIn(context);
   const hint = isListed
     ? `Your key was added after this value was set, as a merge can leave it. Have another recipient run ${keysAdd}`
     : !hasKey && context.processEnv.UNIFIG_AGE_KEY_FILE

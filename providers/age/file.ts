@@ -25,7 +25,11 @@ export interface AgeFile extends Sealed {
 }
 
 /** What is needed to find the file. */
-export type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
+export type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd"> &
+  Partial<Pick<ProviderContext, "commandLine">>;
+
+/** The line that runs `keys add` on this file, for a hint; a context that a caller made by hand cannot tell more. */
+export const keysAddIn = ({ commandLine }: Where): string => commandLine?.("keys add") ?? "unifig keys add";
 
 const FORMAT = 1;
 const HEAD = "# Secrets encrypted with age. Change them with `unifig set` and `unifig keys`.";
@@ -40,7 +44,7 @@ export function locate({ options, env, dir, cwd }: Where): Pick<AgeFile, "path" 
   return { path, shown: shownPath(cwd, path) };
 }
 
-function parse(text: string, file: string): Omit<AgeFile, "path" | "shown" | "exists"> {
+function parse(text: string, file: string, keysAdd: string): Omit<AgeFile, "path" | "shown" | "exists"> {
   const recipients = new Set<string>();
   const values = new Map<string, { sealed: string; line: number }>();
   const comments = new Map<string, Comments>();
@@ -49,7 +53,7 @@ function parse(text: string, file: string): Omit<AgeFile, "path" | "shown" | "ex
     fault("file_unreadable", `${file} ${cause}`, hint, { file, line: index + 1, column: 1 });
 
   const conflict = lines.findIndex((line) => /^(?:<{7}|={7}|>{7})/.test(line));
-  if (conflict >= 0) throw damaged(conflict, "has a merge conflict", conflictHint(lines));
+  if (conflict >= 0) throw damaged(conflict, "has a merge conflict", conflictHint(lines, keysAdd));
   const sections: string[] = [];
   const above: string[] = [];
   let env: string | undefined;
@@ -65,7 +69,7 @@ function parse(text: string, file: string): Omit<AgeFile, "path" | "shown" | "ex
     if (format && Number(format) !== FORMAT)
       throw damaged(index, "was written by a newer unifig", "Upgrade unifig");
     if (name && values.has(name))
-      throw damaged(index, `has ${name} twice, as a merge can leave it`, conflictHint(lines));
+      throw damaged(index, `has ${name} twice, as a merge can leave it`, conflictHint(lines, keysAdd));
     if (format || line === "recipients:" || line === "values:" || line === "end: true")
       sections.push(anchorOf(line));
     else if (recipient && sections.at(-1) === "recipients") recipients.add(recipient);
@@ -84,7 +88,8 @@ export function readAgeFile(where: Where): AgeFile {
   const result = readText(path, { dir: where.dir, cwd: where.cwd });
   if (result.state === "failed") throw result.fault;
   if (result.state === "directory") throw fault("file_unreadable", `${shown} is a directory`);
-  if (result.state === "read") return { path, shown, exists: true, ...parse(result.text, shown) };
+  if (result.state === "read")
+    return { path, shown, exists: true, ...parse(result.text, shown, keysAddIn(where)) };
   const comments = new Map([["format", { above: [HEAD], after: "" }]]);
   return { path, shown, exists: false, recipients: [], values: new Map(), comments };
 }

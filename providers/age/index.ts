@@ -5,7 +5,7 @@ import type { RemoveRequest } from "../../src/provider-writing.js";
 import { readEach } from "../shared/retry.js";
 import { changeAgeFile, OWN_FILE } from "./change.js";
 import { brokenValue, opener, sealer } from "./cipher.js";
-import { type AgeFile, readAgeFile } from "./file.js";
+import { type AgeFile, keysAddIn, readAgeFile } from "./file.js";
 import { strayValues } from "./recipients.js";
 import { ageTraits } from "./traits.js";
 
@@ -13,11 +13,7 @@ import { ageTraits } from "./traits.js";
 function store({ key, previous, force }: RemoveRequest, value: string | null, context: ProviderContext) {
   return changeAgeFile(context, force, async (file) => {
     if (file.recipients.length === 0)
-      throw fault(
-        "provider_failed",
-        `has no recipient in ${file.shown}`,
-        `Run ${context.commandLine("keys add")}`,
-      );
+      throw fault("provider_failed", `has no recipient in ${file.shown}`, `Run ${keysAddIn(context)}`);
     const opening = file.values.has(key) ? opener(file, context).then((open) => open(key)) : undefined;
     // A value that cannot be read may be replaced, unless it is another environment's.
     const current = await opening?.catch(() => undefined);
@@ -44,7 +40,7 @@ export function age(): Provider {
         context.warn({
           code: "file_not_found",
           message: `${file.shown} does not exist, so it supplies nothing`,
-          hint: `Deploy it beside the manifest, or make it with ${context.commandLine("keys add")}`,
+          hint: `Deploy it beside the manifest, or make it with ${keysAddIn(context)}`,
         });
       let opening: ReturnType<typeof opener> | undefined;
       return readEach(requests, async ({ key }) => {
@@ -63,7 +59,7 @@ export function age(): Provider {
           message: `${file.shown} belongs to ${file.env}, but ${context.env} names it too`,
           hint: OWN_FILE,
         });
-      strayValues(file, context.commandLine("keys add")).forEach(context.warn);
+      strayValues(file, keysAddIn(context)).forEach(context.warn);
       return [...file.values].map(([key, { line = 1 }]) => ({
         key,
         location: { file: file.shown, line, column: 1 },

@@ -37,7 +37,7 @@ export function strayValues({ values, recipients, shown }: Sealed, repair: strin
 }
 
 /** Which lines to keep of a file that a merge has left with two for some names. */
-export function conflictHint(lines: readonly string[]): string {
+export function conflictHint(lines: readonly string[], keysAdd: string): string {
   // With diff3, the common ancestor stands between ||||||| and =======.
   let isAncestor = false;
   const sides = lines.map((line) => {
@@ -56,5 +56,5 @@ export function conflictHint(lines: readonly string[]): string {
   const choice = lineOfEach
     ? `Keep ${lineOfEach}: that side set the value, and the other side re-encrypted it for other recipients`
     : "Keep both sides where the names differ; for one name, keep the side that set it last, not one that only changed the recipients";
-  return `${choice}. Remove the markers, leave out any recipient that a side removed, and run keys add to re-encrypt`;
+  return `${choice}. Remove the markers, leave out any recipient that a side removed, and run ${keysAdd} to re-encrypt`;
 }

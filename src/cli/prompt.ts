@@ -19,7 +19,7 @@ export async function prompt(message: string, hidden: boolean): Promise<string> 
       const answer = await answering;
       if (!pastedLines) return answer;
       printError(
-        "That was several lines, and a prompt reads one. For such a value, use unifig set NAME --from-file FILE.",
+        "That was several lines, and a prompt reads one. For such a value, use set with --from-file FILE.",
       );
     } catch (error) {
       if (propertiesOf(error).name !== "ExitPromptError") throw error;
