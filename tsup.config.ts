@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import type { BuildOptions, Plugin } from "esbuild";
 import { defineConfig, type Options } from "tsup";
 import { noteBundled, writeNotices } from "./build/notices.js";
@@ -39,7 +39,7 @@ const pick = (keep: (name: string) => boolean): Record<string, string> =>
 
 const index = "src/index.ts";
 const register = "src/entries/register.ts";
-const tools = pick((name) => /^(?:next|vite|astro|nuxt|testing)$/.test(name));
+const tools = pick((name) => /^(?:next|vite|astro|nuxt|testing|dotenv-write)$/.test(name));
 const single = pick((name) => !(name in tools) && !/^(?:register|runtime-edge$)/.test(name));
 const launch = { "direct-run": "src/cli/direct-run.ts", register: "src/entries/register-sync.ts" };
 const yamlApart = apart([[/^yaml$/, "./yaml"]]);
@@ -83,9 +83,8 @@ export default defineConfig([
       apart([[/^\.\/babel\.js$/, "./babel.js"]]),
     ]),
     ...asPlainJs,
-    minifyWhitespace: true,
+    minify: true,
+    keepNames: true,
   },
-  ...(existsSync("src/cli/source/script/babel.ts")
-    ? [{ ...bundles({ "tools/babel": "src/cli/source/script/babel.ts" }, "cjs"), ...asPlainJs, minify: true }]
-    : []),
+  { ...bundles({ "tools/babel": "src/cli/source/script/babel.ts" }, "cjs"), ...asPlainJs, minify: true },
 ]);

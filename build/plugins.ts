@@ -16,6 +16,9 @@ const STAND_INS: readonly (readonly [string, RegExp, string])[] = [
 export const leanPackages: Plugin = {
   name: "lean-packages",
   setup(build) {
+    build.onResolve({ filter: /^dotenv$/ }, ({ importer }) =>
+      importer.endsWith("dotenv.js") ? undefined : { path: resolve("build/dotenv.js") },
+    );
     const builds = { yaml: "yaml/browser/dist/index.js", "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
     for (const [name, file] of Object.entries(builds))
       build.onResolve({ filter: new RegExp(`^${name}$`) }, () => ({

@@ -17,9 +17,9 @@ export function cascade(options: ProviderContext["options"], env: string): strin
 /** Reads one dotenv file's text. */
 export function parseDotenv(raw: string, file: string): DotenvFile {
   const text = raw.includes("\r") ? raw.replace(/\r\n?/g, "\n") : raw;
-  // Without `fast`, dotenv takes quadratic time over blank lines.
-  const values: Record<string, string> = parse(text, { fast: true });
   const lines = scanLines(text, file);
+  // Without `fast`, dotenv takes quadratic time over blank lines.
+  const values: Record<string, string> = lines.plainValues ?? parse(text, { fast: true });
   // dotenv's result is a plain object, which drops this one key.
   if (lines.assignments.has("__proto__")) {
     const renamed = parse(text.replace(/^([ \t]*(?:export[ \t]+)?)__proto__\b/gm, "$1-proto-"), {

@@ -19,6 +19,8 @@ export interface Assignment {
 export interface Lines {
   /** Each key's last assignment. */
   readonly assignments: ReadonlyMap<string, Assignment>;
+  /** The values, if every line is plain, empty or a comment, so that there is nothing to parse. */
+  readonly plainValues?: Record<string, string>;
   /** Lines that assign nothing, by the names in them that they may have been meant to assign. */
   readonly strays: ReadonlyMap<string, Location>;
   /** Lines that look like assignments but lie inside another key's quotes, by their key. */
@@ -55,6 +57,8 @@ export function scanLines(text: string, file: string): Lines {
   const assignments = new Map<string, Assignment>();
   const strays = new Map<string, Location>();
   const swallowed = new Map<string, { location: Location; by: string }>();
+  // dotenv also ends a line at these two.
+  let plainValues: Lines["plainValues"] = text.includes("\u2028") || text.includes("\u2029") ? undefined : {};
   let next = 0;
   let line = 0;
   let quoted = { until: -1, by: "" };
@@ -70,8 +74,10 @@ export function scanLines(text: string, file: string): Lines {
       const location = { file, line, column: 1 };
       last = { location, raw: content.slice(equals + 1), plain: true, earlier: assignments.get(key) };
       assignments.set(key, last);
+      if (plainValues) plainValues[key] = last.raw.trim();
       continue;
     }
+    plainValues = undefined;
     const match = ASSIGNMENT.exec(content);
     const key = match?.[2];
     if (last?.location.line === line - 1 && (!match || /^\s/.test(content)) && !/^\s*(?:#|$)/.test(content))
@@ -94,7 +100,7 @@ export function scanLines(text: string, file: string): Lines {
     last = { location, ...written, earlier: assignments.get(key) };
     assignments.set(key, last);
   }
-  return { assignments, strays, swallowed };
+  return { assignments, plainValues, strays, swallowed };
 }
 
 /** Whether a key with no value is more likely the last line of a base64 secret that has lost its quotes. */

@@ -23,6 +23,7 @@ const TOOLS: readonly (readonly [RegExp, string])[] = [
 /** What a text is, if another tool should have replaced it. */
 export function unresolvedBy(text: string): Unresolved | undefined {
   // Most values stop here, before the patterns above are compiled.
+  if (!"E$@{".includes(text.charAt(0)) && (!text.includes(":") || text.startsWith("http"))) return undefined;
   if (!/^(?:enc|ENC|[$@{]|op:|bw|kee|p[ar]|las|dl:|sm:|ber|ref|vau)/.test(text)) return undefined;
   const what = TOOLS.find(([pattern]) => pattern.test(text))?.[1];
   return what ? { what, hint: THROUGH } : undefined;

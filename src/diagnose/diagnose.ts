@@ -67,12 +67,13 @@ function problemOf(entry: Entry, refusals: Set<Refusal>): Problem | undefined {
   return refusalProblem(entry, failure);
 }
 
+const mayForgive = ({ given }: ProviderInstance): boolean => given.onError !== undefined;
+
 /** Reports what is missing, wrong or suspect: first the manifest's and the providers' faults, then each variable's. */
-export function diagnose(entries: readonly Entry[], { report, deferMissing }: Session): void {
-  entries.forEach(
-    ({ failure }) => void (failure instanceof Stopped && report.problems.push(...failure.problems)),
-  );
-  reportFaults(entries, report);
+export function diagnose(entries: readonly Entry[], { report, deferMissing, instances }: Session): void {
+  const failed = entries.filter(({ failure }) => failure);
+  for (const { failure } of failed) if (failure instanceof Stopped) report.problems.push(...failure.problems);
+  if (failed.length > 0 || [...instances.values()].some(mayForgive)) reportFaults(entries, report);
   const refusals = new Set<Refusal>();
   entries.forEach((entry) => {
     const { converted, state } = entry;

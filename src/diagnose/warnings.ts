@@ -65,8 +65,8 @@ function ofText(entry: Entry, { raw, value }: Converted, found: Step): Warning |
 }
 
 /** Items that a list keeps whole, though their writer meant otherwise. */
-function ofList({ variable }: Entry, { raw, value }: Converted): Warning | undefined {
-  if (variable.type !== "list" || !Array.isArray(value) || /^\s*\[/.test(raw)) return undefined;
+function ofList({ raw, value }: Converted): Warning | undefined {
+  if (!Array.isArray(value) || /^\s*\[/.test(raw)) return undefined;
   const items = value.filter((item) => typeof item === "string");
   const opened = items.findIndex((item) => /^["']/.test(item));
   if (opened >= 0 && items.slice(opened).some((item) => item.endsWith(String(items[opened]?.[0]))))
@@ -125,23 +125,27 @@ function warningFor(
   return problem("suspect_value", `${variable.name} ${message}`, about);
 }
 
+/** The warnings that follow from the manifest: a reference that does not fit its URL, and deprecation. */
+function ofSettings(entry: Entry, found: Step): Problem[] {
+  const { name, deprecated } = entry.variable;
+  const warnings = (found.misfits ?? []).map((other) => {
+    const hint = `Write \${${other}|url} to percent-encode it, and store ${other} unencoded`;
+    const message = `${name} includes ${other}, whose characters change the meaning of the URL`;
+    return problem("suspect_value", message, { variable: name, location: found.location, hint });
+  });
+  if (!deprecated || found.provider === "default") return warnings;
+  const warning = warningFor(entry, found, ["is deprecated", [deprecated !== true && oneLine(deprecated)]]);
+  return [...warnings, { ...warning, code: "deprecated" }];
+}
+
 /** Adds the warnings about a variable that has a value. */
 export function valueWarnings(entry: Entry, converted: Converted, warnings: Problem[]): void {
   const { variable, steps } = entry;
   const found = foundStep(entry);
   if (!found) return;
-  found.misfits?.forEach((name) => {
-    const hint = `Write \${${name}|url} to percent-encode it, and store ${name} unencoded`;
-    const message = `${variable.name} includes ${name}, whose characters change the meaning of the URL`;
-    warnings.push(
-      problem("suspect_value", message, { variable: variable.name, location: found.location, hint }),
-    );
-  });
-  if (variable.deprecated && found.provider !== "default") {
-    const advice = variable.deprecated !== true && oneLine(variable.deprecated);
-    warnings.push({ ...warningFor(entry, found, ["is deprecated", [advice]]), code: "deprecated" });
-  }
-  const suspect = ofText(entry, converted, found) ?? ofList(entry, converted);
+  if (found.misfits?.length || variable.deprecated) warnings.push(...ofSettings(entry, found));
+  const suspect =
+    ofText(entry, converted, found) ?? (variable.type === "list" ? ofList(converted) : undefined);
   if (suspect) warnings.push(warningFor(entry, found, suspect));
   for (let index = 0, step = steps[0]; step && step !== found; step = steps[++index]) {
     const earlier = step.outcome === "absent" ? undefined : ofEarlier(step, entry, found);

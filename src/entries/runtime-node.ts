@@ -1,6 +1,18 @@
 // `unifig/runtime` with the parts that need the file system, as one module: a second import would cost more.
-export { writableDotenv as dotenv } from "../../providers/dotenv/write.js";
+import { dotenv as reading } from "../../providers/dotenv/index.js";
+import { importModule } from "../node-optional.js";
+import type { Provider } from "../provider.js";
+
 export { files } from "../../providers/files.js";
 export { bindInNode as bind } from "../load/locate.js";
 export { path } from "../types/path.js";
 export * from "./runtime.js";
+
+/** The `dotenv` provider. A load never writes, so that code is in a file which no bundler follows. */
+export const dotenv = (): Provider => ({
+  ...reading(),
+  async write(request, context) {
+    const { writableDotenv } = await importModule<typeof import("./dotenv-write.js")>("./dotenv-write.js");
+    return writableDotenv().write?.(request, context);
+  },
+});

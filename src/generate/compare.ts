@@ -8,7 +8,7 @@ const MANIFEST = /(?<=manifest: JSON\.parse\(\s*`)\{[\s\S]*\}(?=`)/;
 const HOME = /home:\{[^}]*\}/;
 
 /** The keys that follow from the rest, and that the first releases did not write. */
-const DERIVED = ["parts"];
+const DERIVED = ["parts", "secretNames"];
 
 /** A file's manifest, and the rest of it without what a formatter may change. */
 function piecesOf(text: string): { manifest: string; code: string } {
@@ -23,7 +23,7 @@ function essence(manifest: string, ignored: readonly string[]): string | undefin
     if (key === "data" || key === "document") return JSON.stringify(value);
     const { file, line, column } = propertiesOf(value);
     if (key === "at" && line && column) return file;
-    return ignored.includes(key) && Array.isArray(value) && typeof value[0] === "string" ? undefined : value;
+    return ignored.includes(key) ? undefined : value;
   });
 }
 

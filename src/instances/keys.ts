@@ -46,11 +46,14 @@ function usualKeys(
   if (remote && options.bundle !== undefined)
     return [{ key: String(options.bundle), shown: String(shown.bundle), from: "bundle", field: name }];
   const prefix = traits?.manifest ? "" : (options.prefix ?? "");
-  const keyFor = (each: string): LookupKey => {
+  const names = parts && traits?.names ? traits.names(parts, options) : [name];
+  const keys: LookupKey[] = [];
+  for (let index = 0; index < names.length; index++) {
+    const each = names[index] ?? name;
     const key = traits?.defaultKey?.(prefix + each) ?? prefix + each;
-    return { key, shown: options.prefix === shown.prefix ? key : shown.prefix + each, from: "prefix" };
-  };
-  return parts && traits?.names ? traits.names(parts, options).map(keyFor) : [keyFor(name)];
+    keys[index] = { key, shown: options.prefix === shown.prefix ? key : shown.prefix + each, from: "prefix" };
+  }
+  return keys;
 }
 
 /** The keys that `keys` lists; one that names only a field or a version is completed by the usual ones. */
@@ -71,15 +74,24 @@ export function chosenKeys(variable: Variable, mirrors: NonNullable<Keyed["mirro
   });
 }
 
+function withChosen(
+  keys: LookupKey[],
+  variable: Variable,
+  mirrors: NonNullable<Keyed["mirrors"]>,
+): LookupKey[] {
+  return [
+    ...keys,
+    ...chosenKeys(variable, mirrors).filter(({ key }) => !keys.some((each) => each.key === key)),
+  ];
+}
+
 /** The keys to try for a variable, in order. */
 export function keysOf(variable: Variable, instance: Keyed, configured: ResolvedOptions): LookupKey[] {
   let keys = usualKeys(variable, instance, configured);
   const given = variable.keys && own(variable.keys, instance.name);
   if (given) keys = givenKeys(given, keys);
-  if (instance.mirrors && (variable.keys || variable.parts)) {
-    const isNew = ({ key }: LookupKey): boolean => !keys.some((each) => each.key === key);
-    keys = [...keys, ...chosenKeys(variable, instance.mirrors).filter(isNew)];
-  }
+  if (instance.mirrors && (variable.keys || variable.parts))
+    keys = withChosen(keys, variable, instance.mirrors);
   return variable.allowEmpty ? keys.map((key) => ({ ...key, allowEmpty: true })) : keys;
 }
 

@@ -6,15 +6,16 @@ export function callerName(callee: (...args: never[]) => unknown): string | unde
   const { prepareStackTrace, stackTraceLimit } = Error;
   const holder: { stack?: unknown } = {};
   // Reflect.set does not throw under --frozen-intrinsics, where the stack stays text.
-  Reflect.set(
-    Error,
-    "prepareStackTrace",
-    (_: unknown, frames: NodeJS.CallSite[]) => `(${frames[0]?.getFileName()}:0:0)`,
-  );
+  Reflect.set(Error, "prepareStackTrace", (_: unknown, frames: NodeJS.CallSite[]) => [
+    frames[0]?.getFileName(),
+  ]);
   Reflect.set(Error, "stackTraceLimit", 1);
   Error.captureStackTrace(holder, callee);
-  const stack = String(holder.stack);
+  const { stack } = holder;
   Reflect.set(Error, "prepareStackTrace", prepareStackTrace);
   Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
-  return /(file:\/\/.*|(?:[A-Za-z]:\\|(?<=[( ])\/).*):\d+:\d+\)?$/.exec(stack)?.[1];
+  if (Array.isArray(stack) && (stack[0]?.startsWith("file://") || stack[0]?.startsWith("/"))) return stack[0];
+  return /(file:\/\/.*|(?:[A-Za-z]:\\|(?<=[( ])\/).*):\d+:\d+\)?$/.exec(
+    Array.isArray(stack) ? `(${stack[0]}:0:0)` : String(stack),
+  )?.[1];
 }

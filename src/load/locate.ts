@@ -87,7 +87,10 @@ export function bindInNode<C>(generated: Generated): Loader<C> {
   if (!home) return bindAt(generated, { readText, findDir: (cwd) => `${cwd}/${dir}` });
   const file = callerOf(bindInNode);
   const findDir = (cwd: string, { warnings }: Report): string => {
-    const found = file && stem(file) === stem(home.file) ? folderFrom(file, generated, home) : undefined;
+    const found =
+      file && (basename(file) === home.file || stem(file) === stem(home.file))
+        ? folderFrom(file, generated, home)
+        : undefined;
     if (found) return found;
     if (isElsewhere(cwd, file, generated, home)) {
       const message = `Dotenv files and paths are read from the working directory, ${cwd}, which is not the project's`;

@@ -119,7 +119,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
     instances: instancesFor(plan, pool, problems, folderOf(read.dir, cwd)),
     pool,
     typingOf: typingsFor(plan, origin.types, options, problems),
-    overrides: overridesFor(plan, options, problems),
+    overrides: options.overrides ? overridesFor(plan, options, problems) : new Map(),
     skips:
       run.skips ??
       ((instance: ProviderInstance) => options.offline === true && instance.provider.remote === true),

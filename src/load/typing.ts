@@ -28,14 +28,16 @@ export function typingsFor(
     if (!found) problems.push(unknownType(type, Object.keys(options.types ?? {}), about));
     return found ?? string;
   }
-  const known = new Map<string, Typing>();
+  // By the built-in type, where that says all, or else by the variable's name.
+  const known = new Map<unknown, Typing>();
   function typingOf(variable: Variable): Typing {
-    const { name, type, items } = variable;
-    const typing = known.get(name) ?? {
-      type: find(type, variable),
-      items: items ? find(items, variable) : string,
-    };
-    known.set(name, typing);
+    const { type, items, ownTypes } = variable;
+    const id = (typeof type === "string" && !items && !ownTypes && own(builtIn, type)) || variable.name;
+    let typing = known.get(id);
+    if (!typing) {
+      typing = { type: find(type, variable), items: items ? find(items, variable) : string };
+      known.set(id, typing);
+    }
     return typing;
   }
   plan.variables.forEach(typingOf);

@@ -2,7 +2,7 @@ import { LIMITS } from "../limits.js";
 import { type About, type Problem, problem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
-import { secrecyOf } from "../secrets/names.js";
+import { secrecyOf, secrecyOfName } from "../secrets/names.js";
 import { YIELDING } from "../types/names.js";
 import { TYPES } from "../types/table.js";
 import { canEqual, ruleFaults } from "./check-rules.js";
@@ -179,6 +179,9 @@ export function checkDraft(
     defaultEnv,
     conceal,
     namespaces,
+    secretNames: Object.fromEntries(
+      variables.map(({ name }) => [name, secrecyOfName(name)]).filter(([, found]) => found),
+    ),
     variables,
   };
   if (variables.length > LIMITS.variables) {

@@ -1,4 +1,5 @@
 import type { Location } from "../problems/problem.js";
+import type { Secrecy } from "../secrets/names.js";
 import type { CustomType } from "../types/custom.js";
 import type { Rules } from "../types/rules.js";
 import type { Scalar } from "../yaml/tree.js";
@@ -92,6 +93,8 @@ export interface Manifest extends Layer {
   readonly conceal?: boolean;
   /** The descriptions of namespaces, by their accessor paths. */
   readonly namespaces?: Readonly<Record<string, string>>;
+  /** The variables whose names say that they are secret; missing in a module from an earlier release. */
+  readonly secretNames?: Readonly<Record<string, Secrecy>>;
   readonly variables: readonly Variable[];
 }
 

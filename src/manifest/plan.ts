@@ -2,7 +2,7 @@ import { LIMITS } from "../limits.js";
 import { type About, type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
-import { type Secrecy, secrecyOf } from "../secrets/names.js";
+import { PLAIN, type Secrecy, secrecyOf } from "../secrets/names.js";
 import type { Layer, Manifest, Options, Variable } from "./manifest.js";
 import { mergeLayers, mergeSettings } from "./merge.js";
 
@@ -83,6 +83,16 @@ function fileForEnv(name: string): Problem {
   return problem("unknown_env", `${name} is the name of a file, not of an environment`, { hint });
 }
 
+/** A variable with the settings of these layers; those for all environments but one come first. */
+function overridden(variable: Variable, layers: readonly string[]): Variable {
+  const { envs = {} } = variable;
+  const forOthers = Object.keys(envs).filter((key) => key[0] === "!" && !layers.includes(key.slice(1)));
+  return [...forOthers, ...layers].reduce(
+    (under, name) => mergeSettings(under, own(envs, name) ?? {}),
+    variable,
+  );
+}
+
 /** Applies the overrides of `selected`, which is one environment or several with commas. */
 export function planFor(manifest: Manifest, selected: string, problems: Problem[]): Plan | undefined {
   const { envs } = manifest;
@@ -106,13 +116,12 @@ export function planFor(manifest: Manifest, selected: string, problems: Problem[
     manifest,
   );
   const chain = providers?.names ?? DEFAULT_CHAIN;
-  const isForOthers = (key: string): boolean => key[0] === "!" && !layers.includes(key.slice(1));
+  const { secretNames } = manifest;
   const variables = manifest.variables.map((declared): Planned => {
-    let variable = declared;
-    for (const name of declared.envs ? [...Object.keys(declared.envs).filter(isForOthers), ...layers] : [])
-      variable = mergeSettings(variable, own(declared.envs, name) ?? {});
-    const active = variable.only?.some((name) => layers.includes(name)) ?? true;
-    return { ...variable, chain: variable.providers ?? chain, active, secrecy: secrecyOf(variable) };
+    const variable = declared.envs ? overridden(declared, layers) : declared;
+    const active = !variable.only || variable.only.some((name) => layers.includes(name));
+    const secrecy = secrecyOf(variable, secretNames && (own(secretNames, variable.name) ?? PLAIN));
+    return { ...variable, chain: variable.providers ?? chain, active, secrecy };
   });
   return {
     env: names[0] ?? selected,

@@ -46,7 +46,8 @@ export interface Secrecy {
   readonly staysText: boolean;
 }
 
-const PLAIN: Secrecy = { masked: false, stored: false, itself: false, staysText: false };
+/** The secrecy of most names. */
+export const PLAIN: Secrecy = { masked: false, stored: false, itself: false, staysText: false };
 
 const isSecretWord = (word: string): boolean =>
   UPPER.includes(word) || (OTHER_SPELLINGS.test(word) && !LOOKALIKES.test(word));
@@ -66,8 +67,16 @@ function ofName(name: string): Secrecy {
   return { masked: stored || itself, stored, itself, staysText };
 }
 
+/** What a name alone says, or `undefined` if it says nothing. */
+export function secrecyOfName(name: string): Secrecy | undefined {
+  const secrecy = MAY_BE_SECRET.test(name) ? ofName(name) : undefined;
+  return secrecy?.masked || secrecy?.staysText ? secrecy : undefined;
+}
+
 /** The one place that decides whether a variable is secret. A plan holds the result for each of its variables. */
-export function secrecyOf({ name, secret }: { readonly name: string; readonly secret?: boolean }): Secrecy {
-  const byName = MAY_BE_SECRET.test(name) ? ofName(name) : PLAIN;
+export function secrecyOf(
+  { name, secret }: { readonly name: string; readonly secret?: boolean },
+  byName = secrecyOfName(name) ?? PLAIN,
+): Secrecy {
   return secret === undefined ? byName : { ...byName, masked: secret, stored: secret, itself: secret };
 }

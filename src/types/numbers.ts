@@ -9,6 +9,12 @@ function exact(text: string): number {
   return Number(text) || 0;
 }
 
+/** A whole number as JavaScript prints it. Most are written so, which spares compiling a pattern. */
+function plain(text: string): number | undefined {
+  const value = Number(text);
+  return Number.isSafeInteger(value) && String(value) === text ? value : undefined;
+}
+
 /** A safe whole number. */
 export const integer: Type = {
   noun: "an integer",
@@ -16,7 +22,7 @@ export const integer: Type = {
   ts: "number",
   bounds: "value",
   canonical: true,
-  parse: (text) => (WHOLE.test(text) ? exact(text) : undefined),
+  parse: (text) => plain(text) ?? (WHOLE.test(text) ? exact(text) : undefined),
 };
 
 /** A finite decimal number. */
@@ -36,10 +42,10 @@ export const port: Type = {
   bounds: "value",
   canonical: true,
   // 0 asks the system for any free port, which is rarely meant.
-  parse: (text, { min }) =>
-    /^\d+$/.test(text) && Number(text) >= (Number(min) === 0 ? 0 : 1) && Number(text) <= 65535
-      ? Number(text)
-      : undefined,
+  parse(text, { min }) {
+    const value = plain(text) ?? (/^\d+$/.test(text) ? Number(text) : -1);
+    return value >= (Number(min) === 0 ? 0 : 1) && value <= 65535 ? value : undefined;
+  },
 };
 
 /** A whole number of any size. */

@@ -1,0 +1,1 @@
+export { writableDotenv } from "../../providers/dotenv/write.js";
