@@ -4,6 +4,8 @@ import { outputPipes } from "../../src/pipes.js";
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
 import { propertiesOf } from "../../src/records.js";
+import { killWindowsTree } from "../../src/windows.js";
+import { batchLine } from "./batch.js";
 
 const LINGER = 500;
 
@@ -30,7 +32,7 @@ function hasTerminal(): boolean {
 
 /** Runs a program with no shell until `signal` aborts. With `asks`, a person at the terminal can answer it. */
 export async function runProgram(
-  [program = "", ...args]: readonly string[],
+  words: readonly string[],
   { dir, processEnv, signal }: ProviderContext,
   asks: boolean,
 ): Promise<Finished> {
@@ -39,7 +41,9 @@ export async function runProgram(
   const detached = !hasTerminal();
   // Piped input is the application's, and is never handed over.
   const answerable = asks && !detached && process.stdin.isTTY;
-  const env = { PATH: process.env.PATH, HOME: process.env.HOME, ...processEnv };
+  const env = { HOME: process.env.HOME, ...processEnv, PATH: processEnv.PATH ?? process.env.PATH };
+  const batch = batchLine(words, dir, env.PATH);
+  const [program = "", ...args] = batch ?? words;
   const connect = await outputPipes();
   const { child, output, errors } = connect((...pipes) => {
     signal.throwIfAborted();
@@ -49,6 +53,7 @@ export async function runProgram(
       env,
       stdio: [input, ...pipes],
       detached,
+      windowsVerbatimArguments: batch !== undefined,
     });
   });
   return new Promise((resolve, reject) => {
@@ -59,6 +64,7 @@ export async function runProgram(
     function stop(reason: unknown): void {
       try {
         if (detached && child.pid) process.kill(-child.pid, "SIGKILL");
+        if (process.platform === "win32" && child.pid && child.exitCode === null) killWindowsTree(child.pid);
       } catch {
         // The group has ended already.
       }

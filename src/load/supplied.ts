@@ -1,3 +1,4 @@
+import { withSystemCase } from "../letter-case.js";
 import { own } from "../records.js";
 
 // `run` and `register` leave a record of what they put into the environment, so that a later load can tell
@@ -68,7 +69,6 @@ export function checksumsIn(processEnv: Environment): string[] {
 
 /** An environment without the record and the variables that it lists. */
 export function withoutSupplied(processEnv: Environment, { names }: Supplied): Environment {
-  return Object.fromEntries(
-    Object.entries(processEnv).filter(([name]) => name !== SUPPLIED && !names.has(name)),
-  );
+  const kept = Object.entries(processEnv).filter(([name]) => name !== SUPPLIED && !names.has(name));
+  return withSystemCase(Object.fromEntries(kept));
 }

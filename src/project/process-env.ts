@@ -1,4 +1,5 @@
 import { chosenKeys } from "../instances/keys.js";
+import { foldedName } from "../letter-case.js";
 import { manifestId, recordOf, SUPPLIED } from "../load/supplied.js";
 import { failure } from "../problems/error.js";
 import { own } from "../records.js";
@@ -6,10 +7,6 @@ import { type Entry, foundStep } from "../resolve/entry.js";
 import type { Session } from "../resolve/session.js";
 import type { Loaded } from "./open.js";
 import type { Passthrough } from "./passthrough.js";
-
-/** A name as the system compares it in the environment; Windows ignores letter case. */
-export const foldedName = (name: string): string =>
-  process.platform === "win32" ? name.toUpperCase() : name;
 
 /** The other name that `keys` or a separator gives each variable in the environment, unless variables disagree on its value. */
 function aliasesOf(entries: readonly Entry[], { instances, plan }: Session): Map<string, Entry | undefined> {
@@ -52,11 +49,9 @@ export function environmentOf(
       "Keep it in base64",
       unfit,
     );
-  const replaced = new Set([...values.keys()].map(foldedName));
-  const kept = Object.entries(session.processEnv).filter(
-    ([name]) => values.has(name) || !replaced.has(foldedName(name)),
-  );
-  const environment = Object.fromEntries([...kept, ...values]);
+  // Of several spellings of one name, the last wins.
+  const pairs = [...Object.entries(session.processEnv), ...values];
+  const environment = Object.fromEntries(new Map(pairs.map((pair) => [foldedName(pair[0]), pair])).values());
   const supplied = { env: session.plan.selected, manifest: manifestId(session.plan.variables), names };
   return names.size > 0 ? { ...environment, [SUPPLIED]: recordOf(supplied, environment) } : environment;
 }

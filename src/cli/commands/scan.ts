@@ -4,6 +4,7 @@ import { allGiven } from "../../manifest/manifest.js";
 import { failure } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import { filesOf } from "../../project/environments.js";
 import { GENERATED_HEADER } from "../../project/output.js";
 import {
   isWorthFinding,
@@ -95,7 +96,7 @@ export const scan: Command<{ staged?: boolean }> = {
   flags: [{ flags: "--staged", description: "look in what is staged for the next commit" }, JSON_FLAG],
 
   async run(flags, paths) {
-    const { entries, manifest } = await loadProject(flags);
+    const { entries, manifest, session } = await loadProject(flags);
     const [loaded, written] = [loadedSecrets(entries), writtenSecrets(manifest)];
     const sought = new Set(
       [...loaded, ...written].flatMap(([name, texts]) => (texts.some(isWorthFinding) ? name : [])),
@@ -106,7 +107,9 @@ export const scan: Command<{ staged?: boolean }> = {
     // This environment's secret is a finding even in the manifest itself.
     const origins = entries.flatMap(({ steps, variable }) => {
       const last = steps.at(-1);
-      return last?.location && !last.setting && loaded.has(variable.name) ? last.location.file : [];
+      if (!last?.instance || last.setting || !loaded.has(variable.name)) return [];
+      if (last.location) return last.location.file;
+      return filesOf([last.instance], session.dir, { entries }).map((path) => shownPath(process.cwd(), path));
     });
 
     const findings: Finding[] = [];

@@ -1,12 +1,12 @@
 import type { ProviderInstance } from "../../../instances/instance.js";
 import { keysOf } from "../../../instances/keys.js";
 import { providerPool } from "../../../instances/pool.js";
+import { foldedName, withSystemCase } from "../../../letter-case.js";
 import { everyInstance } from "../../../load/own-secrets.js";
 import type { Plan } from "../../../manifest/plan.js";
 import { optionsAfterLoad } from "../../../project/environments.js";
 import { narrow } from "../../../project/narrow.js";
 import type { Loaded, Project } from "../../../project/open.js";
-import { foldedName } from "../../../project/process-env.js";
 import { own } from "../../../records.js";
 import { holdsCredentials } from "../../../secrets/credentials.js";
 
@@ -39,7 +39,8 @@ function withoutOthers(
       if (variable.secrecy.masked || holdsCredentials(own(processEnv, name) ?? "")) hidden.push(name);
   }
   const removed = new Set(hidden.filter((name) => !handed.has(name)).map(foldedName));
-  return Object.fromEntries(Object.entries(processEnv).filter(([name]) => !removed.has(foldedName(name))));
+  const kept = Object.entries(processEnv).filter(([name]) => !removed.has(foldedName(name)));
+  return withSystemCase(Object.fromEntries(kept));
 }
 
 /** What `--only` makes of one load: first of its plan, and then of its result. */

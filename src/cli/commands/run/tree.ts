@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { killWindowsTree } from "../../../windows.js";
 import { type Launch, type Program, startProgram } from "./program.js";
 import { asksToEnd } from "./supervise.js";
 
@@ -50,8 +51,9 @@ function fromProc(pid: string): Process[] {
   ];
 }
 
-/** Every process that is running; none where there is neither /proc nor ps. */
+/** Every process that is running; none on Windows, or where there is neither /proc nor ps. */
 function processes(): Process[] {
+  if (process.platform === "win32") return [];
   if (existsSync("/proc/self/stat"))
     return readdirSync("/proc").flatMap((name) => (/^\d+$/.test(name) ? fromProc(name) : []));
   const words = ["axeww", "-o", "pid=", "-o", "ppid=", "-o", "pgid=", "-o", "stat=", "-o", "command="];
@@ -100,6 +102,7 @@ export function startTree(command: readonly string[], launch: Launch): Tree {
   }
 
   function signalAll(signal: NodeJS.Signals, targets: readonly Process[]): void {
+    if (process.platform === "win32" && root) killWindowsTree(root);
     if (targets.length === 0) program.kill(signal);
     for (const { pid, id } of targets) {
       if (signal === "SIGTERM") terminated.add(id);
