@@ -9,7 +9,7 @@ function tool(path: string, ...args: string[]): { status: number | null; stdout:
   return builtIn("child_process").spawnSync(systemTool(path), args, {
     encoding: "latin1",
     windowsHide: true,
-    timeout: 10_000,
+    timeout: 30_000,
   });
 }
 

@@ -1,5 +1,6 @@
 import { instanceFor, type ProviderInstance } from "../instances/instance.js";
-import { hostProcess } from "../node-optional.js";
+import { withSystemCase } from "../letter-case.js";
+import { hostProcess, probe } from "../node-optional.js";
 import { own } from "../records.js";
 import type { Session } from "../resolve/session.js";
 import { secretsIn } from "../secrets/redact.js";
@@ -14,7 +15,9 @@ export function everyInstance({ plan, pool }: Pick<Session, "plan" | "pool">): P
 
 /** The texts to mask that are no variable's value: providers' credentials and secret options, and checksums of values. */
 export function ownSecrets(session: Session, ...more: Session["processEnv"][]): string[] {
-  const environments = [session.processEnv, hostProcess()?.env ?? {}, ...more];
+  const environments = [session.processEnv, hostProcess()?.env, ...more].map((each) =>
+    withSystemCase(probe(() => ({ ...each })) ?? {}),
+  );
   const texts = [...session.instances.values(), ...everyInstance(session)].flatMap((instance) => {
     const { credentials = [], options = {} } = instance.provider.traits ?? {};
     const given = Object.entries((instance.configured ?? instance.fixed).options);
