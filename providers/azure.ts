@@ -31,9 +31,6 @@ export const azureTraits: ProviderTraits = {
   defaultKey: (key) => key.replaceAll("_", "-"),
 };
 
-/** What tells one Key Vault from another. */
-export const azureAddress = ({ url }: ProviderContext["options"]): unknown => comparable(url);
-
 /** The SDK sends a date as 32 bits of seconds, so that a later one comes out in the past. */
 const LAST_DATE = 2_147_483_647_000;
 
@@ -104,7 +101,8 @@ export function azure({ client: ready }: { readonly client?: AzureClient } = {})
   return {
     remote: true,
     traits: ready ? { ...azureTraits, place: () => undefined } : azureTraits,
-    address: azureAddress,
+    // Key Vault ignores letter case.
+    address: (key, { url }) => ({ key: key.toLowerCase(), url: comparable(url) }),
     close: clients.close,
     async write({ key, value, previous }, context) {
       const client = await clientFor(context.options);

@@ -15,6 +15,9 @@ export interface WriteRequest {
 /** One key to remove. */
 export type RemoveRequest = Omit<WriteRequest, "value" | "rebase">;
 
+/** Where a key is: its name in one spelling, and such parts as a region. A part that is `undefined` is not known. */
+export type Address = { readonly key: string } & Readonly<Record<string, string | undefined>>;
+
 /** What a provider that can be written adds. */
 export interface Writable<Context extends { readonly options: unknown }> {
   /** Stores a value. A store that can check and set returns `false`, and writes nothing, if the key no longer holds `previous`. */
@@ -27,8 +30,8 @@ export interface Writable<Context extends { readonly options: unknown }> {
     key: string,
     context: Context,
   ): string | undefined | Promise<string | undefined>;
-  /** What tells this store from another of its kind, such as a region; its own options and `traits.place` unless set. */
-  address?(options: Context["options"], env: string): unknown;
+  /** What tells a key from those of other stores of its kind; its own options and `traits.place` unless set. */
+  address?(key: string, options: Context["options"], env: string): Address;
   /** The options to change so that `read` sees only what `write` may replace, for a provider that reads more than that. */
   writtenOptions?(options: Context["options"], env: string): Context["options"];
   /** The file that `write` would put a key in as plain text, relative to the manifest. */

@@ -1,6 +1,6 @@
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
-import type { Clients } from "../shared/clients.js";
+import { type Clients, clientCache } from "../shared/clients.js";
 import { isFailure, ownFailure } from "../shared/failures.js";
 import { textOption } from "../shared/options.js";
 import { caller } from "../shared/retry.js";
@@ -47,7 +47,7 @@ async function readyWire(sdk: object, client: SdkClient, roleArn?: string, regio
 }
 
 /** The sender of one read or write, through `ready` or else through wires that it builds. */
-export async function sender(
+async function sender(
   service: Service,
   wires: Clients<Wire>,
   ready: AwsClient | undefined,
@@ -90,4 +90,13 @@ export async function sender(
       ownFailure,
       attempted.change !== undefined,
     );
+}
+
+/** A provider's way to a service, which keeps its wires until it is closed. */
+export function connection(service: Service, ready: AwsClient | undefined) {
+  const wires = clientCache<Wire>((wire) => wire.close());
+  return {
+    connect: (context: ProviderContext) => sender(service, wires, ready, context),
+    close: wires.close,
+  };
 }

@@ -2,10 +2,10 @@
 import { optionalBuiltIn } from "../../src/node-optional.js";
 
 /** A section's settings; one that is indented under `parent =` is named `parent.name`. */
-export type Section = Readonly<Record<string, string | undefined>>;
+type Section = Readonly<Record<string, string | undefined>>;
 
 /** The sections of one file by their headings, such as `default` and `profile shop`. */
-export type Sections = ReadonlyMap<string, Section>;
+type Sections = ReadonlyMap<string, Section>;
 
 function parse(text: string): Sections {
   const sections = new Map<string, Record<string, string>>();

@@ -3,10 +3,9 @@ import { secretsManagerSdk } from "#sdks";
 import { fault } from "../../src/problems/fault.js";
 import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
 import type { WriteRequest } from "../../src/provider-writing.js";
-import { clientCache } from "../shared/clients.js";
 import { cut, stillAskedFor } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
-import { type AwsClient, chunks, type Send, sender } from "./client.js";
+import { type AwsClient, chunks, connection, type Send } from "./client.js";
 import {
   awsFailure,
   isDeleted,
@@ -17,7 +16,7 @@ import {
   retryAfterOf,
 } from "./errors.js";
 import { awsAddress, awsTraits } from "./traits.js";
-import type { Service, Wire } from "./wire.js";
+import type { Service } from "./wire.js";
 
 const SERVICE: Service = {
   id: "secretsmanager",
@@ -95,27 +94,30 @@ const fitsBatch = ({ key, version }: ProviderRequest): boolean =>
 
 /** AWS Secrets Manager, through your own `client` if you pass one. */
 export function aws({ client: ready }: { readonly client?: AwsClient } = {}): Provider {
-  const wires = clientCache<Wire>((wire) => wire.close());
+  const { connect, close } = connection(SERVICE, ready);
   return {
     remote: true,
     traits: ready ? { ...awsTraits, place: () => undefined } : awsTraits,
     address: awsAddress,
-    close: wires.close,
-    write: async (request, context) => writeOne(await sender(SERVICE, wires, ready, context), request),
+    close,
+    write: async (request, context) => writeOne(await connect(context), request),
     async remove({ key }, context) {
-      const send = await sender(SERVICE, wires, ready, context);
+      const send = await connect(context);
       const input = { SecretId: key, RecoveryWindowInDays: RECOVERY_DAYS };
       // A retry may find that its first try got through.
       const expects = (error: unknown): boolean => isMissing(error) || isDeleted(error);
       if (await send("DeleteSecret", input, { key, change: "removal", expects }))
         context.warn(stillAskedFor(key));
     },
-    recovery: (action, key) =>
-      action === "write"
-        ? "its version AWSPREVIOUS"
-        : `the deleted secret, for ${RECOVERY_DAYS} days (${restoreCommand(key)})`,
+    async recovery(action, key, context) {
+      if (action === "remove")
+        return `the deleted secret, for ${RECOVERY_DAYS} days (${restoreCommand(key)})`;
+      // The next write, to any field, moves that stage on.
+      const current = await getSecret(await connect(context), { key }).catch(() => undefined);
+      return `its version AWSPREVIOUS${current?.VersionId ? `, whose id is ${current.VersionId}` : ""}`;
+    },
     async read(requests, context) {
-      const send = await sender(SERVICE, wires, ready, context);
+      const send = await connect(context);
       const names =
         context.options.batch === false ? [] : [...new Set(requests.filter(fitsBatch).map(({ key }) => key))];
       const batches = new Map<string, Promise<Map<string, Answer>>>();

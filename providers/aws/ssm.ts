@@ -2,14 +2,13 @@ import type { GetParametersResult } from "@aws-sdk/client-ssm";
 import { ssmSdk } from "#sdks";
 import type { Answer, Provider, ProviderRequest } from "../../src/provider.js";
 import { append } from "../../src/records.js";
-import { clientCache } from "../shared/clients.js";
 import { cut } from "../shared/failures.js";
 import { readEach } from "../shared/retry.js";
-import { type AwsClient, chunks, regionOf, type Send, sender } from "./client.js";
+import { type AwsClient, chunks, connection, regionOf, type Send } from "./client.js";
 import { isDenied, nameOf } from "./errors.js";
 import { removeParameter, writeParameter } from "./ssm-write.js";
 import { awsAddress, ssmTraits } from "./traits.js";
-import type { Service, Wire } from "./wire.js";
+import type { Service } from "./wire.js";
 
 const SERVICE: Service = { id: "ssm", setting: "ssm", target: "AmazonSSM", client: "SSMClient", sdk: ssmSdk };
 
@@ -59,22 +58,21 @@ function groupsOf(ids: readonly string[]): string[][] {
 
 /** AWS Systems Manager Parameter Store, through your own `client` if you pass one. */
 export function ssm({ client: ready }: { readonly client?: AwsClient } = {}): Provider {
-  const wires = clientCache<Wire>((wire) => wire.close());
+  const { connect, close } = connection(SERVICE, ready);
   return {
     remote: true,
     traits: ready ? { ...ssmTraits, place: () => undefined } : ssmTraits,
     address: awsAddress,
-    close: wires.close,
-    write: async (request, context) =>
-      writeParameter(await sender(SERVICE, wires, ready, context), request, context),
-    remove: async ({ key }, context) => removeParameter(await sender(SERVICE, wires, ready, context), key),
+    close,
+    write: async (request, context) => writeParameter(await connect(context), request, context),
+    remove: async ({ key }, context) => removeParameter(await connect(context), key),
     // A parameter's history goes with it.
     recovery: (action, key) =>
       action === "write"
         ? `its history (aws ssm get-parameter-history --with-decryption --name ${key})`
         : undefined,
     async read(requests, context) {
-      const send = await sender(SERVICE, wires, ready, context);
+      const send = await connect(context);
       const calls = new Map<string, { alone: boolean; result: Promise<GetParametersResult | undefined> }>();
       for (const group of groupsOf(requests.map(idOf))) {
         const result = getParameters(send, group);

@@ -1,5 +1,6 @@
 // A bundle that imports only these drops the providers, so nothing here may be computed, not even a spread.
 import type { ProviderContext, ProviderOptions, ProviderTraits } from "../../src/provider.js";
+import type { Address } from "../../src/provider-writing.js";
 import { comparable, optionOr, textOption } from "../shared/options.js";
 
 type Option = ProviderOptions[string];
@@ -20,15 +21,21 @@ const transport: Option = {
   description: "rest starts faster, and needs no SDK on Lambda, ECS or EKS Pod Identity; sdk unless set.",
 };
 
-/** What tells one Secrets Manager or Parameter Store from another: its region, its account, and any emulator. */
-export function awsAddress(options: ProviderContext["options"]): unknown {
-  const server = comparable(options.endpoint);
+/** Where a secret or a parameter is, whether its key is a name or an ARN. */
+export function awsAddress(key: string, options: ProviderContext["options"]): Address {
+  const [, region, account, secret, parameter] =
+    /^arn:[^:]*:[^:]*:([^:]*):([^:]*):(?:secret:(.+?)(?:-[A-Za-z\d]{6})?|parameter(\/.+))$/.exec(key) ?? [];
+  const server = comparable(options.endpoint) ?? "";
+  // Two roles of one account see one store.
+  const roleAccount = textOption(options.roleArn)?.split(":")[4];
   return {
-    region: optionOr(options.region, "AWS_REGION"),
-    // Two roles of one account see one store.
-    account: textOption(options.roleArn)?.split(":")[4] ?? optionOr(options.profile, "AWS_PROFILE"),
+    // Parameter Store takes /NAME for NAME.
+    key: (secret ?? parameter ?? key).replace(/^\/(?=[^/]*$)/, ""),
+    region: region ?? optionOr(options.region, "AWS_REGION"),
+    account: account ?? roleAccount,
+    login: account ? undefined : (roleAccount ?? optionOr(options.profile, "AWS_PROFILE") ?? ""),
     // A VPC endpoint is another way to the same store.
-    endpoint: /\.(?:amazonaws\.com|api\.aws)$/.test(server ?? "") ? undefined : server,
+    endpoint: /\.(?:amazonaws\.com|api\.aws)$/.test(server) ? "" : server,
   };
 }
 

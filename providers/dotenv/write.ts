@@ -16,9 +16,7 @@ import { answersFrom, dotenv } from "./index.js";
 import type { DotenvFile } from "./lines.js";
 import { isReadAlike, misreadWarning, portableSpelling, spellingsOf } from "./spelling.js";
 
-type Where = Pick<ProviderContext, "options" | "env" | "dir" | "cwd">;
-
-const encodingOf = ({ options }: Where): string | undefined =>
+const encodingOf = ({ options }: ProviderContext): string | undefined =>
   typeof options.encoding === "string" ? options.encoding : undefined;
 
 /** Whether a file is named after the environment, as `.env.production` is. */
@@ -26,7 +24,7 @@ const isNamedAfter = (env: string, file: string): boolean =>
   `.${file.split(/[\\/]/).at(-1)}.`.includes(`.${env}.`);
 
 /** The files that may be written. Any environment but development keeps to its own where it has any, as the others are shared. */
-function writableFiles({ options, env }: Pick<Where, "options" | "env">): string[] {
+function writableFiles(options: ProviderContext["options"], env: string): string[] {
   const all = cascade(options, env).map((name) => name.replace(/\?$/, ""));
   const specific = env === "development" ? [] : all.filter((name) => isNamedAfter(env, name));
   // An example file that is loaded too is still the project's, not the user's.
@@ -36,20 +34,19 @@ function writableFiles({ options, env }: Pick<Where, "options" | "env">): string
 }
 
 /** The file that a key is written to: the one that has it now, else the project's first that exists, else its last. */
-function fileToWrite(key: string, where: Where): { path: string; shown: string } {
-  const { dir, cwd } = where;
-  const candidates = writableFiles(where);
+function fileToWrite(key: string, context: ProviderContext): string {
+  const { dir, cwd, options, env } = context;
+  const candidates = writableFiles(options, env);
   const isOwn = (name: string): boolean => !/^\.\.[\\/]/.test(name);
   const files = candidates.flatMap((name) => {
-    const result = readText(name, { dir, cwd, encoding: encodingOf(where) });
+    const result = readText(name, { dir, cwd, encoding: encodingOf(context) });
     return result.state === "read" ? { name, value: own(parseDotenv(result.text, name).values, key) } : [];
   });
   const existing =
     files.find(({ value }) => value?.trim()) ??
     files.find(({ value }) => value !== undefined) ??
     files.find(({ name }) => isOwn(name));
-  const path = absolutePath(dir, existing?.name ?? candidates.findLast(isOwn) ?? candidates[0] ?? ".env");
-  return { path, shown: shownPath(cwd, path) };
+  return absolutePath(dir, existing?.name ?? candidates.findLast(isOwn) ?? candidates[0] ?? ".env");
 }
 
 const refusal = (shown: string, cause: string, hint?: string) =>
@@ -98,10 +95,7 @@ function withValue(
   const next = edited(whole, key, spelling, old);
   const after = parseDotenv(next, shown);
   if (context.options.expand && expandedValue(key, after) !== value) throw unquotable;
-  expectValues(after, {
-    ...rest.values,
-    [key]: portable === undefined ? escaped : value,
-  });
+  expectValues(after, { ...rest.values, [key]: portable === undefined ? escaped : value });
   const location = after.assignments.get(key)?.location;
   const stray = !old?.quote && rest.assignments.get(key)?.next;
   if (!isReadAlike(spelling)) context.warn?.({ key, location, ...misreadWarning(spelling) });
@@ -129,7 +123,8 @@ function expectValues({ file, values }: DotenvFile, expected: Record<string, str
 /** Sets one key, or removes it for `null`, in the file's own encoding; rejects with a Fault. */
 function store(request: RemoveRequest, value: string | null, context: ProviderContext): Promise<boolean> {
   const { key, previous } = request;
-  const { path, shown } = fileToWrite(key, context);
+  const path = fileToWrite(key, context);
+  const shown = shownPath(context.cwd, path);
   return withLock({ path, shown }, () => {
     if (!/^[\w.-]+$/.test(key)) throw refusal(shown, "a key there holds only letters, digits and _.-");
     const fs = builtIn("fs");
@@ -159,8 +154,8 @@ function store(request: RemoveRequest, value: string | null, context: ProviderCo
 export function writableDotenv(): Provider {
   return {
     ...dotenv(),
-    fileToWrite: (key, context) => fileToWrite(key, context).path,
-    writtenOptions: (options, env) => ({ files: writableFiles({ options, env }).map((name) => `${name}?`) }),
+    fileToWrite,
+    writtenOptions: (options, env) => ({ files: writableFiles(options, env).map((name) => `${name}?`) }),
     write: (request, context) => store(request, request.value, context),
     remove: (request, context) => store(request, null, context),
   };

@@ -8,8 +8,8 @@ import { tokenFailure } from "./errors.js";
 import { clientTransport, type GcpClient, grpcTransport } from "./grpc.js";
 import { restTransport } from "./rest.js";
 import { disableLatest, readVersion, type Secret, writeSecret } from "./secret.js";
-import { gcpAddress, gcpTraits } from "./traits.js";
-import { endpointFor, secretName, type Transport } from "./transport.js";
+import { gcpTraits } from "./traits.js";
+import { endpointFor, gcpAddress, secretName, type Transport } from "./transport.js";
 
 /** Makes a function that finds the secret behind a key, for one read or write. */
 function router(

@@ -1,16 +1,4 @@
-import type { ProviderContext, ProviderTraits } from "../../src/provider.js";
-import { comparable, optionOr, textOption } from "../shared/options.js";
-
-/** What tells one Secret Manager from another: its project, its location, and any emulator. */
-export function gcpAddress(options: ProviderContext["options"]): unknown {
-  const server = comparable(options.emulator) ?? comparable(options.endpoint);
-  return {
-    project: optionOr(options.project, "GOOGLE_CLOUD_PROJECT"),
-    location: textOption(options.location),
-    // A private endpoint is another way to the same store.
-    endpoint: server?.endsWith(".googleapis.com") ? undefined : server,
-  };
-}
+import type { ProviderTraits } from "../../src/provider.js";
 
 /** What Secret Manager declares about itself. */
 export const gcpTraits: ProviderTraits = {

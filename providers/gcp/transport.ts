@@ -1,6 +1,7 @@
 import { fault } from "../../src/problems/fault.js";
 import type { ProviderContext } from "../../src/provider.js";
-import { isLoopback, textOption, webUrl } from "../shared/options.js";
+import type { Address } from "../../src/provider-writing.js";
+import { comparable, isLoopback, optionOr, textOption, webUrl } from "../shared/options.js";
 
 /** A version's bytes, and their checksum if the service sent one. */
 export interface Payload {
@@ -40,6 +41,16 @@ export function secretName(key: string, project: unknown, location: unknown): st
   return key.includes("/")
     ? key
     : `projects/${project}${location ? `/locations/${location}` : ""}/secrets/${key}`;
+}
+
+/** Where a secret is: its full name, and any emulator. */
+export function gcpAddress(key: string, options: ProviderContext["options"]): Address {
+  const server = comparable(options.emulator) ?? comparable(options.endpoint) ?? "";
+  return {
+    key: secretName(key, optionOr(options.project, "GOOGLE_CLOUD_PROJECT") ?? "", options.location),
+    // A private endpoint is another way to the same store.
+    endpoint: server.endsWith(".googleapis.com") ? "" : server,
+  };
 }
 
 /** The endpoint that serves a location, or the global secrets. */

@@ -1,13 +1,15 @@
 import type { ProviderContext, ProviderTraits } from "../../src/provider.js";
+import type { Address } from "../../src/provider-writing.js";
 import { comparable, optionOr, textOption } from "../shared/options.js";
 
 /** The KV mount that these options name. */
 export const mountOf = (options: ProviderContext["options"]): string => textOption(options.mount) ?? "secret";
 
-/** What tells one KV engine from another: its server, and its path there, of which a namespace is the start. */
-export function vaultAddress(options: ProviderContext["options"]): unknown {
-  const path = `${optionOr(options.namespace, "VAULT_NAMESPACE") ?? ""}/${mountOf(options)}`;
-  return [comparable(optionOr(options.address, "VAULT_ADDR")), ...path.split("/").filter(Boolean)];
+/** Where a secret is: its server, and its path there, of which a namespace is the start. */
+export function vaultAddress(key: string, options: ProviderContext["options"]): Address {
+  const path = `${optionOr(options.namespace, "VAULT_NAMESPACE") ?? ""}/${mountOf(options)}/${key}`;
+  const server = comparable(optionOr(options.address, "VAULT_ADDR"));
+  return { key: path.split("/").filter(Boolean).join("/"), server };
 }
 
 /** What Vault declares about itself. */

@@ -30,7 +30,3 @@ export async function prompt(message: string, hidden: boolean): Promise<string> 
     }
   }
 }
-
-/** Asks a question whose answer is no unless it is yes. */
-export const confirm = async (question: string): Promise<boolean> =>
-  /^y(?:es)?$/i.test((await prompt(`${question} (y/N)`, false)).trim());

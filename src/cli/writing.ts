@@ -14,7 +14,7 @@ import { wouldBeCommitted } from "../write/recovery.js";
 import { sharingIn } from "../write/sharing.js";
 import { openWorkspace, refusalOf, type Workspace, WRITABLE } from "../write/workspace.js";
 import type { Flags } from "./command.js";
-import { canPrompt, confirm, prompt } from "./prompt.js";
+import { canPrompt, prompt } from "./prompt.js";
 
 /** Writes one warning that is about the command, rather than about the project. */
 export const warn = (text: string): void => printError(printable(`warning: ${text}`));
@@ -35,7 +35,8 @@ export async function withWorkspace<T>(flags: Flags, work: (workspace: Workspace
 
 /** Asks a person who is there, unless `force` has answered; a no ends the command. */
 export async function askToGoOn(question: string, force: boolean | undefined): Promise<void> {
-  if (!force && canPrompt() && !(await confirm(printable(question))))
+  if (force || !canPrompt()) return;
+  if (!/^\s*y(?:es)?\s*$/i.test(await prompt(`${printable(question)} (y/N)`, false)))
     throw failure("provider_denied", "The answer was no, so nothing was changed");
 }
 
@@ -64,17 +65,19 @@ export async function guardSharing(
   });
   if (refusals.length > 0) throw new UnifigError(refusals, workspace.title);
   const groups = new Map<string, string[]>();
-  for (const { owners, equals, file, where } of shared) {
+  for (const { owners, equals, perhaps, file, where } of shared) {
     const all = [...owners, ...equals];
-    if (all.length > 0)
-      append(groups, `${all.join(", ")} ${all.length > 1 ? "read" : "reads"}`, file?.shown ?? where);
+    const [place, verb] = [file?.shown ?? where, all.length > 1 ? "read" : "reads"];
+    if (all.length > 0) append(groups, `${all.join(", ")} ${verb}`, place);
+    if (perhaps.length > 0)
+      warn(`${perhaps.join(", ")} may read ${where} too; only one side names its region, account or server`);
   }
   for (const [readers, places] of groups) {
     const names = [...new Set(places)];
     const [verb, pronoun] = names.length > 1 ? ["are", "them"] : ["is", "it"];
     warn(`${listOf(names, 5)} ${verb} not for ${selected} alone; ${readers} ${pronoun} too`);
   }
-  return groups.size > 0;
+  return groups.size > 0 || shared.some(({ perhaps }) => perhaps.length > 0);
 }
 
 /** Names a value's destination, and sees that nothing speaks against it, before the value is asked for. */

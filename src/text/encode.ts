@@ -25,16 +25,15 @@ function codePage(encoding: string): Encoder {
   };
 }
 
+/** The encoder of an encoding that an option names. */
+function named(encoding = "utf-8"): Encoder {
+  if (/^utf-?16/i.test(encoding)) return /be$/i.test(encoding) ? utf16be : utf16le;
+  return /^utf/i.test(encoding) ? utf8 : codePage(encoding);
+}
+
 /** The encoder that turns `text` back into exactly `bytes`, if there is one. */
 export function encoderOf(bytes: Buffer, text: string, encoding: string | undefined): Encoder | undefined {
   const unicode = [utf8, utf16le, utf16be];
-  const named = encoding && !/^utf/i.test(encoding) ? [codePage(encoding)] : [];
-  const declared = /^utf-?16(?:le)?$/i.test(encoding ?? "")
-    ? [utf16le]
-    : /^utf-?16be$/i.test(encoding ?? "")
-      ? [utf16be]
-      : named;
-  return [...declared, ...unicode, ...unicode.map(marked), codePage("windows-1252")].find((encode) =>
-    encode(text).equals(bytes),
-  );
+  const all = [named(encoding), ...unicode, ...unicode.map(marked), codePage("windows-1252")];
+  return all.find((encode) => encode(text).equals(bytes));
 }

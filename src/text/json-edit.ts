@@ -1,15 +1,5 @@
 // Changing one field of a JSON text, with every other character left as it was.
-import { JSON_TOKEN, tryJson } from "./json.js";
-
-interface Member {
-  /** Its name, or its index in a list. */
-  readonly key: string;
-  /** Where it starts, with its name. */
-  readonly from: number;
-  /** Where its value's text starts and ends. */
-  readonly start: number;
-  readonly end: number;
-}
+import { contentOf, type Member, membersOf, tryJson } from "./json.js";
 
 const isList = (text: string): boolean => /^\s*\[/.test(text);
 
@@ -19,22 +9,9 @@ export const hasFields = (text: string): boolean => /^\s*[[{]/.test(text) && try
 /** Whether a text is a JSON object. */
 export const isJsonObject = (text: string): boolean => hasFields(text) && !isList(text);
 
-function membersOf(text: string): Member[] {
-  const found: Member[] = [];
-  let [depth, from, start, end] = [0, -1, -1, 0];
-  let key: string | undefined;
-  for (const { 0: token, index } of text.matchAll(JSON_TOKEN)) {
-    if (depth === 1 && /^[,}\]]$/.test(token)) {
-      if (start >= 0) found.push({ key: key ?? String(found.length), from, start, end });
-      [from, start] = [-1, -1];
-    } else if (depth === 1 && token === ":") [key, start] = [JSON.parse(text.slice(start, end)), -1];
-    else if (depth === 1) [from, start] = [from < 0 ? index : from, index];
-    if (token === "{" || token === "[") depth++;
-    if (token === "}" || token === "]") depth--;
-    end = index + token.length;
-  }
-  return found;
-}
+/** The text with another value for one of its members. */
+const replaced = (text: string, { json, end }: Member, value: string): string =>
+  text.slice(0, end - json.length) + value + text.slice(end);
 
 /** A number, a boolean or a document stays one if the new text is of its kind; anything else is a string. */
 function encoded(value: string, old: string): string {
@@ -60,7 +37,7 @@ function without(text: string, key: string): string {
   const index = all.findIndex((each) => each.key === key);
   const [before, member, after] = [all[index - 1], all[index], all[index + 1]];
   if (!member) return text;
-  if (after && isList(text)) return `${text.slice(0, member.start)}null${text.slice(member.end)}`;
+  if (after && isList(text)) return replaced(text, member, "null");
   const [from, to] = after ? [member.from, after.from] : [before?.end ?? member.from, member.end];
   return without(text.slice(0, from) + text.slice(to), key);
 }
@@ -71,16 +48,13 @@ function edited(text: string, path: readonly string[], value: string | null): st
   if (value === null && rest.length === 0) return without(text, key);
   const member = membersOf(text).findLast((each) => each.key === key);
   if (!member) return value === null ? text : added(text, path, value);
-  const old = text.slice(member.start, member.end);
+  const old = member.json;
   const inner = contentOf(old);
   const next = value !== null && rest.length === 0 ? encoded(value, old) : edited(inner, rest, value);
   if (next === undefined) return undefined;
   const spelled = rest.length === 0 || inner === old ? next : next === inner ? old : JSON.stringify(next);
-  return text.slice(0, member.start) + spelled + text.slice(member.end);
+  return replaced(text, member, spelled);
 }
-
-/** A string's content, as it may be JSON itself, or else the value's own text. */
-const contentOf = (json: string): string => (json[0] === '"' ? JSON.parse(json) : json);
 
 /**
  * A JSON text with one field set, or removed for `null`; `undefined` if there is no way to it. As for a reader, a field
@@ -91,10 +65,7 @@ export function withField(text: string, field: string, value: string | null): st
   if (value === null) return edited(without(text, field), path, null);
   const all = membersOf(text);
   const outer = all.findLast(({ key }) => key === path[0]);
-  const isPath =
-    !all.some(({ key }) => key === field) &&
-    outer &&
-    hasFields(contentOf(text.slice(outer.start, outer.end)));
+  const isPath = !all.some(({ key }) => key === field) && outer && hasFields(contentOf(outer.json));
   return edited(text, isPath ? path : [field], value);
 }
 
@@ -102,8 +73,7 @@ export function withField(text: string, field: string, value: string | null): st
 export function sameJson(a: string, b: string): boolean {
   if (a === b) return true;
   if (!hasFields(a) || !hasFields(b) || isList(a) !== isList(b)) return false;
-  const valuesOf = (text: string) =>
-    new Map(membersOf(text).map(({ key, start, end }) => [key, text.slice(start, end)]));
+  const valuesOf = (text: string) => new Map(membersOf(text).map(({ key, json }) => [key, json]));
   const [left, right] = [valuesOf(a), valuesOf(b)];
   const isSame = (one: string, other = ""): boolean =>
     one[0] === '"' && other[0] === '"' ? contentOf(one) === contentOf(other) : sameJson(one, other);

@@ -13,27 +13,48 @@ export function tryJson(text: string): Json | undefined {
   }
 }
 
-/**
- * The members of a JSON object or array, by key or index. A string yields its content, null yields nothing,
- * and anything else yields its own text, so that numbers keep their digits.
- */
+/** One member of a JSON object or list, as it stands in the text. */
+export interface Member {
+  /** Its name, or its index in a list. */
+  readonly key: string;
+  /** Where it starts, with its name. */
+  readonly from: number;
+  /** Its value's own text, and where that ends. */
+  readonly json: string;
+  readonly end: number;
+}
+
+/** The members of a text that JSON.parse has accepted as an object or a list. */
+export function membersOf(text: string): Member[] {
+  const found: Member[] = [];
+  let depth = 0;
+  let from = -1;
+  let start = -1;
+  let end = 0;
+  let key: string | undefined;
+  for (const { 0: token, index } of text.matchAll(JSON_TOKEN)) {
+    if (depth === 1 && (token === "," || token === "}" || token === "]")) {
+      if (start >= 0)
+        found.push({ key: key ?? String(found.length), from, json: text.slice(start, end), end });
+      from = start = -1;
+    } else if (depth === 1 && token === ":") key = JSON.parse(text.slice(start, end));
+    else if (depth === 1) {
+      if (from < 0) from = index;
+      start = index;
+    }
+    if (token === "{" || token === "[") depth++;
+    if (token === "}" || token === "]") depth--;
+    end = index + token.length;
+  }
+  return found;
+}
+
+/** A string's content, as it may be JSON itself, or else the value's own text, so that numbers keep their digits. */
+export const contentOf = (json: string): string => (json[0] === '"' ? JSON.parse(json) : json);
+
+/** The content of each member of a JSON object or array, by key or index. */
 export function members(text: string): Map<string, string | null> | undefined {
   const document = tryJson(text);
   if (typeof document !== "object" || document === null) return undefined;
-  const found = new Map<string, string | null>();
-  let depth = 0;
-  let start = 0;
-  let key: string | undefined;
-  for (const { 0: token, index } of text.matchAll(JSON_TOKEN)) {
-    if (depth === 1 && token.length === 1 && ",:]}".includes(token)) {
-      const piece = text.slice(start, index).trim();
-      const content: string | null = piece[0] === '"' || piece === "null" ? JSON.parse(piece) : piece;
-      if (token === ":") key = content ?? "";
-      else if (piece) found.set(key ?? String(found.size), content);
-      start = index + 1;
-    }
-    if (token === "]" || token === "}") depth--;
-    else if ((token === "[" || token === "{") && depth++ === 0) start = index + 1;
-  }
-  return found;
+  return new Map(membersOf(text).map(({ key, json }) => [key, json === "null" ? null : contentOf(json)]));
 }

@@ -77,6 +77,7 @@ export function replaceFile(
 ): void {
   const fs = builtIn("fs");
   let temporary: string | undefined;
+  let isHalfWritten = false;
   try {
     const target = targetOf(path);
     const old = fs.statSync(target, { throwIfNoEntry: false });
@@ -91,14 +92,13 @@ export function replaceFile(
     const isLinked = (keepMode || keepLinks) && old && old.nlink > 1;
     if (!isLinked && (!kept || madeLike(temporary, kept)) && renamed(temporary, target)) return;
     if (old && !kept) fs.chmodSync(target, old.mode & mode);
-    // Should this fail half-way, the copy is all that is whole.
-    const copy = temporary;
-    temporary = undefined;
+    isHalfWritten = true;
     overwrite(target, content);
-    fs.rmSync(copy);
+    isHalfWritten = false;
   } catch (error) {
-    throw fault("file_unreadable", `${shown} cannot be written (${propertiesOf(error).code})`);
+    const copy = isHalfWritten ? `; it may be half written, and ${temporary} is whole` : "";
+    throw fault("file_unreadable", `${shown} cannot be written (${propertiesOf(error).code})${copy}`);
   } finally {
-    if (temporary && fs.existsSync(temporary)) fs.rmSync(temporary);
+    if (temporary && !isHalfWritten && fs.existsSync(temporary)) fs.rmSync(temporary);
   }
 }

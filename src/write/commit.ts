@@ -15,7 +15,7 @@ import type { Destination } from "./destination.js";
 import { shows } from "./fields.js";
 import { backUp, recoveryOf } from "./recovery.js";
 import type { Update } from "./slot.js";
-import { readToWrite, writeKey } from "./store.js";
+import { type Approve, readToWrite, writeKey } from "./store.js";
 import { storeProblem, type Workspace } from "./workspace.js";
 
 /** A text for a destination, or `null` to remove its value. */
@@ -71,12 +71,8 @@ async function decide(change: Change, step: Step, onKey: "write" | "remove", pol
   const recovery = await recoveryOf(change, onKey);
   const oldValue = recovery ?? (policy.keepsOld ? backUp(change, step) : undefined);
   if (oldValue || !policy.keepsOld || policy.force) return { change, action, oldValue };
-  const hint = "Pass --force to replace it all the same";
-  throw fault(
-    "provider_denied",
-    "may hold a value that it would not keep, and that cannot be read for a backup",
-    hint,
-  );
+  const message = "may hold a value that it would not keep, and that cannot be read for a backup";
+  throw fault("provider_denied", message, "Pass --force to replace it all the same");
 }
 
 /** Reads changes back until the store shows them or its deadline passes, and returns the problems of the rest. */
@@ -121,14 +117,14 @@ export async function commit(
     if (!first || problems.length > 0) break;
     const all: [Change, ...Change[]] = [first, ...others];
     let decided: Done[] = [];
-    async function approve(present: readonly Step[], onKey: "write" | "remove"): Promise<boolean> {
+    const approve: Approve = async (present, onKey) => {
       decided = await Promise.all(
         present.map((step, index) => decide(all[index] ?? all[0], step, onKey, policy)),
       );
       return decided.every(({ action }) => action !== "kept");
-    }
+    };
     try {
-      const changed = await writeKey(first.store, all, { force: policy.force, approve });
+      const changed = await writeKey(first.store, all, policy.force, approve);
       if (changed) written.push(...all);
       const action = policy.ifMissing ? "kept" : "unchanged";
       for (const done of changed ? decided : all.map((change): Done => ({ change, action }))) onDone(done);

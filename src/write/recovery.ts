@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { fault } from "../problems/fault.js";
 import { filesOf } from "../project/environments.js";
 import { propertiesOf } from "../records.js";
@@ -13,10 +13,12 @@ import type { Destination } from "./destination.js";
 import { textOf } from "./fields.js";
 import { call } from "./store.js";
 
-/** Runs git on a file, in its own folder. */
+/** Runs git on a file, in the nearest folder above it that exists yet. */
 function git(path: string, args: (name: string) => string[]) {
-  const target = targetOf(path);
-  return spawnSync("git", args(`./${basename(target)}`), { cwd: dirname(target), encoding: "utf8" });
+  const target = targetOf(resolve(path));
+  let cwd = dirname(target);
+  while (!existsSync(cwd) && cwd !== dirname(cwd)) cwd = dirname(cwd);
+  return spawnSync("git", args(`./${relative(cwd, target)}`), { cwd, encoding: "utf8" });
 }
 
 /** Whether a file is in a repository and is not ignored; outside one the status is 128. */

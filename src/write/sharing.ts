@@ -1,6 +1,5 @@
 // The second step of a write: which other environments read its place, by their own plans.
 import type { Configured } from "../instances/instance.js";
-import type { LookupKey } from "../instances/keys.js";
 import { optionTable, resolveOptions } from "../instances/options.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { lineage } from "../manifest/plan.js";
@@ -8,6 +7,7 @@ import { type Problem, problem } from "../problems/problem.js";
 import { listOf } from "../problems/render.js";
 import { environmentsOf, type PlannedEnvironment, planEveryEnvironment } from "../project/environments.js";
 import type { Provider, ProviderContext } from "../provider.js";
+import type { Address } from "../provider-writing.js";
 import { append, own } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
 import { absolutePath } from "../text/paths.js";
@@ -22,46 +22,65 @@ export interface Sharing {
   readonly owners: readonly string[];
   /** Those that read the place as equals. */
   readonly equals: readonly string[];
+  /** Those that read it if a part of its address that only one side names, such as a region, is the same. */
+  readonly perhaps: readonly string[];
 }
 
-/** A variable's slot in one environment, and the files or the store that it is in. */
+/** A key in a file, or in a kind of store; its `home` is the same text for every path to one file. */
+type Site = Address & { readonly home: string };
+
+/** One place where an environment looks for a variable. */
 interface Place extends Slot {
   readonly env: string;
   readonly provider: string;
-  readonly homes: readonly string[];
+  readonly site: Site;
+  /** Whether it comes to the file by a name that it shares with development by default, such as `.env`. */
+  readonly isCommon: boolean;
 }
 
 const COMMON_OPTIONS = optionTable({ remote: true, read: () => [] });
 
-function filesAt(
+/** The absolute paths of the files that a provider reads with these options. */
+export function filesAt(
   { traits }: Provider,
   options: ProviderContext["options"],
   env: string,
   dir: string,
 ): string[] {
   try {
-    return (traits?.files?.(options, env) ?? []).map((name) => fileId(absolutePath(dir, name)));
+    return (traits?.files?.(options, env) ?? []).map((name) => absolutePath(dir, name));
   } catch {
     // It lacks the option that names its file.
     return [];
   }
 }
 
-/** What a provider reads, as texts that are equal for the same file or store. */
-function homesOf(
+/** Where a key is at a provider that reads no file. */
+function siteInStore(
   { instance: { provider, kind, env }, configured: { options } }: Configured,
-  dir: string,
-): string[] {
+  key: string,
+): Site {
+  if (provider.address) return { ...provider.address(key, options, env), home: kind };
   const { traits } = provider;
-  const files = filesAt(provider, options, env, dir);
-  if (files.length > 0) return files;
   const telling = Object.keys(options)
     .filter((name) => !own(COMMON_OPTIONS, name) && own(traits?.options, name)?.type !== "secret")
-    .sort();
-  const address = provider.address
-    ? provider.address(options, env)
-    : [telling.map((name) => [name, options[name]]), traits?.place?.(options, env)];
-  return [JSON.stringify([kind, address])];
+    .sort()
+    .map((name) => [name, options[name]]);
+  return { key, home: JSON.stringify([kind, telling, traits?.place?.(options, env)]) };
+}
+
+/** Makes a function that gives the sites of a key at a provider: one in each of its files, or else one in its store. */
+function locator(store: Configured, dir: string): (key: string) => Pick<Place, "site" | "isCommon">[] {
+  const { provider, env } = store.instance;
+  const defaults = [env, "development"].map((each) => filesAt(provider, {}, each, dir));
+  const files = filesAt(provider, store.configured.options, env, dir).map((path) => ({
+    home: fileId(path),
+    isCommon: defaults.every((paths) => paths.includes(path)),
+  }));
+  return (key) =>
+    files.length > 0
+      ? files.map(({ home, isCommon }) => ({ site: { key, home }, isCommon }))
+      : [{ site: siteInStore(store, key), isCommon: false }];
 }
 
 /** Every place that an environment reads, or with `written` each that it would write a secret to. */
@@ -81,8 +100,8 @@ function placesOf(
       texts.has(name) || (fallback !== undefined && !written) ? texts.get(name) : `${name}-of-${plan.env}`,
     );
     const store = { instance, configured };
-    const homes = [...homesOf(writablePart(store), dir), ...(written ? [] : homesOf(store, dir))];
-    const about = { env: plan.selected, provider: instance.name, homes: [...new Set(homes)] };
+    const locate = locator(written ? writablePart(store) : store, dir);
+    const about = { env: plan.selected, provider: instance.name };
     return plan.variables
       .filter((variable) => variable.chain.includes(instance.name) && isAsked(variable, instance, configured))
       .filter(
@@ -90,52 +109,69 @@ function placesOf(
       )
       .flatMap((variable) => slotsOf(variable, store).slice(0, written ? 1 : undefined))
       .filter(({ key }) => !written || key.version === undefined)
-      .map((slot) => ({ ...slot, ...about }));
+      .flatMap((slot) => locate(slot.key.key).map((where) => ({ ...slot, ...about, ...where })));
   });
 }
 
-/** Makes a function that names the environments with one of these places at a key, or in or around its field. */
-function finderOf(places: readonly Place[]): (homes: readonly string[], key: LookupKey) => string[] {
+/** Makes a function that names the environments that look at a site, in or around its field, and those that may. */
+function finderOf(places: readonly Place[]) {
   const index = new Map<string, Place[]>();
-  for (const place of places)
-    for (const home of place.homes) append(index, `${home}\0${place.key.key}`, place);
+  for (const place of places) append(index, `${place.site.home}\0${place.site.key}`, place);
   const overlap = (a?: string, b?: string): boolean =>
     a === undefined || b === undefined || `${a}.`.startsWith(`${b}.`) || `${b}.`.startsWith(`${a}.`);
-  return (homes, { key, field }) => {
-    const found = homes.flatMap((home) => index.get(`${home}\0${key}`) ?? []);
-    return [...new Set(found.flatMap((place) => (overlap(field, place.key.field) ? place.env : [])))];
+  return (site: Site, field: string | undefined): { sure: string[]; perhaps: string[] } => {
+    const [sure, perhaps] = [new Set<string>(), new Set<string>()];
+    for (const { env, key, site: other } of index.get(`${site.home}\0${site.key}`) ?? []) {
+      const differing = Object.keys({ ...site, ...other }).filter((part) => site[part] !== other[part]);
+      if (
+        overlap(field, key.field) &&
+        differing.every((part) => site[part] === undefined || other[part] === undefined)
+      )
+        (differing.length > 0 ? perhaps : sure).add(env);
+    }
+    return { sure: [...sure], perhaps: [...perhaps].filter((env) => !sure.has(env)) };
   };
+}
+
+/** The environments that the selected one is made from, itself included. */
+const layersOf = (manifest: Manifest, selected: string): string[] =>
+  selected.split(",").flatMap((name) => lineage(manifest.envs, name));
+
+/** The places of the environments that do not expect this one's writes to reach them. */
+async function otherPlaces({ project, manifest, session, entries }: Workspace): Promise<Place[]> {
+  const { plan, dir, pool } = session;
+  const envs = [...new Set([...environmentsOf(manifest), ...layersOf(manifest, plan.selected)])].filter(
+    (env) => !lineage(manifest.envs, env).includes(plan.selected),
+  );
+  const places: Place[][] = [];
+  for (const other of planEveryEnvironment(manifest, project, envs).all) {
+    const hasReferences = [...other.instances.values()].some(({ needs }) => needs.length > 0);
+    const loaded = hasReferences ? await loadNearby(project, other.plan.env, { pool }) : undefined;
+    // A value that the other environment lacks on this machine may well be the one that this one has.
+    places.push(placesOf(other, dir, [...entries, ...(loaded?.entries ?? [])]));
+  }
+  // With no options, dotenv reads `.env` in every environment, and it is development that fills it.
+  return places.flat().filter(({ isCommon }) => !isCommon || plan.selected !== "development");
 }
 
 /** Makes a function that says who else reads a place of this environment's. */
 export async function sharingIn(
   workspace: Workspace,
 ): Promise<(place: Pick<Destination, "store" | "key" | "file">) => Sharing> {
-  const { project, manifest, session } = workspace;
-  const { plan, dir, pool } = session;
-  const layers = plan.selected.split(",").flatMap((name) => lineage(manifest.envs, name));
-  const envs = [...new Set([...environmentsOf(manifest), ...layers])].filter((env) => env !== plan.selected);
-  const places: Place[][] = [];
-  for (const other of planEveryEnvironment(manifest, project, envs).all) {
-    const hasReferences = [...other.instances.values()].some(({ needs }) => needs.length > 0);
-    const loaded = hasReferences ? await loadNearby(project, other.plan.env, { pool }) : undefined;
-    // A value that the other environment lacks on this machine may well be the one that this one has.
-    places.push(placesOf(other, dir, [...workspace.entries, ...(loaded?.entries ?? [])]));
-  }
-  const find = finderOf(places.flat());
-
-  return ({ store, key, file }) => {
-    const home = file && store.instance.provider.traits?.files && fileId(file.path);
-    // With no options, dotenv reads `.env` in every environment, and it is development that fills it.
-    const isUsual = (env: string): boolean =>
-      lineage(manifest.envs, env).includes(plan.selected) ||
-      (plan.selected === "development" &&
-        !!home &&
-        [plan.env, env].every((each) => filesAt(store.instance.provider, {}, each, dir).includes(home)));
-    const readers = find(home ? [home] : homesOf(store, dir), key).filter((env) => !isUsual(env));
+  const { plan, dir } = workspace.session;
+  const layers = layersOf(workspace.manifest, plan.selected);
+  const find = finderOf(await otherPlaces(workspace));
+  return ({ store, key: { key, field }, file }) => {
+    const isOneFile = file && store.instance.provider.traits?.files;
+    const sites = isOneFile
+      ? [{ key, home: fileId(file.path) }]
+      : locator(store, dir)(key).map(({ site }) => site);
+    const found = sites.map((site) => find(site, field));
+    const readers = [...new Set(found.flatMap(({ sure }) => sure))];
     return {
       owners: readers.filter((env) => layers.includes(env)),
       equals: readers.filter((env) => !layers.includes(env)),
+      perhaps: found.flatMap(({ perhaps }) => perhaps),
     };
   };
 }
@@ -146,7 +182,7 @@ export function sharedPlaces(manifest: Manifest, all: readonly PlannedEnvironmen
   const find = finderOf(places);
   const groups = new Map<string, Place[]>();
   for (const place of places) {
-    const envs = find(place.homes, place.key);
+    const envs = find(place.site, place.key.field).sure;
     // A write to a parent's place is refused.
     const writers = envs.filter(
       (env) => !lineage(manifest.envs, env).some((up) => up !== env && envs.includes(up)),
@@ -158,17 +194,10 @@ export function sharedPlaces(manifest: Manifest, all: readonly PlannedEnvironmen
         place,
       );
   }
-  return [...groups].map(([message, shared]) =>
-    problem(
-      "suspect_value",
-      `${message}: ${listOf(
-        shared.map(({ variable }) => variable.name),
-        5,
-      )}`,
-      {
-        provider: shared[0]?.provider,
-        hint: "Put ${unifig.env} in its prefix, bundle or file; or, if they are meant to share, let one extend the other",
-      },
-    ),
-  );
+  const hint =
+    "Put ${unifig.env} in its prefix, bundle or file; or, if they are meant to share, let one extend the other";
+  return [...groups].map(([message, shared]) => {
+    const names = listOf([...new Set(shared.map(({ variable }) => variable.name))], 5);
+    return problem("suspect_value", `${message}: ${names}`, { provider: shared[0]?.provider, hint });
+  });
 }

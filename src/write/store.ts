@@ -12,6 +12,8 @@ import { applied, textOf } from "./fields.js";
 import type { Slot, Store, Update } from "./slot.js";
 
 const TRIES = 5;
+/** The failures of a read that say nothing of whether a write would work. */
+const UNREADABLE = /^(?:provider_denied|provider_failed|file_not_found|invalid_reference)$/;
 
 /** A provider may keep what it has read for the rest of a load, and each call here must see the store as it is. */
 const afresh = ({ instance, configured }: Store): Configured => ({
@@ -68,18 +70,15 @@ export const readSlots = async (store: Store, slots: readonly Slot[]): Promise<S
 export const readToWrite = async (store: Store, slots: readonly Slot[]): Promise<Step[]> =>
   stepsOf(store, slots, await answersToWrite(store, slots));
 
-/** How to write a key. */
-export interface Writing {
-  readonly force?: boolean;
-  /** Hears what the slots hold just before each try, and whether the key would go; says whether to go on. */
-  approve?(present: readonly Step[], action: "write" | "remove"): Promise<boolean>;
-}
+/** Hears what the slots hold just before each try, and whether the key would go; says whether to go on. */
+export type Approve = (present: readonly Step[], action: "write" | "remove") => Promise<boolean>;
 
 /** Makes updates that all go to one key, and says whether that changed anything; rejects with a Fault. */
 export async function writeKey(
   store: Store,
   updates: readonly [Update, ...Update[]],
-  { force, approve }: Writing = {},
+  force?: boolean,
+  approve?: Approve,
 ): Promise<boolean> {
   const { provider } = store.instance;
   const hasFields = provider.traits?.wrapped || updates.some(({ key }) => key.field !== undefined);
@@ -88,12 +87,7 @@ export async function writeKey(
     const [answer] = answers;
     // A whole value can be written by someone who may not read it.
     const error = answer && "error" in answer ? asFault(answer.error) : undefined;
-    if (
-      error &&
-      (hasFields ||
-        !/^(?:provider_denied|provider_failed|file_not_found|invalid_reference)$/.test(error.code))
-    )
-      throw error;
+    if (error && (hasFields || !UNREADABLE.test(error.code))) throw error;
     const previous = !answer ? null : "value" in answer ? textOf(answer.value) : undefined;
     if (previous === undefined && hasFields)
       throw fault("provider_failed", "holds bytes there, which have no fields");

@@ -2,7 +2,12 @@
 import { writableDotenv } from "../../providers/dotenv/write.js";
 import { BUILT_IN } from "../../providers/index.js";
 import { textProblem } from "../diagnose/messages.js";
-import { instanceFor, unknownProvider } from "../instances/instance.js";
+import {
+  type Configured,
+  instanceFor,
+  type ProviderInstance,
+  unknownProvider,
+} from "../instances/instance.js";
 import type { Factories } from "../instances/pool.js";
 import type { Outcome, Run } from "../load/pipeline.js";
 import type { Manifest } from "../manifest/manifest.js";
@@ -33,6 +38,18 @@ export interface Workspace extends Outcome<object> {
 export const loadNearby = (project: Project, env: string | undefined, run: Partial<Run<object>>) =>
   tryLoad(project, env, { ...run, skips: ({ provider }) => provider.remote === true });
 
+/** A provider with the options that a load's values give it; throws if one that they name has no value. */
+export function configuredAfter(outcome: Outcome<object>, instance: ProviderInstance): Configured {
+  const configured = optionsAfterLoad(outcome, instance);
+  if (configured) return { instance, configured };
+  const hint = `Set ${instance.needs.join(" and ")} as in that environment`;
+  throw failure(
+    "invalid_reference",
+    `options.${instance.name} names a variable that has no value here`,
+    hint,
+  );
+}
+
 /** Opens an environment over a pool, which the caller closes; throws if the manifest has a problem. */
 export async function openWorkspace(
   project: Project,
@@ -50,13 +67,12 @@ export async function openWorkspace(
     const instance = session.instances.get(name) ?? instanceFor(name, plan.options, plan.env, pool, problems);
     if (!instance || problems.length > 0)
       throw new UnifigError(instance ? problems : [unknownProvider(name, plan, pool)], title);
-    const configured = optionsAfterLoad(outcome, instance);
-    if (configured) return { instance, configured, session };
-    throw failure(
-      "invalid_reference",
-      `options.${name} names a variable that has no value here`,
-      `Set ${instance.needs.join(" and ")} first`,
-    );
+    // One that is in no chain any more still holds the names that it was asked for.
+    if (instance.provider.traits?.standsInForEnvironment)
+      instance.mirrors ??= [...session.instances.values()].filter(
+        ({ provider }) => provider.traits?.environmentNames,
+      );
+    return { ...configuredAfter(outcome, instance), session };
   }
   return { ...outcome, project, manifest, session, store };
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { inProcess } from "../support/in-process.js";
 import { sandbox } from "../support/sandbox.js";
 import { storeFor } from "../support/stores.js";
 
@@ -86,4 +87,15 @@ test("says when production's values come from development's file, and compares w
   box.write(box.read("unifig.yml").replace('["aws"]', '["aws", "dotenv"]'));
   expect((await box.cli("copy --from aws --to dotenv --env production")).status).toBe(0);
   expect(box.read(".env.production")).toBe(`A_KEY=${VALUES.A_KEY}\nB_KEY=live\nC_KEY=${VALUES.C_KEY}\n`);
+});
+
+test("finds a name of keys.env in a dotenv file that has left the chain", async () => {
+  const store = await storeFor("vault", {});
+  const config = { providers: ["env", "vault"], options: { vault: store.options } };
+  const box = sandbox({
+    "unifig.yml": `config: ${JSON.stringify(config)}\nAPI_KEY: { keys: { env: LEGACY_KEY } }`,
+    ".env": "LEGACY_KEY=only-copy\n",
+  });
+  await inProcess(box, "copy --from dotenv --to vault");
+  expect((await inProcess(box, "get API_KEY")).stdout).toBe("only-copy\n");
 });

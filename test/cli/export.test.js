@@ -197,3 +197,47 @@ describe("--out over a file that was read", () => {
     expect((await inProcess(project('A="x #y"\n'), "export --format dotenv --out .env")).status).toBe(0);
   });
 });
+
+describe("--out over a file that another environment reads", () => {
+  const project = (files) =>
+    sandbox({
+      "unifig.yml":
+        "config: { envs: { development: {}, production: {}, staging: { providers: [age] } } }\nAPI_KEY:",
+      ".env": "API_KEY=dev\n",
+      ".env.production": "API_KEY=live\n",
+      ...files,
+    });
+
+  test.each([
+    ["development", ".env.production", "production"],
+    ["production", ".env", "development"],
+  ])("warns when %s replaces %s", async (env, file, reader) => {
+    expect(await inProcess(project(), `export --format dotenv --env ${env} --out ${file}`)).toMatchObject({
+      status: 0,
+      stderr: `warning: replacing ${file} changes what is read by ${reader}\n`,
+    });
+  });
+
+  test("is quiet for development's own .env", async () => {
+    const { stderr } = await inProcess(project(), "export --format dotenv --out .env", {
+      env: { API_KEY: "x" },
+    });
+    expect(stderr).toBe("");
+  });
+
+  test("needs --force for its age file", async () => {
+    const box = project({ "unifig.staging.age": "format: 1\n" });
+    const { status } = await inProcess(box, "export --out unifig.staging.age");
+    expect([status, box.read("unifig.staging.age")]).toEqual([1, "format: 1\n"]);
+  });
+});
+
+test.skipIf(lacks("git")).each([
+  ["API_KEY", true],
+  ["PORT", false],
+])("--out with %s warns that git would commit a secret: %j", async (name, warns) => {
+  const box = sandbox(`config:\n${name}:`);
+  await box.run("git", ["init", "-q"]);
+  const { stderr } = await inProcess(box, "export --out out.json", { env: { [name]: "x" } });
+  expect(stderr.includes("git would commit out.json")).toBe(warns);
+});

@@ -117,6 +117,29 @@ describe("who reads a place", () => {
     expect((await set(box, "--env staging")).stderr).toContain("production reads it too");
   });
 
+  test("development is warned when .env is a link to production's file", async () => {
+    const box = project({ envs }, { ".env.production": "API_KEY=live\n" });
+    symlinkSync(".env.production", box.path(".env"));
+    expect((await set(box)).stderr).toContain("alone; production reads it too");
+  });
+
+  const ARN = "arn:aws:secretsmanager:eu-west-1:1:secret:shop-a1B2c3";
+  test.each([
+    ["no region", { region: undefined }, true],
+    ["the ARN", { bundle: ARN }, true],
+    ["another region", { region: "us-east-1" }, false],
+    ["an ARN of another region", { bundle: ARN.replace("eu-west", "us-east") }, false],
+  ])("a parent that names %s may read the bundle: %j", async (_, options, warns) => {
+    const store = await storeFor("aws over REST", { shop: "{}" });
+    const at = (more) => ({
+      providers: ["aws"],
+      options: { aws: { ...store.options, bundle: "shop", ...more } },
+    });
+    const box = project({ envs: { production: at(options), preview: { extends: "production", ...at() } } });
+    const { status, stderr } = await set(box, "--env preview");
+    expect([status, stderr.includes("production may read")]).toEqual([0, warns]);
+  });
+
   test("development is warned of production's own file", async () => {
     const development = { options: { dotenv: { files: [".env.production"] } } };
     const box = project({ envs: { ...envs, development } });
@@ -133,6 +156,15 @@ describe("who reads a place", () => {
     expect([status, store.written]).toEqual([1, []]);
   });
 });
+
+test.skipIf(lacks("git"))(
+  "warns that git would commit a file in a folder that is still to be made",
+  async () => {
+    const box = project({ options: { dotenv: { files: ["secrets/dev/app.env?"] } } });
+    await box.run("git", ["init", "-q"]);
+    expect((await set(box)).stderr).toContain("git would commit secrets/dev/app.env");
+  },
+);
 
 describe("--generate over a value", () => {
   const generate = (box, flags = "") => inProcess(box, `set API_KEY --generate ${flags}`.trim());
@@ -163,6 +195,11 @@ describe("--generate over a value", () => {
   ])("in Vault's KV %i it is in %s", async (kv, expected) => {
     const store = Object.assign(await storeFor("vault", { API_KEY: "old" }), { kv });
     expect(backupOf(await generate(sandbox(store.manifest("API_KEY:"))))).toMatch(expected);
+  });
+
+  test("in Secrets Manager it is named by an id, which outlasts the next write", async () => {
+    const store = await storeFor("aws over REST", { API_KEY: "old" });
+    expect(backupOf(await generate(sandbox(store.manifest("API_KEY:"))))).toMatch(/whose id is \S+$/);
   });
 
   test("writes nothing if no backup can be made", async () => {

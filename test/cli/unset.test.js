@@ -83,3 +83,21 @@ test.each([
   await inProcess(box, `unset A --force${flags}`);
   expect(box.read(".env")).toBe("");
 });
+
+test.each([
+  ["production", 0, ""],
+  ["preview", 1, "A=1\n"],
+  ["staging", 1, "A=1\n"],
+])("--yes removes only what is not another's to read: as %s", async (env, status, after) => {
+  const live = { options: { dotenv: { files: ["live"] } } };
+  const envs = {
+    production: live,
+    preview: { extends: "production" },
+    ...(env === "staging" && { staging: live }),
+  };
+  const box = sandbox({ "unifig.yml": `config: ${JSON.stringify({ envs })}\nA:`, live: "A=1\n" });
+  expect([(await inProcess(box, `unset A --yes --env ${env}`)).status, box.read("live")]).toEqual([
+    status,
+    after,
+  ]);
+});

@@ -123,9 +123,10 @@ test.each(["gcp", "vault"])(
   },
 );
 
-describe("two sets of options", () => {
+describe("two keys with their options", () => {
   const role = (account, name) => ({ roleArn: `arn:aws:iam::${account}:role/${name}` });
-  const addresses = (factory, ...options) => options.map((each) => JSON.stringify(factory().address(each)));
+  const addresses = (factory, ...all) =>
+    all.map(({ key = "A", ...options }) => JSON.stringify(factory().address(key, options)));
 
   test.each([
     [aws, { region: "a", timeout: 1, transport: "rest", batch: false }, { region: "a" }],
@@ -138,7 +139,11 @@ describe("two sets of options", () => {
     ],
     [azure, { url: "https://Shop.vault.azure.net/" }, { url: "https://shop.vault.azure.net:443" }],
     [vault, { address: "https://v/", mount: "secret/", token: "t" }, { address: "https://v", auth: "jwt" }],
-  ])("are one store of %o: %j, %j", (factory, first, second) => {
+    [ssm, { key: "/A" }, {}],
+    [gcp, { key: "projects/p/locations/l/secrets/A" }, { project: "p", location: "l" }],
+    [azure, { key: "a" }, {}],
+    [vault, { mount: "teams/shop" }, { mount: "teams", key: "shop/A" }],
+  ])("are one place of %o: %j, %j", (factory, first, second) => {
     expect(new Set(addresses(factory, first, second)).size).toBe(1);
   });
 
@@ -166,7 +171,7 @@ describe("two sets of options", () => {
     ],
     [azure, [{ url: "https://a.vault.azure.net" }, { url: "https://b.vault.azure.net" }]],
     [vault, [{}, { address: "https://v" }, { mount: "kv" }, { namespace: "team" }]],
-  ])("are different stores of %o: %j", (factory, options) => {
+  ])("are different places of %o: %j", (factory, options) => {
     expect(new Set(addresses(factory, ...options)).size).toBe(options.length);
   });
 });

@@ -36,7 +36,7 @@ function secretValue({ secrets, fault, deleted }, id, version = "AWSCURRENT") {
   if (value.error) return value;
   const content =
     typeof value === "string" ? { SecretString: value } : { SecretBinary: value.toString("base64") };
-  return { Name: name, ARN: secretArn(name), ...content };
+  return { Name: name, ARN: secretArn(name), VersionId: `id-of-${version}`, ...content };
 }
 
 function unchangeable(name, { deleted }) {

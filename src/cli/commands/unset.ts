@@ -13,6 +13,7 @@ import { askToGoOn, commitOne, guardSharing, report, withWorkspace } from "../wr
 
 interface UnsetFlags {
   readonly provider?: string;
+  readonly yes?: boolean;
   readonly force?: boolean;
 }
 
@@ -66,12 +67,13 @@ async function removeValue(name: string, flags: UnsetFlags, declared: Workspace)
     return 0;
   }
   const { where, key, store } = destination;
-  await guardSharing([destination], workspace, flags.force);
-  if (!flags.force && !canPrompt()) {
-    printError(`${name} is in ${where}. With no terminal to ask in, pass --force to remove it.`);
-    return 1;
-  }
-  if (!flags.force) {
+  const isShared = await guardSharing([destination], workspace, flags.force);
+  if (!flags.force && (!flags.yes || isShared)) {
+    if (!canPrompt()) {
+      const flag = isShared ? "--force" : "--yes or --force";
+      printError(`${name} is in ${where}. With no terminal to ask in, pass ${flag} to remove it.`);
+      return 1;
+    }
     const recovery = await recoveryOf(destination, key.field ? "write" : "remove").catch(() => undefined);
     const outlook = recovery ? `The old value will be in ${recovery}` : "It cannot be recovered";
     await askToGoOn(`Remove ${name} from ${where} for ${store.session.plan.selected}? ${outlook}.`, false);
@@ -90,6 +92,7 @@ export const unset: Command<UnsetFlags> = {
       flags: "--provider <name>",
       description: "where to remove it (default: the first in its chain that has it)",
     },
+    { flags: "--yes", description: "do not ask, if no other environment reads the place" },
     { flags: "--force", description: "do not ask, even where the place is another environment's" },
   ],
 

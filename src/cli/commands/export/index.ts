@@ -7,9 +7,10 @@ import { propertiesOf } from "../../../records.js";
 import { print, printError, printProblems, wrongUsage } from "../../../terminal.js";
 import { type Command, OUT_FLAG } from "../../command.js";
 import { loadProject } from "../../project.js";
+import { warnIfCommitted } from "../../writing.js";
 import { exportedFrom, FORMATS, type Format } from "./formats.js";
 import { githubMasks } from "./github.js";
-import { isManifest, lostFrom } from "./inputs.js";
+import { guardOutput, isManifest } from "./inputs.js";
 
 function isStandardOutput(path: string): boolean {
   const [file, output] = [statSync(path, { throwIfNoEntry: false }), fstatSync(1)];
@@ -53,7 +54,8 @@ export const exportCommand: Command<{
       );
     const loaded = await loadProject(flags);
     const { entries, title } = loaded;
-    if (flags.out && isManifest(flags.out, await openProject(flags)))
+    const project = await openProject(flags);
+    if (flags.out && isManifest(flags.out, project))
       return wrongUsage("--out names the manifest itself, or one that it includes");
     const format: Format = FORMATS[flags.format];
     const all = exportedFrom(entries);
@@ -70,11 +72,7 @@ export const exportCommand: Command<{
     if (problems.length > 0) throw new UnifigError(problems, title);
 
     const text = format.write(all, { name, namespace }).replace(/(?<=[^\n])$/, "\n");
-    const lost = flags.out && !flags.force && lostFrom(flags.out, text, loaded);
-    if (lost) {
-      const message = `${flags.out} is read by this environment, and replacing it would lose ${lost}`;
-      throw failure("name_clash", message, "Name another file, or pass --force");
-    }
+    if (flags.out) guardOutput(flags.out, text, loaded, project, flags.force);
     printProblems(
       title,
       [],
@@ -95,6 +93,8 @@ export const exportCommand: Command<{
       }
     } else if (flags.out) writeAtomically(flags.out, text, { mode: 0o600, keepLinks: true });
     else print(text);
+    if (flags.out && all.some(({ sensitive }) => sensitive))
+      warnIfCommitted([{ path: flags.out, shown: flags.out }]);
     return 0;
   },
 };

@@ -1,13 +1,18 @@
-// The files that an export was made from, which its output must not replace unawares.
+// The files that a project reads, which an export's output must not replace unawares.
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import type { ProviderInstance } from "../../../instances/instance.js";
+import { lineage } from "../../../manifest/plan.js";
+import { failure } from "../../../problems/error.js";
 import { listOf } from "../../../problems/render.js";
-import { filesOf } from "../../../project/environments.js";
+import { filesOf, planEveryEnvironment } from "../../../project/environments.js";
 import { checkManifest, type Loaded, type Project } from "../../../project/open.js";
 import { listingsOf } from "../../../project/stored-keys.js";
 import { absolutePath } from "../../../text/paths.js";
-import { type ReadText, readText } from "../../../text/read.js";
+import { type FileText, type ReadText, readText } from "../../../text/read.js";
 import { fileId } from "../../../text/replace.js";
+import { filesAt } from "../../../write/sharing.js";
+import { warn } from "../../writing.js";
 
 const isSame = (a: string, b: string): boolean => fileId(resolve(a)) === fileId(resolve(b));
 
@@ -15,15 +20,15 @@ const isSame = (a: string, b: string): boolean => fileId(resolve(a)) === fileId(
 export const isManifest = (path: string, project: Project): boolean =>
   checkManifest(project).read?.files?.some((file) => isSame(file, path)) === true;
 
-/** What a file that a provider reads would lose if `text` replaced it, in words; nothing for any other file. */
-export function lostFrom(path: string, text: string, loaded: Loaded): string | undefined {
+/** What a file of plain text would lose if `text` replaced it, in words, as the provider that reads it sees it. */
+function lostFrom(
+  path: string,
+  old: FileText,
+  text: string,
+  reader: ProviderInstance,
+  loaded: Loaded,
+): string {
   const { session } = loaded;
-  const reader = [...session.instances.values()].find((instance) =>
-    filesOf([instance], session.dir, loaded).some((file) => isSame(file, path)),
-  );
-  if (!reader || !statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
-  const old = readText(path, { dir: session.cwd, cwd: session.cwd });
-  if (old.state === "read" && (old.text === text || old.text.trim() === "")) return undefined;
 
   /** The keys that its provider finds in the file, given this reader. */
   const keysWith = (read: ReadText): string[] | undefined => {
@@ -34,7 +39,7 @@ export function lostFrom(path: string, text: string, loaded: Loaded): string | u
       .map(({ key, unprintable }) => (unprintable ? "a line" : key));
   };
   const before = keysWith(readText);
-  if (!before || old.state !== "read" || reader.provider.remote) return "what it holds";
+  if (!before || old.state !== "read") return "what it holds";
   const after = new Set(
     keysWith((name, from) =>
       isSame(absolutePath(from.dir, name), path) ? { ...old, text } : readText(name, from),
@@ -44,5 +49,41 @@ export function lostFrom(path: string, text: string, loaded: Loaded): string | u
   // A # inside quotes is still there afterwards, though the quote after it may be another.
   const comments = (old.text.match(/(?<=^|\s)#.*/gm) ?? []).map((each) => each.replace(/['"`\s]+$/, ""));
   const hasComments = comments.some((each) => !text.includes(each));
-  return [listOf(keys, 5), hasComments && "its comments"].filter(Boolean).join(", and ") || undefined;
+  return [listOf(keys, 5), hasComments && "its comments"].filter(Boolean).join(", and ");
+}
+
+/** Throws if `text` would cost a provider's file some of its content, unless `force`; warns if others read the file. */
+export function guardOutput(
+  path: string,
+  text: string,
+  loaded: Loaded,
+  project: Project,
+  force?: boolean,
+): void {
+  const { manifest, session } = loaded;
+  const { selected } = session.plan;
+  const own = [...session.instances.values()].find((instance) =>
+    filesOf([instance], session.dir, loaded).some((file) => isSame(file, path)),
+  );
+  const others = (manifest ? planEveryEnvironment(manifest, project).all : [])
+    .flatMap(({ instances }) => [...instances.values()])
+    .filter(
+      ({ provider, fixed, env }) =>
+        env !== selected &&
+        filesAt(provider, fixed.options, env, session.dir).some((file) => isSame(file, path)),
+    );
+  if ((!own && others.length === 0) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  const old = readText(path, { dir: session.cwd, cwd: session.cwd });
+  if (old.state === "read" && (old.text === text || old.text.trim() === "")) return;
+  // An export is never in the form of a store's own file.
+  const store = [own, ...others].find((each) => each?.provider.remote);
+  const lost = !force && (store ? "what it holds" : own && lostFrom(path, old, text, own, loaded));
+  if (lost) {
+    const message = `${path} is read by ${own ? "this environment" : store?.env}, and replacing it would lose ${lost}`;
+    throw failure("name_clash", message, "Name another file, or pass --force");
+  }
+  const isUsual = (env: string): boolean =>
+    selected === "development" || lineage(manifest?.envs, env).includes(selected);
+  const readers = new Set(others.flatMap(({ env }) => (own && isUsual(env) ? [] : env)));
+  if (readers.size > 0) warn(`replacing ${path} changes what is read by ${[...readers].join(", ")}`);
 }

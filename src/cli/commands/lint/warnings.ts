@@ -1,14 +1,14 @@
-import { keysOf, reservedProblems, skippedAsNotSecret } from "../../../instances/keys.js";
+import { keysOf, reservedProblems } from "../../../instances/keys.js";
 import { allLayers, allSettings, type Given, type Manifest } from "../../../manifest/manifest.js";
 import type { Planned } from "../../../manifest/plan.js";
 import { referencesIn } from "../../../manifest/template.js";
 import { type Problem, problem } from "../../../problems/problem.js";
 import { nearest } from "../../../problems/suggest.js";
-import type { PlannedEnvironment } from "../../../project/environments.js";
-import { environmentsOf } from "../../../project/environments.js";
+import { environmentsOf, type PlannedEnvironment } from "../../../project/environments.js";
 import { own } from "../../../records.js";
 import { isBlank } from "../../../resolve/answers.js";
 import { partsOf } from "../../../secrets/parts.js";
+import { isAsked } from "../../../write/destination.js";
 
 const isLiteral = (given: Given | undefined): given is Given =>
   given !== undefined && referencesIn(given.data).length === 0;
@@ -142,14 +142,9 @@ export function misspeltEnvironments(manifest: Manifest): Problem[] {
 /** Keys that a store reserves, which fail a load once no earlier provider has the variable. */
 export function reservedKeys({ plan, instances }: PlannedEnvironment): Problem[] {
   return plan.variables.flatMap((variable) =>
-    (variable.active ? variable.chain.slice(1) : []).flatMap((name) => {
+    variable.chain.slice(1).flatMap((name) => {
       const instance = instances.get(name);
-      if (
-        !instance?.provider.traits?.reserved ||
-        instance.needs.length > 0 ||
-        skippedAsNotSecret(variable, instance, instance.fixed)
-      )
-        return [];
+      if (!instance || instance.needs.length > 0 || !isAsked(variable, instance)) return [];
       return reservedProblems(variable, instance, keysOf(variable, instance, instance.fixed));
     }),
   );

@@ -1,8 +1,8 @@
 import { UnifigError } from "../../../problems/error.js";
 import { openProject } from "../../../project/open.js";
-import { printError, printJson, wrongUsage } from "../../../terminal.js";
+import { printError, printJson, progress, wrongUsage } from "../../../terminal.js";
+import { loadNearby } from "../../../write/workspace.js";
 import type { Command, Flags } from "../../command.js";
-import { attempt } from "../../project.js";
 import { awsPolicy } from "./aws.js";
 import { gcpBindings } from "./gcp.js";
 import { askable } from "./keys.js";
@@ -38,9 +38,7 @@ export const policy: Command<PolicyFlags> = {
     if (flags.member !== undefined && !/^\w+:\S+$/.test(flags.member))
       return wrongUsage("--member must have its kind, as in serviceAccount:EMAIL");
     // The local providers are read only for the variables that options name; what else they lack is no matter.
-    const outcome = await attempt(await openProject(flags), flags.env, {
-      skips: ({ provider }) => provider.remote === true,
-    });
+    const outcome = await loadNearby(await openProject(flags), flags.env, { onWait: progress() });
     if (!outcome.session) throw new UnifigError(outcome.problems, outcome.title);
     const asked = askable(outcome, outcome.session);
     const wants = (cloud: string): boolean => (flags.cloud ?? cloud) === cloud;

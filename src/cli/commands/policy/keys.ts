@@ -1,10 +1,9 @@
 import { keysOf, reservedBy, skippedAsNotSecret } from "../../../instances/keys.js";
 import type { Outcome } from "../../../load/pipeline.js";
 import { templatesIn } from "../../../manifest/template.js";
-import { failure } from "../../../problems/error.js";
-import { optionsAfterLoad } from "../../../project/environments.js";
 import { isBlank } from "../../../resolve/answers.js";
 import type { Session } from "../../../resolve/session.js";
+import { configuredAfter } from "../../../write/workspace.js";
 
 /** A key that a provider can be asked for. */
 export interface Asked {
@@ -28,15 +27,7 @@ export function askable(outcome: Outcome<object>, session: Session): Asked[] {
     const end = sure ? chain.findIndex(({ provider }) => provider.traits?.manifest) : -1;
     return (end < 0 ? chain : chain.slice(0, end)).flatMap((instance) => {
       if (!instance.provider.remote || instance.needs.includes(variable.name)) return [];
-      const configured = optionsAfterLoad(outcome, instance);
-      if (!configured) {
-        const hint = `Set ${instance.needs.join(" and ")} as in that environment`;
-        throw failure(
-          "invalid_reference",
-          `options.${instance.name} names a variable that has no value here`,
-          hint,
-        );
-      }
+      const { configured } = configuredAfter(outcome, instance);
       if (skippedAsNotSecret(variable, instance, configured)) return [];
       const keys = keysOf(variable, instance, configured).filter((key) => !reservedBy(instance, key));
       return keys.map(({ key }) => ({ kind: instance.kind, key, options: configured.options }));
