@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
+import { buildSync } from "esbuild";
 import { apps } from "./apps.mjs";
-import { BENCH, CLI, folder, median, race, report, verdict } from "./work.mjs";
+import { BENCH, CLI, folder, installRelease, median, RELEASE, race, report, verdict } from "./work.mjs";
 
 const ROUNDS = 61;
 const modules = join(BENCH, "node_modules");
@@ -12,8 +13,10 @@ const env = {
   VARLOCK_TELEMETRY_DISABLED: "true",
 };
 
-function project(size, binary = process.execPath) {
-  const cwd = folder(`startup-${size}`, apps(size));
+/** A function that runs Node in a project of this size, with this build of Unifig or the last release's. */
+function project(size, binary = process.execPath, released = false) {
+  const cwd = folder(`startup-${size}${released ? "-released" : ""}`, apps(size));
+  const cli = released ? installRelease(cwd) : CLI;
   const node = (...args) =>
     execFileSync(binary, args, {
       cwd,
@@ -21,8 +24,8 @@ function project(size, binary = process.execPath) {
       encoding: "utf8",
       stdio: "pipe",
     });
-  node(CLI, "generate", "--out", "unifig.gen.mjs");
-  return node;
+  node(cli, "generate", "--out", "unifig.gen.mjs");
+  return Object.assign(node, { cwd, cli });
 }
 
 const timed = (node, commands, rounds) =>
@@ -31,62 +34,110 @@ const timed = (node, commands, rounds) =>
     rounds,
   );
 
-/** Checks that an app loads the right value, and returns its peak memory in MB. */
-function probe(node, app) {
-  const { result, kilobytes } = JSON.parse(node("--require", "./probe.cjs", app).trim().split("\n").at(-1));
-  if (app !== "empty.mjs" && result !== 1001) throw new Error(`${app} gave ${result}`);
+/** Checks that a command loads the right value, and returns its peak memory in MB. */
+function probe(node, args) {
+  const { result, kilobytes } = JSON.parse(
+    node("--require", "./probe.cjs", ...args)
+      .trim()
+      .split("\n")
+      .at(-1),
+  );
+  const value = args.length > 1 ? Number(node(...args.slice(0, -1), "printenv", "VAR_1")) : result;
+  if (args[0] !== "empty.mjs" && value !== 1001) throw new Error(`${args[0]} gave ${value}`);
   return kilobytes / 1024;
 }
 
+/** The ways to load with Unifig, each with the share of the last release's time over an empty process that it may take. */
+const OURS = [
+  ["generated module", () => ["generated.mjs"], 0.67],
+  ["`loadFile`", () => ["loadFile.mjs"], 0.8],
+  ["`run -- true`", (cli) => [cli, "run", "--", "true"], 0.8],
+];
+
+const PEERS = [
+  ["reading the file by hand", ["hand.mjs"]],
+  ["dotenv + envalid", ["envalid.mjs"]],
+  ["dotenv + convict", ["convict.mjs"]],
+  ["dotenv + node-config", ["node-config.mjs"]],
+  ["dotenv + t3-env + zod", ["t3-env.mjs"]],
+  ["varlock", ["varlock.mjs"]],
+  ["`varlock run -- true`", [join(modules, "varlock/bin/cli.js"), "run", "--", "true"]],
+  [
+    "`dotenvx run -- true`",
+    [join(modules, "@dotenvx/dotenvx/src/cli/dotenvx.js"), "run", "--quiet", "--no-armor", "--", "true"],
+  ],
+];
+
 export async function startup() {
-  await compare(project(100), () => true);
+  await compare(process.execPath, PEERS);
   // The other peers need Node 22, or are far behind on both.
-  await compare(project(100, join(modules, "node20/bin/node")), (name) =>
-    /empty|Unifig|unifig|envalid/.test(name),
-  );
+  await compare(join(modules, "node20/bin/node"), PEERS.slice(0, 2));
 }
 
-async function compare(node, includes) {
-  const dotenvx = [join(modules, "@dotenvx/dotenvx/src/cli/dotenvx.js"), "run", "--quiet", "--no-armor"];
+async function compare(binary, peers) {
+  const [node, released] = [project(100, binary), project(100, binary, true)];
   const rows = [
-    ["an empty module", ["empty.mjs"]],
-    ["reading the file by hand", ["hand.mjs"]],
-    ["**Unifig, generated module**", ["generated.mjs"], 1.4],
-    ["**Unifig, `loadFile`**", ["loadFile.mjs"], 2.2],
-    ["dotenv + envalid", ["envalid.mjs"]],
-    ["dotenv + convict", ["convict.mjs"]],
-    ["dotenv + node-config", ["node-config.mjs"]],
-    ["dotenv + t3-env + zod", ["t3-env.mjs"]],
-    ["varlock", ["varlock.mjs"]],
-    ["**`unifig run -- true`**", [CLI, "run", "--", "true"], 2.5],
-    ["`varlock run -- true`", [join(modules, "varlock/bin/cli.js"), "run", "--", "true"]],
-    ["`dotenvx run -- true`", [...dotenvx, "--", "true"]],
-  ].filter(([name]) => includes(name));
-  const memory = rows.map(([, args]) => {
-    if (args.length === 1) return median([1, 2, 3].map(() => probe(node, args[0])));
-    if (node(...args.slice(0, -1), "printenv", "VAR_1").trim() !== "1001")
-      throw new Error(`${args[0]} set no VAR_1`);
-    return undefined;
-  });
-  const times = await timed(
-    node,
-    rows.map(([, args]) => args),
+    { name: "an empty module", node, args: ["empty.mjs"] },
+    ...OURS.flatMap(([name, args, limit]) => [
+      { name: `**Unifig, ${name}**`, node, args: args(node.cli), limit },
+      { name: `${RELEASE}, ${name}`, node: released, args: args(released.cli) },
+    ]),
+    ...peers.map(([name, args]) => ({ name, node, args })),
+  ];
+  const memory = rows.map((row) => median([1, 2, 3].map(() => probe(row.node, row.args))));
+  const times = await race(
+    rows.map((row) => () => row.node(...row.args)),
     ROUNDS,
   );
+  const over = times.map((time) => time - times[0]);
   report(
     `Start-up on Node ${node("--version").trim()}`,
-    ["100 typed variables from a .env", "ms", "times empty", "MB over empty", "target"],
-    rows.map(([name, , limit], index) => {
-      const [ratio, extra] = [times[index] / times[0], memory[index] - memory[0]];
-      const targets = [verdict(ratio, limit), limit && memory[index] ? `MB ${verdict(extra, 15)}` : ""];
+    [
+      "100 typed variables from a .env",
+      "ms",
+      "times empty",
+      "ms over empty",
+      "peak MB",
+      `share of ${RELEASE}'s`,
+    ],
+    rows.map(({ name, limit }, index) => {
+      const share = over[index] / over[index + 1];
       return [
         name,
         times[index].toFixed(1),
-        ratio.toFixed(2),
-        memory[index] ? extra.toFixed(1) : "",
-        targets.filter(Boolean).join("; "),
+        (times[index] / times[0]).toFixed(2),
+        over[index].toFixed(1),
+        memory[index].toFixed(1),
+        limit ? `${share.toFixed(2)}; ${verdict(share, limit)}` : "",
       ];
     }),
+  );
+  const isAhead = times[1] < times[rows.findIndex(({ name }) => name.includes("envalid"))];
+  console.log(`\nThe generated module is ahead of dotenv + envalid: ${isAhead ? "met" : "MISSED"}`);
+}
+
+export function bundle() {
+  const sizeOf = (size, released) => {
+    const { cwd } = project(size, process.execPath, released);
+    const options = {
+      absWorkingDir: cwd,
+      bundle: true,
+      minify: true,
+      platform: "node",
+      format: "esm",
+      write: false,
+    };
+    return buildSync({ ...options, entryPoints: ["generated.mjs"] }).outputFiles[0].contents.length / 1000;
+  };
+  report(
+    "A minified bundle of a generated module that reads .env",
+    ["variables", "kB", `${RELEASE}, kB`, "target"],
+    [5, 100].map((size) => [
+      size,
+      sizeOf(size).toFixed(1),
+      sizeOf(size, true).toFixed(1),
+      verdict(sizeOf(size), 80),
+    ]),
   );
 }
 
@@ -95,7 +146,7 @@ export async function scale() {
   for (const size of [100, 1000, 10_000]) {
     const node = project(size);
     const files = ["loadFile.mjs", "generated.mjs"];
-    for (const file of files) probe(node, file);
+    for (const file of files) probe(node, [file]);
     const [empty, ...times] = await timed(node, [["empty.mjs"], ...files.map((file) => [file])], 9);
     rows.push([
       size.toLocaleString("en-US"),
@@ -106,40 +157,6 @@ export async function scale() {
     "Scale",
     ["variables", "`loadFile`, ms over empty", "µs each", "generated, ms over empty", "µs each"],
     rows,
-  );
-}
-
-export function getters() {
-  const node = project(100);
-  const time = (setUp, property) =>
-    Number(
-      node(
-        "--input-type=module",
-        "-e",
-        `${setUp}
-      function sum(count) {
-        let total = 0;
-        for (let index = 0; index < count; index++) total += objects[index & 1].${property};
-        return total;
-      }
-      const objects = [config, config];
-      for (let round = 0; round < 100; round++) sum(1e5);
-      const start = performance.now();
-      if (sum(1e8) !== 1001e8) throw new Error("wrong sum");
-      console.log((performance.now() - start) / 100);`,
-      ),
-    );
-  const loaded = (change) => `import { load } from "unifig"; import { readFileSync } from "node:fs";
-    const config = await load(readFileSync("unifig.yml", "utf8")${change});`;
-  const rows = [
-    ["a plain object's property", "const config = { var0: 0, var1: 1001 };"],
-    ["`config.var1`", loaded("")],
-    ["`config.var1`, a secret", loaded('.replace("VAR_1:", "VAR_1:\\n  secret: true")')],
-  ];
-  report(
-    "Getters",
-    ["read", "ns"],
-    rows.map(([name, setUp]) => [name, median([1, 2, 3].map(() => time(setUp, "var1"))).toFixed(2)]),
   );
 }
 

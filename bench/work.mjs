@@ -1,4 +1,5 @@
-import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,6 +14,23 @@ export function install() {
   rmSync(WORK, { recursive: true, force: true });
   for (const part of ["package.json", "dist"])
     cpSync(join(BENCH, "..", part), join(INSTALLED, part), { recursive: true });
+}
+
+/** The commit of the last release, which start-up is measured against. */
+export const RELEASE = "37cd0e0";
+
+/** Builds that release from git, once, and installs it in a project's folder. */
+export function installRelease(project) {
+  const built = join(WORK, "release");
+  if (!existsSync(built)) {
+    mkdirSync(built);
+    execFileSync("sh", ["-c", `git archive ${RELEASE} | tar -x -C "$0"`, built], { cwd: join(BENCH, "..") });
+    symlinkSync(join(BENCH, "../node_modules"), join(built, "node_modules"));
+    execFileSync("node_modules/.bin/tsup", ["--silent"], { cwd: built, env: { ...process.env, QUICK: "1" } });
+  }
+  for (const part of ["package.json", "dist"])
+    cpSync(join(built, part), join(project, "node_modules/unifig", part), { recursive: true });
+  return join(project, "node_modules/unifig/dist/cli.cjs");
 }
 
 /** A project folder that holds these files. */
