@@ -6,6 +6,7 @@ import { diagnose } from "../diagnose/diagnose.js";
 import type { ProviderInstance } from "../instances/instance.js";
 import { instancesFor } from "../instances/instance.js";
 import { type Factories, type ProviderPool, providerPool } from "../instances/pool.js";
+import { withSystemCase } from "../letter-case.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { type Plan, planFor } from "../manifest/plan.js";
 import type { Read } from "../manifest/read.js";
@@ -96,7 +97,7 @@ function* steps<C>(origin: Origin, run: Run<C>, pool: ProviderPool, outcome: Out
   const { options, sync, onWait } = run;
   const { problems } = outcome;
   const { onTrace } = options;
-  const processEnv = options.processEnv ?? hostProcess()?.env ?? {};
+  const processEnv = withSystemCase(options.processEnv ?? hostProcess()?.env ?? {});
   const cwd = options.cwd ?? run.cwd ?? workingDirectory(origin, options);
   outcome.warnings.push(...checkCall(run.env, options));
   const named = namedEnv(run.env, processEnv);
