@@ -25,7 +25,8 @@ export function optionalBuiltIn<Name extends keyof Modules>(name: Name): Modules
 
 /** A real import(): the CommonJS build turns one that is written plainly into require, which cannot load all ESM. */
 export const importModule = <T>(specifier: string): Promise<T> =>
-  new Function("id", "return import(id)")(specifier);
+  // V8 keeps one function for each source text, and resolves its imports from the file that made it first.
+  new Function(`return import(${JSON.stringify(specifier)})`)();
 
 /** Whether Deno, or Node's permission model, threw this for a permission that the process lacks. */
 export function isDenial(thrown: unknown): boolean {
