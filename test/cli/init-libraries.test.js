@@ -97,6 +97,30 @@ const T3 = {
     });`,
 };
 
+const BY_HAND = {
+  "env.mjs": `import { z } from "zod";
+    const ON = new Set(["1", "true"]);
+    const flag = (text) => ON.has(text?.toLowerCase());
+    const schema = z.object({
+      db: z.object({ url: z.url(), pool: z.number().int().min(1), tls: z.boolean() }),
+      cache: z.boolean(),
+      retries: z.number(),
+      name: z.string(),
+      workers: z.union([z.literal("auto"), z.coerce.number().int().min(1)]).default("auto"),
+      id: z.uuid({ version: "v4" }).optional(),
+      admin: z.email({ pattern: /@example\\.com$/ }).optional(),
+      bind: z.ipv4().optional(),
+    });
+    const load = (env = process.env) => schema.parse({
+      db: { url: env.DATABASE_URL, pool: env.POOL ? Number(env.POOL) : 4, tls: flag(env.TLS) },
+      cache: env.CACHE !== "false",
+      retries: 3,
+      name: env.APP_NAME || "shop",
+      workers: env.WORKERS, id: env.ID, admin: env.ADMIN, bind: env.BIND,
+    });
+    export default load();`,
+};
+
 const CONVICT = {
   "package.json": "{}",
   "settings/small.json": '{ "db": { "pool": 1 } }',
@@ -178,6 +202,25 @@ describe("the manifest gives the same values and the same refusals as", () => {
     ],
     ["Zod 4", zod("zod"), ["zod"], ZOD_CASES],
     ["Zod 3", zod("zod/v3"), ["zod"], ZOD_CASES],
+    [
+      "Zod over an object that is built by hand",
+      BY_HAND,
+      ["zod"],
+      environments(
+        { DATABASE_URL: "postgres://h/db" },
+        {
+          POOL: ["9", "0", "x", ""],
+          TLS: ["1", "TRUE", "false", ""],
+          CACHE: ["false", "true", ""],
+          retries: ["9"],
+          APP_NAME: ["", "blog"],
+          WORKERS: ["auto", "2", "0"],
+          ID: ["4", "1"].map((version) => `123e4567-e89b-${version}2d3-a456-426614174000`),
+          ADMIN: ["a@example.com", "a@example.org"],
+          BIND: ["10.0.0.1", "::1"],
+        },
+      ),
+    ],
     [
       "t3-env",
       T3,

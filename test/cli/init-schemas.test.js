@@ -181,6 +181,31 @@ describe("init carries", () => {
   });
 });
 
+test("two paths that spell one name still give a manifest that loads", async () => {
+  const { box, stderr } = await imported({ "env.js": 'require("convict")({ a_b: 1, a: { b: 2 } });' });
+  expect((await box.load()).a_b).toBe(1);
+  expect(stderr).toContain("env.js:1 the name a.b");
+});
+
+test("data that lies in node-config's folder declares nothing", async () => {
+  const { variables, stderr } = await imported({
+    "package.json": '{"dependencies":{"config":"4"}}',
+    "config/default.json": '{ "port": 1 }',
+    "config/qa.json": '{ "port": 2, "extra": 1 }',
+    "config/words.json": '{ "spam": 1 }',
+  });
+  expect(Object.keys(variables)).toEqual(["port", "extra"]);
+  expect(stderr).toContain("config/words.json:1 a file that shares no key");
+});
+
+test.each(["", ".js"])("the printed import ends as the project's own do: %j", async (ending) => {
+  const { stderr } = await imported({
+    "env.ts": `${ZOD}export const env = z.object(${SHAPE}).parse(process.env);`,
+    "main.ts": `import { env } from "./env${ending}";`,
+  });
+  expect(stderr).toContain(`from "./unifig.gen${ending}";`);
+});
+
 test("the schema decides what is required, and not .env", async () => {
   const { box } = await imported({
     ".env": "SET=1\nEXTRA=1",
@@ -233,6 +258,26 @@ describe("what cannot be carried", () => {
       "scripts/a.js:2",
     ],
     [
+      "t3-env's skipValidation",
+      { "env.js": 'require("@t3-oss/env-core").createEnv({ skipValidation: !!process.env.CI });' },
+      "env.js:1 skipValidation",
+    ],
+    [
+      "a boolean's own words",
+      { "env.js": `${ZOD}z.object({ A: z.stringbool({ truthy: ["si"] }) }).parse(process.env);` },
+      "A: its own words for true and false",
+    ],
+    [
+      "a name that is taken",
+      { "env.js": 'require("convict")({ get: 1 });' },
+      "get: its name, which is taken",
+    ],
+    [
+      "a call site's fallback",
+      { "env.js": `${ZOD}z.object({ A: z.string() }).parse(process.env);\nconfigService.get("A", "a");` },
+      "env.js:3 the fallback for A",
+    ],
+    [
       "a TOML file",
       { "package.json": '{"dependencies":{"config":"4"}}', "config/default.toml": "a = 1" },
       "default.toml:1",
@@ -250,8 +295,18 @@ test.each([
   ],
   [
     "env.mjs",
-    `${ZOD}const result = z.object({ A: z.coerce.number().default(5) }).safeParse(process.env);\nexport const all = result.data;`,
-    "all.A",
+    `${ZOD}export const result = z.object({ A: z.coerce.number().default(5) }).safeParse(process.env);`,
+    "result.data.A",
+  ],
+  [
+    "env.mjs",
+    `${ZOD}export default z.object({ A: z.number().default(5) }).safeParse(process.env).data;`,
+    "default.A",
+  ],
+  [
+    "env.mjs",
+    `${ENVALID}export const { A: size } = cleanEnv(process.env, { A: num({ default: 5 }) });`,
+    "size",
   ],
   ["env.cjs", 'module.exports = require("convict")({ db: { poolSize: 5 } });', 'default.get("db.poolSize")'],
 ])("the lines that init prints replace %s, and call sites stay: %#", async (file, code, use) => {

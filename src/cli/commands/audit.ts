@@ -14,6 +14,7 @@ import { conclude } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { readProject } from "../project.js";
 import { textOfFile } from "../source/contents.js";
+import { distinct } from "../source/distinct.js";
 import { AMBIENT, readSources, type Sources } from "../source/reads.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
@@ -78,24 +79,16 @@ const envNames = (variable: Variable): string[] => [
 const fold = (name: string): string => (process.platform === "win32" ? name.toUpperCase() : name);
 
 /** Where each name is read, by the code or by a schema, and where names could not be listed. */
-function placesIn({ reads, readings, opaque }: Sources): {
-  reads: Map<string, Location[]>;
-  opaque: Location[];
-} {
+function placesIn({ reads, readings, opaque }: Sources) {
   const schemas = [...readings.values()].flatMap((reading) => reading.schemas);
   const keys = schemas.flatMap(({ fields }) =>
     fields.flatMap(({ env, at }) => (env ? { name: env, location: at } : [])),
   );
-  const once = <T>(items: readonly T[]): T[] => [
-    ...new Map(items.map((each) => [JSON.stringify(each), each])).values(),
-  ];
   const places = new Map<string, Location[]>();
-  for (const { name, location } of once(
-    [...keys, ...reads].map(({ name, location }) => ({ name, location })),
-  ))
+  for (const { name, location } of distinct([...keys, ...reads], (each) => [each.name, each.location]))
     if (!AMBIENT.test(name) && !AMBIENT.test(fold(name))) append(places, fold(name), location);
   const gaps = schemas.flatMap(({ lost }) => lost.flatMap(({ at, hidesNames }) => (hidesNames ? at : [])));
-  return { reads: places, opaque: once([...opaque, ...gaps]) };
+  return { reads: places, opaque: distinct([...opaque, ...gaps]) };
 }
 
 /** `unifig audit` */

@@ -50,52 +50,38 @@ function literalAt(code: string): string | undefined {
   return double ?? single ?? bare;
 }
 
-function* direct(code: string, pattern: RegExp): Generator<[number, Omit<EnvRead, "location">]> {
-  for (const { 0: match, 1: name = "", index } of code.matchAll(pattern)) {
-    const after = code.slice(index + match.length, index + match.length + 300);
-    const before = code.slice(Math.max(0, index - 30), index);
-    if (/^\s*=(?![=>~])/.test(after) || /delete\s+$/.test(before)) continue;
-    // A call that is still open has a second argument, which is its fallback.
-    const lead = (/\([^)]*$/.test(match) ? /^,/ : FALLBACK).exec(after)?.[0];
-    const tested = TESTED_AFTER.test(after) || TESTED_BEFORE.test(before) || /LookupEnv|key\?/.test(match);
-    yield [
-      index,
-      { name, guarded: lead !== undefined || tested, fallback: lead && literalAt(after.slice(lead.length)) },
-    ];
-  }
+type Use = Pick<EnvRead, "guarded" | "fallback">;
+
+/** How a program copes without a variable; nothing where it sets it. */
+function useInCode(before: string, read: string, after: string): Use | undefined {
+  if (/^\s*=(?![=>~])/.test(after) || /delete\s+$/.test(before)) return undefined;
+  // A call that is still open has a second argument, which is its fallback.
+  const lead = (/\([^)]*$/.test(read) ? /^,/ : FALLBACK).exec(after)?.[0];
+  const tested = TESTED_AFTER.test(after) || TESTED_BEFORE.test(before) || /LookupEnv|key\?/.test(read);
+  return { guarded: lead !== undefined || tested, fallback: lead && literalAt(after.slice(lead.length)) };
 }
 
-/** The reads of a shell script, a Dockerfile or a Compose file, where `${NAME:-text}` has a fallback. */
-function* expanded(
-  { code, language }: SourceFile,
-  assigns: RegExp,
-): Generator<[number, Omit<EnvRead, "location">]> {
-  const own = new Set([...code.matchAll(assigns)].flatMap(([, names = ""]) => names.split(" ")));
-  for (const { 0: match, 1: name = "", index } of language.reads.flatMap((pattern) => [
-    ...code.matchAll(pattern),
-  ])) {
-    const [, operator, word] =
-      /^:?([-=+])([^$}"'\n]*\})?/.exec(code.slice(index + match.length, index + match.length + 300)) ?? [];
-    const guarded = match.startsWith("${") && operator !== undefined;
-    if (!own.has(name))
-      yield [
-        index,
-        { name, guarded, fallback: guarded && operator !== "+" ? word?.slice(0, -1) : undefined },
-      ];
-  }
+/** The same for a shell script, a Dockerfile or a Compose file, where `${NAME:-text}` has a fallback. */
+function useInShell(read: string, after: string): Use {
+  const [, operator, word] = /^:?([-=+])([^$}"'\n]*\})?/.exec(after) ?? [];
+  const guarded = read.startsWith("${") && operator !== undefined;
+  return { guarded, fallback: guarded && operator !== "+" ? word?.slice(0, -1) : undefined };
 }
 
-function patternReads(source: SourceFile): EnvRead[] {
-  const { file, code, language } = source;
-  const found = language.assigns
-    ? [...expanded(source, language.assigns)]
-    : language.reads.flatMap((pattern) => [...direct(code, pattern)]);
+function patternReads({ file, code, language: { reads, assigns } }: SourceFile): EnvRead[] {
+  const own = assigns && new Set([...code.matchAll(assigns)].flatMap(([, names = ""]) => names.split(" ")));
+  const matches = reads.flatMap((pattern) => [...code.matchAll(pattern)]).sort((a, b) => a.index - b.index);
   const locate = locator(code, file);
-  return found.sort(([a], [b]) => a - b).map(([offset, read]) => ({ ...read, location: locate(offset) }));
+  return matches.flatMap(({ 0: read, 1: name = "", index }) => {
+    const before = code.slice(Math.max(0, index - 30), index);
+    const after = code.slice(index + read.length, index + read.length + 300);
+    const use = own ? useInShell(read, after) : useInCode(before, read, after);
+    return use && !own?.has(name) ? { name, ...use, location: locate(index) } : [];
+  });
 }
 
 const MAY_READ =
-  /\.env\b|\benv\b[^;\n]*\bprocess\b|Env\(|envalid|dotenv|@t3-oss|convict|[cC]onfigService|ConfigModule|loadFile|["']config["']/;
+  /\.env\b|\benv\b[^;\n]*\bprocess\b|(?<!stub)Env\(|envalid|dotenv|@t3-oss|convict|[cC]onfigService|ConfigModule|loadFile/;
 const IMPORTS_CONFIG = /\b(?:from |require\()["']config["']/;
 
 function sourceFile(path: string, modules: Modules): SourceFile | [] {
@@ -114,7 +100,7 @@ export async function readSources(roots: readonly string[]): Promise<Sources> {
   const modules = await openModules();
   const files = paths.flatMap((path) => sourceFile(path, modules));
   const calls = callsToFollow(files.flatMap(({ script }) => script ?? []));
-  const [importer] = files.filter(({ script }) => IMPORTS_CONFIG.test(script?.code ?? ""));
+  const importer = files.find(({ language, text }) => language === JAVASCRIPT && IMPORTS_CONFIG.test(text));
   const dirs = configFolders(paths, importer !== undefined);
   const readingIn = (env: string | undefined): Reading => readingOf(modules, calls, dirs, env);
   const usual = readingIn(ANY_ENV);
@@ -134,19 +120,12 @@ export async function readSources(roots: readonly string[]): Promise<Sources> {
       ],
     };
   });
+  const unfound = importer && dirs.length === 0 && { file: importer.file, line: 0, column: 0 };
   return {
     paths,
     files,
     readings,
-    lost:
-      importer && dirs.length === 0
-        ? [
-            {
-              what: "node-config's folder, which was not found",
-              at: { file: importer.file, line: 0, column: 0 },
-            },
-          ]
-        : [],
+    lost: unfound ? [{ what: "node-config's folder, which was not found", at: unfound }] : [],
     reads: found.flatMap(({ reads }) => reads),
     opaque: found.flatMap(({ opaque }) => opaque),
   };

@@ -1,10 +1,11 @@
 // Finds the schemas of a project, and reads them as they are in one environment.
 import type { Node } from "@babel/types";
+import { distinct } from "./distinct.js";
 import { convict } from "./libraries/convict.js";
 import { envalid } from "./libraries/envalid.js";
 import { nodeConfig } from "./libraries/node-config.js";
 import { decorated, parsed, t3, withShapes } from "./libraries/objects.js";
-import type { Schema } from "./libraries/schema.js";
+import type { Loss, Schema } from "./libraries/schema.js";
 import { bindingOf, lastName, nameOf } from "./script/bindings.js";
 import { type Evaluator, evaluator } from "./script/evaluate.js";
 import { type Modules, outwards, parentOf, type Script } from "./script/modules.js";
@@ -71,18 +72,16 @@ export function readingOf(
   // An importer may evaluate more calls, which this loop then reaches too.
   for (const call of code.calls) {
     if (found.length >= MOST_SCHEMAS) break;
-    const [schema] = IMPORTERS.flatMap((read) => read(call, code) ?? []);
+    const lost: Loss[] = [];
+    const [schema] = IMPORTERS.flatMap((read) => read(call, code, lost) ?? []);
     if (schema && code.reaches(call.node) !== false)
-      found.push({ ...schema, node: call.node, at: locationOf(call.node) });
+      found.push({ ...schema, lost, node: call.node, at: locationOf(call.node) });
   }
   // A call is met once for each way to it, and a helper's own look at it has none of its arguments.
-  const identity = ({ at, fields }: Schema): string => JSON.stringify([at, fields.map(({ path }) => path)]);
   const isEmpty = ({ fields }: Schema): boolean => fields.every(({ implied }) => implied);
-  const schemas = [...new Map(found.toReversed().map((schema) => [identity(schema), schema])).values()]
-    .filter(
-      (schema) => !isEmpty(schema) || !found.some((other) => other.node === schema.node && !isEmpty(other)),
-    )
-    .reverse();
+  const schemas = distinct(found, ({ at, fields }) => [at, fields.map(({ path }) => path)]).filter(
+    (schema) => !isEmpty(schema) || !found.some((other) => other.node === schema.node && !isEmpty(other)),
+  );
   const folders = dirs.map((dir) => nodeConfig(dir, code));
   return {
     code,

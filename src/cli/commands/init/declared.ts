@@ -12,7 +12,7 @@ import { TYPES } from "../../../types/table.js";
 import { tryUrl } from "../../../types/url.js";
 import type { Field, Settings } from "../../source/libraries/schema.js";
 import { ANY_ENV } from "../../source/script/values.js";
-import { type Evidence, guess, isSafe, isSecret } from "./guess.js";
+import { type Evidence, guess, isSafe, isSecret, noEvidence } from "./guess.js";
 import type { Imported } from "./imported.js";
 
 /** One variable of the manifest, after the headings of the sections that begin with it. */
@@ -27,28 +27,17 @@ export interface Declared {
   settings: Settings;
 }
 
+/** The folders of the manifest and of the repository. */
+type Dirs = Readonly<Record<"manifest" | "repository", string>>;
+
 const layersOf = (settings: Settings): Settings[] => [settings, ...Object.values(settings.envs ?? {})];
 const asText = (data: unknown): string => (typeof data === "string" ? data : JSON.stringify(data));
 
 function accepts({ type, items, pattern, min, max, choices, separator }: Settings, text: string): boolean {
-  const rules = {
-    name: "",
-    type,
-    min,
-    max,
-    choices,
-    separator,
-    pattern: pattern ? { source: pattern } : undefined,
-  };
+  const rules = { name: "", type, min, max, choices, separator, pattern: { source: pattern ?? "" } };
+  const rowOf = (name: unknown) => own(TYPES, String(name)) ?? TYPES.string;
   try {
-    return Boolean(
-      convert(
-        text,
-        rules,
-        { type: own(TYPES, String(type)) ?? TYPES.string, items: own(TYPES, items ?? "") ?? TYPES.string },
-        ".",
-      ),
-    );
+    return Boolean(convert(text, rules, { type: rowOf(type), items: rowOf(items) }, "."));
   } catch {
     return false;
   }
@@ -58,6 +47,7 @@ function accepts({ type, items, pattern, min, max, choices, separator }: Setting
 function widen(settings: Settings, text: string, lost: string[]): void {
   if (text === "" || text.includes(ANY_ENV) || accepts(settings, text)) return;
   const { type, choices } = settings;
+  const rules = ["type", "items", "separator", "choices", "pattern", "min", "max"];
   const changes: [string, Settings][] = [
     ["refusing a port of 0", type === "port" ? { min: 0 } : {}],
     ["refusing its default as a choice", { choices: choices && [...choices, text] }],
@@ -70,15 +60,7 @@ function widen(settings: Settings, text: string, lost: string[]): void {
     ],
     [
       "its type and rules, which its default breaks",
-      {
-        type: undefined,
-        items: undefined,
-        separator: undefined,
-        choices: undefined,
-        pattern: undefined,
-        min: undefined,
-        max: undefined,
-      },
+      Object.fromEntries(rules.map((key) => [key, undefined])),
     ],
   ];
   const [what = "", change] = changes.find(([, change]) => accepts({ ...settings, ...change }, text)) ?? [];
@@ -87,11 +69,7 @@ function widen(settings: Settings, text: string, lost: string[]): void {
 }
 
 /** Makes the defaults fit a manifest: no path of this machine, no reference by accident, and none of another type. */
-function fitDefaults(
-  settings: Settings,
-  dirs: { manifest: string; repository: string },
-  lost: string[],
-): void {
+function fitDefaults(settings: Settings, dirs: Dirs, lost: string[]): void {
   for (const layer of layersOf(settings).filter((each) => each.default !== undefined)) {
     const text = asText(layer.default);
     const isLocal = [dirs.repository, JSON.stringify(dirs.repository).slice(1, -1)].some((dir) =>
@@ -133,7 +111,7 @@ function checksBlank(settings: Settings): boolean {
 export function declarationsOf(
   variables: readonly Evidence[],
   { fields, schemas, layers }: Imported,
-  dirs: { manifest: string; repository: string },
+  dirs: Dirs,
 ): Declared[] {
   const texts = variables.filter(isSecret).flatMap(({ values, samples }) => [...values, ...samples]);
   const secrets = [...new Set(texts.flatMap((text) => [text, ...credentialsIn(text)]))].filter(
@@ -152,16 +130,7 @@ export function declarationsOf(
 
   function fromField({ path, env, at, comment, lost, settings: given }: Field): Declared {
     const name = path.join("_");
-    const blank = {
-      name: env ?? name,
-      headings: [],
-      values: [],
-      samples: [],
-      comments: [],
-      reads: [],
-      everywhere: false,
-    };
-    const evidence = (env && byName.get(env)) || blank;
+    const evidence = (env && byName.get(env)) || noEvidence(env ?? name);
     const guessed = guess(evidence, secrets);
     const settings = given
       ? { ...given, ...(given.optional && serviceDefault(evidence, given)) }
@@ -191,14 +160,8 @@ export function declarationsOf(
       providers:
         settings.providers ?? (!env && path.length === 1 ? (layers ? ["configFile"] : []) : undefined),
     });
-    return {
-      path,
-      at,
-      lost,
-      settings,
-      headings: [],
-      comment: comment && isSafe(comment, secrets) ? comment : undefined,
-    };
+    const safeComment = comment && isSafe(comment, secrets) ? comment : undefined;
+    return { path, at, lost, settings, headings: [], comment: safeComment };
   }
 
   function fromEvidence(evidence: Evidence, index: number): Declared {

@@ -8,7 +8,7 @@ import { readText } from "../../../text/read.js";
 import { AMBIENT } from "../../source/reads.js";
 import type { EnvRead } from "../../source/script/reads.js";
 import { type Commented, commentsIn } from "./comments.js";
-import type { Evidence } from "./guess.js";
+import { type Evidence, noEvidence } from "./guess.js";
 import { isTemplate, type Loader } from "./loader.js";
 
 interface Opened {
@@ -59,15 +59,7 @@ export function gather(
 
   const found = new Map<string, Evidence>();
   function of(name: string, headings: readonly string[] = []): Evidence {
-    const evidence = found.get(name) ?? {
-      name,
-      headings,
-      values: [],
-      samples: [],
-      comments: [],
-      reads: [],
-      everywhere: false,
-    };
+    const evidence = found.get(name) ?? noEvidence(name, headings);
     found.set(name, evidence);
     return evidence;
   }

@@ -23,6 +23,11 @@ export interface Evidence {
   everywhere: boolean;
 }
 
+/** A variable of which nothing has been seen yet. */
+export function noEvidence(name: string, headings: readonly string[] = []): Evidence {
+  return { name, headings, values: [], samples: [], comments: [], reads: [], everywhere: false };
+}
+
 const isFilled = (text: string): boolean => text.trim() !== "";
 const isFlag = (text: string): boolean => text === "true" || text === "false";
 const fits = (type: keyof typeof TYPES) => (text: string) => literal(TYPES[type], text) !== undefined;
@@ -34,13 +39,9 @@ const hasWord = (name: string, words: string): boolean =>
 function typeOf(name: string, texts: readonly string[], seen: boolean): keyof typeof TYPES | undefined {
   const all = (test: (text: string) => boolean): boolean => texts.length > 0 && texts.every(test);
   // Whatever today's value is, these may hold a list, a pattern, a name or a time with its unit tomorrow.
-  if (
-    hasWord(
-      name,
-      "ORIGINS?|CORS|PROXY|PROXIES|LIST|(?:ALLOW|WHITE|BLOCK)LIST|EXPIRES|EXPIRY|EXPIRATION|IDS|CODES|PORTS",
-    )
-  )
+  if (hasWord(name, "ORIGINS?|CORS|PROXY|PROXIES|(?:ALLOW|WHITE|BLOCK)?LIST|IDS|CODES|PORTS"))
     return undefined;
+  if (hasWord(name, "EXPIRES|EXPIRY|EXPIRATION")) return undefined;
   if (/(?:^|_)PORT$/i.test(name) && texts.every((text) => fits("port")(text) && /^[1-9]/.test(text)))
     return "port";
   // Only the spellings that `unifig run` passes on unchanged, so that the code reads what it read before.

@@ -1,5 +1,6 @@
 // Joins what the schemas declare in each environment into one variable's settings and `envs`.
 import { append } from "../../../records.js";
+import { distinct } from "../../source/distinct.js";
 import type { Field, Loss, Schema, Settings } from "../../source/libraries/schema.js";
 import type { Sources } from "../../source/reads.js";
 import { ANY_ENV } from "../../source/script/values.js";
@@ -30,7 +31,8 @@ export interface Imported {
   readonly layers?: Files;
 }
 
-const NOT_THE_APP =
+/** The files of tests, scripts, tools and examples. */
+export const NOT_THE_APP =
   /(?:^|[\\/])(?:tests?|specs?|e2e|__\w+__|scripts?|examples?|fixtures|tools)[\\/]|\.(?:test|spec)\./;
 /** The name that is given to an unset NODE_ENV, where the project treats that as no other. */
 const UNNAMED = "unnamed";
@@ -122,17 +124,10 @@ export function importSchemas({ readings, files }: Sources): Imported {
       ? schema.lost
       : { what: `a ${schema.library} schema that is not this application's`, at: schema.at },
   );
-  const schemas = all.filter(
-    (schema, index) => isOwn(schema) && all.findIndex(({ at }) => textOf(at) === textOf(schema.at)) === index,
-  );
+  const schemas = distinct(all.filter(isOwn), ({ at }) => at);
   const layers = [...readings].flatMap(([env, reading]) =>
     env ? { env, files: reading.schemas.filter(isOwn).flatMap(({ files }) => files ?? []) } : [],
   );
-  return {
-    schemas,
-    fields,
-    lost,
-    defaultEnv,
-    layers: layers.some(({ files }) => files.length > 0) ? filesByEnv(layers) : undefined,
-  };
+  const hasFiles = layers.some(({ files }) => files.length > 0);
+  return { schemas, fields, lost, defaultEnv, layers: hasFiles ? filesByEnv(layers) : undefined };
 }

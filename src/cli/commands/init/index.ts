@@ -1,6 +1,5 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { cascade } from "../../../../providers/dotenv/files.js";
 import { originOf } from "../../../load/origin.js";
 import { isVariableKey, VARIABLE_NAME } from "../../../manifest/names.js";
 import { failure } from "../../../problems/error.js";
@@ -12,11 +11,14 @@ import { print, printError } from "../../../terminal.js";
 import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
 import { attempt, readProject } from "../../project.js";
+import { distinct } from "../../source/distinct.js";
+import type { Loss } from "../../source/libraries/schema.js";
 import { readSources } from "../../source/reads.js";
+import type { EnvRead } from "../../source/script/reads.js";
 import { type Declared, declarationsOf } from "./declared.js";
 import { gather } from "./evidence.js";
 import { type Imported, importSchemas } from "./imported.js";
-import { detectLoader, type Loader } from "./loader.js";
+import { detectLoader, LOCAL_FIRST, type Loader } from "./loader.js";
 import { replacement } from "./replacement.js";
 import { type Draft, lineOf, manifestText } from "./text.js";
 
@@ -32,8 +34,7 @@ function filesAbove(dir: string): { manifest?: string; dotenv?: string } {
 }
 
 function withSharedFile(loader: Loader, shared: string | undefined): Loader {
-  const own = loader.files ?? cascade({}, "${unifig.env}").map((name) => name.slice(0, -1));
-  return shared ? { ...loader, files: [...new Set([...own, shared])] } : loader;
+  return shared ? { ...loader, files: [...new Set([...(loader.files ?? LOCAL_FIRST), shared])] } : loader;
 }
 
 /** The `config` key: the chain and the options that read what the project reads today. */
@@ -79,17 +80,18 @@ async function takeBackWrongGuesses(draft: Draft, env: string, cwd: string): Pro
   for (const { code, variable = "" } of (await load()).problems) {
     const each = byName.get(variable);
     if (!each?.at || (code !== "invalid_manifest" && code !== "invalid_reference")) continue;
-    const { requiredIf, optional } = each.settings;
-    const rules = requiredIf
-      ? { requiredIf: undefined, optional: true }
-      : { min: undefined, max: undefined, choices: undefined, optional };
-    each.settings = { ...each.settings, ...rules };
-    each.lost.push(
-      requiredIf ? "the condition under which it is required" : "bounds or choices that its type cannot have",
-    );
+    if (each.settings.requiredIf) {
+      Object.assign(each.settings, { requiredIf: undefined, optional: true });
+      each.lost.push("the condition under which it is required");
+    } else {
+      Object.assign(each.settings, { min: undefined, max: undefined, choices: undefined });
+      each.lost.push("bounds or choices that its type cannot have");
+    }
   }
   for (const { variable, converted, state } of (await load()).entries) {
     const each = byName.get(variable.name);
+    if (each?.at && variable.path.join() !== each.path.join())
+      each.lost.push(`its name, which is taken, so it is ${variable.path.join(".")}`);
     if (!each || each.at) continue;
     if (state === "failed" || converted?.envText !== converted?.raw) each.settings.type = undefined;
     // Such as one that a secret is expanded into.
@@ -98,21 +100,30 @@ async function takeBackWrongGuesses(draft: Draft, env: string, cwd: string): Pro
   }
 }
 
+/** The defaults of NestJS's ConfigService that the manifest does not have. */
+function fallbacksLeft(reads: readonly EnvRead[], variables: readonly Declared[]): Loss[] {
+  const defaults = new Map(variables.map(({ path, settings }) => [path.join("_"), String(settings.default)]));
+  return reads.flatMap(({ name, declares, fallback, location }) =>
+    declares && fallback !== undefined && defaults.has(name) && defaults.get(name) !== String(fallback)
+      ? { what: `the fallback for ${name}, which stays in the code`, at: location }
+      : [],
+  );
+}
+
 /** What the user must know of the draft, beyond what it holds. */
-function remarks({ variables, lost, config }: Draft): string[] {
+function remarks({ variables, lost, config }: Draft): (string | false)[] {
   const ofVariables = variables.flatMap(({ path, at, lost }) =>
     at ? lost.map((what) => ({ at, what: `${path.join(".")}: ${what}` })) : [],
   );
   const losses = [...lost, ...ofVariables].map(({ at, what }) => `  ${lineOf(at)} ${what}`);
   return [
-    losses.length > 0 ? ["Not carried, and noted in the manifest:", ...losses] : [],
-    config.envs
-      ? "The code loads other files in some environments, so config.envs lists them all; add any that is missing."
-      : [],
-    config.defaultEnv
-      ? `To match the schema, the environment is ${config.defaultEnv} unless the process has a NODE_ENV; one in .env does not count.`
-      : [],
-  ].flat();
+    losses.length > 0 && "Not carried, and noted in the manifest:",
+    ...losses,
+    config.envs !== undefined &&
+      "The code loads other files in some environments, so config.envs lists them all; add any that is missing.",
+    config.defaultEnv !== undefined &&
+      `To match the schema, the environment is ${config.defaultEnv} unless the process has a NODE_ENV; one in .env does not count.`,
+  ];
 }
 
 /** `unifig init` */
@@ -147,15 +158,23 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
     const config = header(loader, imported, include, (path) => portablePath(dir, resolve(root, path)));
     const dirs = { manifest: dir, repository: dirname(findUp(root, [".git"]) ?? join(root, ".git")) };
     const all = declarationsOf(variables, imported, dirs);
-    const isDeclarable = ({ path }: Declared): boolean =>
-      path.every((key) => VARIABLE_NAME.test(key)) && isVariableKey(path[0] ?? "");
+    // `db_host` and `db.host` would be one variable.
+    const unique = new Set(distinct(all, ({ path }) => path.join("_")));
+    const isDeclarable = (each: Declared): boolean =>
+      unique.has(each) &&
+      each.path.every((key) => VARIABLE_NAME.test(key)) &&
+      isVariableKey(each.path[0] ?? "");
     const declared = all.filter(
       (each) => isDeclarable(each) && (each.at || !inherited.some(({ name }) => name === each.path[0])),
     );
-    const misnamed = all.flatMap((each) =>
-      each.at && !isDeclarable(each) ? { what: `the name ${each.path.join(".")}`, at: each.at } : [],
-    );
-    const lost = [...misnamed, ...sources.lost, ...imported.lost, ...(loader.lost ?? [])];
+    const misnamed = all.filter((each) => !isDeclarable(each));
+    const lost = [
+      ...misnamed.flatMap(({ path, at }) => (at ? { what: `the name ${path.join(".")}`, at } : [])),
+      ...sources.lost,
+      ...imported.lost,
+      ...(loader.lost ?? []),
+      ...(imported.schemas.length > 0 ? fallbacksLeft(sources.reads, declared) : []),
+    ];
     const draft = {
       schema: portablePath(dir, findUp(dir, [SCHEMA]) ?? join(dir, SCHEMA)).replace(/^(?!\.)/, "./"),
       config,
@@ -163,51 +182,37 @@ export const init: Command<{ force?: boolean; extend?: boolean }> = {
       inherited: inherited.flatMap(({ name, path }) =>
         declared.some((each) => each.path[0] === name) ? [] : path.slice(0, 1),
       ),
-      lost: [...new Map(lost.map((each) => [JSON.stringify(each), each])).values()],
+      lost: distinct(lost),
     };
     await takeBackWrongGuesses(draft, imported.defaultEnv, dir);
     writeAtomically(file, manifestText(draft));
 
-    for (const { path } of all.filter((each) => !isDeclarable(each)))
-      printError(
-        printable(
-          `${path.join(".")} cannot be a variable's name; declare another, with this one under keys.`,
-        ),
-      );
-    const origins = [
+    const origins = distinct([
       ...imported.schemas.map(({ library, at }) => `${at.file} (${library})`),
       ...dotenvFiles,
       count(sources.files.length, "source file"),
-    ];
-    print(
-      printable(
-        `Wrote ${file}: ${count(declared.length, "variable")} from ${[...new Set(origins)].join(", ")}`,
-      ),
-    );
+    ]);
+    print(printable(`Wrote ${file}: ${count(declared.length, "variable")} from ${origins.join(", ")}`));
     const suffix = flags.file ? ` --file ${shellWord(flags.file)}` : "";
-    for (const line of [...remarks(draft), ...replacement(imported.schemas, sources, file, suffix)])
-      printError(printable(line));
     const ignored = [
       include ? undefined : above.manifest,
       above.dotenv && !loader.files?.includes(above.dotenv) ? above.dotenv : undefined,
     ].filter(Boolean);
-    if (ignored.length > 0)
-      printError(
-        printable(
-          `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force${suffix}`,
-        ),
-      );
-    if (
+    const lines = [
+      ...misnamed.map(
+        ({ path }) =>
+          `${path.join(".")} cannot be a variable's name; declare another, with this one under keys.`,
+      ),
+      ...remarks(draft),
+      ...replacement(imported.schemas, sources, file, suffix),
+      ignored.length > 0 &&
+        `It does not use ${ignored.join(" or ")}. To build on the root's files: unifig init --extend --force${suffix}`,
       declared.some(
         ({ settings, headings, at }) => settings.description ?? settings.example ?? headings[0] ?? at,
-      )
-    )
-      printError("It holds comments and fallbacks from your files, so read it before you commit it.");
-    printError(
-      printable(
-        `Next: unifig check${suffix}, then unifig generate${suffix} or unifig run${suffix} -- COMMAND`,
-      ),
-    );
+      ) && "It holds comments and fallbacks from your files, so read it before you commit it.",
+      `Next: unifig check${suffix}, then unifig generate${suffix} or unifig run${suffix} -- COMMAND`,
+    ];
+    for (const line of lines) if (line) printError(printable(line));
     return 0;
   },
 };

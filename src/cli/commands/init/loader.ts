@@ -6,13 +6,12 @@ import { contentOf } from "../../../project/output.js";
 import { propertiesOf } from "../../../records.js";
 import { tryJson } from "../../../text/json.js";
 import { portablePath } from "../../../text/paths.js";
-import type { Loss } from "../../source/libraries/schema.js";
+import { type Loss, lossAt } from "../../source/libraries/schema.js";
 import type { Sources } from "../../source/reads.js";
 import type { Reading } from "../../source/schemas.js";
 import {
   dotted,
   is,
-  locationOf,
   ANY_ENV as MODE,
   memberOf,
   type Outside,
@@ -20,11 +19,11 @@ import {
   type Value,
   variableIn,
 } from "../../source/script/values.js";
-import { type Files, filesByEnv } from "./imported.js";
+import { type Files, filesByEnv, NOT_THE_APP } from "./imported.js";
 
 /** The options that read the files as the project's loader does; without `files`, Unifig's own cascade, which is Next's. */
 export interface Loader extends Files {
-  readonly expand: boolean;
+  readonly expand?: boolean;
   /** Whether the files win over the process environment. */
   readonly override?: boolean;
   /** The files that are left out. */
@@ -33,8 +32,10 @@ export interface Loader extends Files {
 
 /** The order of Vite, dotenv-flow and Symfony. */
 const BY_MODE_FIRST = [`.env.${MODE}.local`, `.env.${MODE}`, ".env.local", ".env"];
-const NOT_THE_APP =
-  /(?:^|[\\/])(?:tests?|specs?|e2e|__tests__|scripts?|examples?|fixtures|tools)[\\/]|\.(?:test|spec|config|setup)\./;
+/** The order of Next, and Unifig's own. */
+export const LOCAL_FIRST = [`.env.${MODE}.local`, ".env.local", `.env.${MODE}`, ".env"];
+
+const isOfApp = (file: string): boolean => !NOT_THE_APP.test(file) && !/\.(?:config|setup)\./.test(file);
 
 /** Whether a file's name is that of an example for people to copy. */
 export const isTemplate = (name: string): boolean =>
@@ -53,18 +54,13 @@ function fromScripts(scripts: Readonly<Record<string, unknown>>): Loader | undef
       const files = orPlain(named(" -f|--env-file"));
       return { files: override ? files.reverse() : files, expand: true, override };
     }
-    if (/\bdotenv -c\b/.test(line))
-      return { files: [`.env.${MODE}.local`, ".env.local", `.env.${MODE}`, ".env"], expand: true };
+    if (/\bdotenv -c\b/.test(line)) return { files: LOCAL_FIRST, expand: true };
     if (/(?:^|\s)dotenv\s/.test(line))
       return { files: orPlain(named(" -e")), expand: !line.includes("--no-expand"), override };
     if (/\b(?:node|nodemon|tsx)\b.*--env-file/.test(line))
-      return { files: named("--env-file(?:-if-exists)?").reverse(), expand: false };
+      return { files: named("--env-file(?:-if-exists)?").reverse() };
     if (/\benv-cmd\b/.test(line))
-      return {
-        files: orPlain(named(" -f|--file")),
-        expand: false,
-        override: !line.includes("--no-override"),
-      };
+      return { files: orPlain(named(" -f|--file")), override: !line.includes("--no-override") };
   }
   return undefined;
 }
@@ -93,17 +89,16 @@ function loadedIn(
   const calls = [...code.calls, ...imports.map((node) => ({ node, value: undefined }))].flatMap(
     ({ value, node }) => {
       const call = value ? dotenvCall(value) : { path: undefined };
-      const at = locationOf(node);
-      const isReached = call && !NOT_THE_APP.test(at.file) && code.reaches(node);
+      const isReached = call && isOfApp(node.loc?.filename ?? "") && code.reaches(node);
       if (!call || isReached === false) return [];
       const files = [call.path ?? ".env"].flat().flatMap((given) => {
         const path = variableIn(given)?.fallback ?? given;
         const file = typeof path === "string" && portablePath(dir, resolve(dir, path));
         if (file && (isReached || /^\.env(?:\.local)?$/.test(file))) return file;
-        lost.push({
-          what: file ? `${file}, which is loaded under a condition` : "a dotenv file whose path is computed",
-          at,
-        });
+        const what = file
+          ? `${file}, which is loaded under a condition`
+          : "a dotenv file whose path is computed";
+        lost.push(lossAt(node, what));
         return [];
       });
       return { ...call, files };
@@ -120,7 +115,7 @@ function loadedIn(
 
 /** The loader that the application's own code calls. */
 function fromCode({ files, readings }: Sources, dir: string): Loader | undefined {
-  const own = files.filter(({ file }) => !NOT_THE_APP.test(file));
+  const own = files.filter(({ file }) => isOfApp(file));
   const texts = own.flatMap(
     ({ script }) => script?.nodes.filter((node) => node.type === "StringLiteral") ?? [],
   );
@@ -164,10 +159,8 @@ export function detectLoader(dir: string, sources: Sources): Loader {
       files: /["']rails["']|dotenv-rails/.test(textOf("Gemfile")) ? undefined : [".env"],
       expand: true,
     };
-  if (uses("next", "react-scripts", "expo")) {
-    const own = [`.env.${MODE}.local`, ".env.local", `.env.${MODE}`, ".env"];
-    return { files: byScript && [...new Set([...(byScript.files ?? []), ...own])], expand: true };
-  }
+  if (uses("next", "react-scripts", "expo"))
+    return { files: byScript && [...new Set([...(byScript.files ?? []), ...LOCAL_FIRST])], expand: true };
   // In a workspace, the packages' scripts hand the root's file to each of them.
   const sharesByScript = uses("dotenv-cli") && (workspaces || existsSync(join(dir, "pnpm-workspace.yaml")));
   const explicit = byScript ?? (sharesByScript ? undefined : fromCode(sources, dir));
@@ -184,5 +177,5 @@ export function detectLoader(dir: string, sources: Sources): Loader {
   const hasOnlyOthers =
     !existsSync(join(dir, ".env")) &&
     [".env.local", ".env.development"].some((name) => existsSync(join(dir, name)));
-  return { files: hasOnlyOthers ? undefined : [".env"], expand: false };
+  return { files: hasOnlyOthers ? undefined : [".env"] };
 }

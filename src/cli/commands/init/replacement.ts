@@ -6,6 +6,7 @@ import { portablePath } from "../../../text/paths.js";
 import { dataIn, packageOf } from "../../source/contents.js";
 import type { Schema } from "../../source/libraries/schema.js";
 import type { Sources } from "../../source/reads.js";
+import { lastName } from "../../source/script/bindings.js";
 import { outwards, parentOf } from "../../source/script/modules.js";
 import { lineOf } from "./text.js";
 
@@ -18,15 +19,21 @@ function holderOf(node: Node, code: string): string | undefined {
     /(?:Statement|Declaration)$/.test(each.type) && !parentOf(each)?.type.startsWith("ExportNamed");
   const statement = [...outwards(node)].find(isStatement);
   const before = code.slice(statement?.start ?? 0, node.start ?? 0).replace(/\s+/g, " ");
-  if (!/(?:safeParse|\.validate)\w*\(/.test(code.slice(node.start ?? 0, node.end ?? 0)))
-    return /^(?:[\w .]+?)(?:: [^=]+)?(?: = |default )$|^return $/.test(before)
-      ? before.replace(/: [^=]+ = $/, " = ")
-      : undefined;
-  // These calls return a wrapper around the values.
-  const [, name] = /\b(?:data|value): (\w+)/.exec(before) ?? [];
-  return name
-    ? `const ${name} = `
-    : /^[\w .]+(?: =|default) (?=(?:\{\s*\.\.\.)?\w+\.data\b)/m.exec(code)?.[0];
+  const isHolder = /^[\w .]+(?:\{[^=]*\})?(?:: [^=]+)?(?: = |default )$|^return $/.test(before);
+  return isHolder ? before.replace(/: [^=}]+ = $/, " = ") : undefined;
+}
+
+/** The member that holds the values, where a call returns them beside its errors. */
+function wrapperOf(node: Node, library: string): string | undefined {
+  if (node.type !== "CallExpression" || parentOf(node)?.type === "MemberExpression") return undefined;
+  if (lastName(node.callee)?.startsWith("safeParse")) return library === "Valibot" ? "output" : "data";
+  return lastName(node.callee) === "validate" ? "value" : undefined;
+}
+
+/** How the project's TypeScript ends a relative import: Node needs `.js`, which most bundlers cannot follow. */
+function endingIn(texts: readonly string[]): string {
+  const own = texts.map((text) => /\bfrom ["']\.[./]*\/[^"'.]+(\.[jt]s|)["']/.exec(text)?.[1]);
+  return own.find((ending) => ending !== undefined) ?? ".js";
 }
 
 /** The lines that take the largest schema's place, so that the code which reads its values stays as it is. */
@@ -40,7 +47,7 @@ export function replacement(
     .filter(({ fields, at }) => fields.length > 0 && !at.file.includes("node_modules"))
     .sort((a, b) => b.fields.length - a.fields.length);
   if (!schema) return [];
-  const { library, at, node, lost } = schema;
+  const { library, at, node, lost, advice } = schema;
   const home = packageOf(resolve(at.file));
   const file = node
     ? at.file
@@ -56,14 +63,18 @@ export function replacement(
     ? "loadSync()"
     : `require("unifig").loadFileSync(require.resolve(${JSON.stringify(relative(file, manifest))}))`;
   const isNest = library === "class-validator" || /^[\w.]*forRoot/.test(code.slice(node?.start ?? 0));
-  const holder = (node && holderOf(node, code)) ?? (isModule ? "export default " : "module.exports = ");
+  const holder = node && holderOf(node, code);
+  const wrapper = node && holder && wrapperOf(node, library);
+  const typed = files.flatMap((each) => (/\.[cm]?tsx?$/.test(each.file) ? each.text : []));
   const lines = [
     isModule && `// after unifig generate --out ${generated}${flags}`,
     isNest && 'import { toObject } from "unifig";',
-    isModule && `import { loadSync } from "./unifig.gen.${isTyped ? "js" : "mjs"}";`,
+    isModule && `import { loadSync } from "./unifig.gen${isTyped ? endingIn([code, ...typed]) : ".mjs"}";`,
     isNest
       ? `export const validate = () => toObject(${load}); // for ConfigModule.forRoot`
-      : `${holder}${load};`,
+      : `${holder ?? (isModule ? "export default " : "module.exports = ")}${wrapper ? `{ ${wrapper}: ${load} }` : load};`,
+    wrapper && !isNest && "// A load throws, so delete the code that handles the schema's errors.",
+    advice && `// ${advice}`,
     lost.some((each) => each.at.line === at.line) &&
       "// Then apply to it what was not carried from this line.",
   ];

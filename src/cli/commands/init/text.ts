@@ -46,20 +46,18 @@ const pairsOf = (value: object): [string, unknown][] =>
 /** A value as YAML on one line. */
 function flow(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(flow).join(", ")}]`;
-  if (typeof value === "object" && value !== null)
-    return `{ ${pairsOf(value)
-      .map(([key, each]) => `${flow(key)}: ${flow(each)}`)
-      .join(", ")} }`;
+  if (typeof value === "object" && value !== null) {
+    const members = pairsOf(value).map(([key, each]) => `${flow(key)}: ${flow(each)}`);
+    return members.length > 0 ? `{ ${members.join(", ")} }` : "{}";
+  }
   if (typeof value === "string" && printable(value) !== value) return printable(JSON.stringify(value));
-  return stringify([value], { collectionStyle: "flow", flowCollectionPadding: false, lineWidth: 0 }).slice(
-    1,
-    -2,
-  );
+  const list = stringify([value], { collectionStyle: "flow", flowCollectionPadding: false, lineWidth: 0 });
+  return list.slice(1, -2);
 }
 
 /** A key with its value on one line where that fits, and otherwise with a line for each member. */
 function yamlOf(key: string, value: unknown, width: number, isBlock = false): string[] {
-  const line = `${flow(key)}: ${flow(value)}`.replace(/\{ {2}\}$/, "{}");
+  const line = `${flow(key)}: ${flow(value)}`;
   if (typeof value !== "object" || value === null || (line.length <= width && !isBlock)) return [line];
   const inner = Array.isArray(value)
     ? value.map((each) => `- ${flow(each)}`)
@@ -75,20 +73,14 @@ function entry(
   as: string | undefined,
   width: number,
 ): string[] {
-  const all = {
-    ...settings,
-    as,
-    description: settings.description && printable(settings.description.replace(/\s*\n\s*/g, " ")),
-  };
-  const pairs = ORDER.flatMap((name) =>
-    Reflect.get(all, name) === undefined ? [] : [[name, Reflect.get(all, name)]],
-  );
-
+  const description = settings.description && printable(settings.description.replace(/\s*\n\s*/g, " "));
+  const all: Record<string, unknown> = { ...settings, as, description };
+  const ordered = Object.fromEntries(ORDER.map((name) => [name, all[name]]));
   return [
     ...headings.flatMap((heading) => ["", commented(heading), ""]),
     ...(comment?.split("\n") ?? []).map(commented),
     ...lost.map((what) => commented(`Not carried from ${at ? lineOf(at) : "the source"}: ${what}`)),
-    ...yamlOf(key, Object.fromEntries(pairs), width, pairs.length === 0),
+    ...yamlOf(key, ordered, width, pairsOf(ordered).length === 0),
   ];
 }
 
@@ -116,8 +108,6 @@ export function manifestText(draft: Draft): string {
     "",
     ...section(draft.variables, 0, draft),
   ];
-  return `${lines
-    .join("\n")
-    .replace(/\n{3,}/g, "\n\n")
-    .trimEnd()}\n`;
+  const text = lines.join("\n").replace(/\n{3,}/g, "\n\n");
+  return `${text.trimEnd()}\n`;
 }

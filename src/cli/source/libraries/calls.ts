@@ -13,7 +13,7 @@ import {
   type Value,
 } from "../script/values.js";
 import { booleanLike, type Convert, typeLike } from "./functions.js";
-import { type Settings, setChoices, setDefault, textOf } from "./schema.js";
+import { type Rules, type Settings, setChoices, setDefault, textOf } from "./schema.js";
 
 /** What is known of a variable after some of its calls. */
 export interface Chain {
@@ -70,10 +70,8 @@ const bound =
   ({ settings, lost }, given) => {
     const limit = fixed ?? given;
     if (typeof limit !== "number") return lost.push("a computed bound");
-    settings[side] = Math[side === "min" ? "max" : "min"](
-      limit + beyond / 1e6,
-      settings[side] ?? limit + beyond / 1e6,
-    );
+    const moved = limit + beyond / 1e6;
+    settings[side] = (side === "min" ? Math.max : Math.min)(moved, settings[side] ?? moved);
   };
 
 const choose: Rule = (chain, choices) => {
@@ -115,17 +113,23 @@ const withDefault: Rule = ({ settings, lost, code, convert }, given) => {
 };
 
 /** Joins the rules of a union's options. */
-export function union(chain: Chain, all: readonly Settings[]): void {
+export function union(chain: Chain, options: readonly Rules[]): void {
   const { settings } = chain;
+  const all = options.map((each) => each.settings ?? {});
+  chain.lost.push(...options.flatMap(({ lost }) => lost));
   const rest = all.filter(({ choices, max }) => choices?.join() !== "" && max !== 0);
   const choices = all.flatMap((each) => each.choices ?? []);
+  const open = rest.filter((each) => !each.choices);
   const isPlain = ({ type, choices, min, max, pattern }: Settings) =>
-    (min ?? max ?? pattern) === undefined && !(type && choices);
+    (open.length === 1 ? pattern : (min ?? max ?? pattern)) === undefined && !(type && choices);
   const types = rest.flatMap((each) => (each.choices ? "enum" : (each.type ?? "string")));
-  if (rest.every((each) => each.choices)) choose(chain, choices);
+  if (open.length === 0) choose(chain, choices);
   else if (rest.length === 1) Object.assign(settings, rest[0]);
   else if (!rest.every(isPlain)) chain.lost.push("a union");
-  else Object.assign(settings, { type: [...new Set(types)] }, types.includes("enum") && { choices });
+  else {
+    const [min, max] = [open[0]?.min, open[0]?.max];
+    Object.assign(settings, { type: [...new Set(types)], min, max }, types.includes("enum") && { choices });
+  }
   if (rest.length < all.length) settings.allowEmpty = true;
   if (all.some((each) => each.optional) && settings.default === undefined) settings.optional = true;
 }
@@ -146,14 +150,16 @@ const stringbool: Rule = (chain, options) => {
   };
   chain.convert = (text) =>
     has("truthy", "true 1 yes on y", text) || (has("falsy", "false 0 no off n", text) ? false : UNKNOWN);
-  Object.assign(chain.settings, booleanLike(chain.convert));
+  const like = booleanLike(chain.convert);
+  const words = ["truthy", "falsy"].flatMap((key) => memberOf(options, key) ?? []);
+  const isRead = (word: Value): boolean => !word || new RegExp(like.pattern ?? "").test(String(word));
+  Object.assign(chain.settings, like, like.pattern === "^()$" && { pattern: undefined });
+  if (!words.every(isRead)) chain.lost.push("its own words for true and false");
 };
 
 const url: Rule = (chain, options) => {
-  const [protocols, protocol] = [
-    memberOf(options, "protocols") ?? memberOf(options, "scheme"),
-    memberOf(options, "protocol"),
-  ];
+  const protocols = memberOf(options, "protocols") ?? memberOf(options, "scheme");
+  const protocol = memberOf(options, "protocol");
   chain.settings.type = isList(protocols) && protocols.length === 0 ? "host" : "url";
   if (chain.settings.type === "url" && dataOf(protocols)) match(chain, `^${anyOf(protocols)}://`);
   if (is(protocol, "regexp")) match(chain, `^(?:${protocol.regexp.source.replace(/^\^|\$$/g, "")}):`);
@@ -198,10 +204,19 @@ const OF_VALUE: Readonly<Record<string, Rule>> = {
   stringbool,
   "url uri IsUrl": url,
   httpUrl: set({ type: "url", pattern: "^https?:" }),
-  "email IsEmail": set({ type: "email" }),
-  "uuid guid IsUUID": set({ type: "uuid" }),
+  "email IsEmail"(chain, options) {
+    chain.settings.type = "email";
+    if (memberOf(options, "pattern")) regex(chain, memberOf(options, "pattern"));
+  },
+  "uuid guid IsUUID"(chain, options) {
+    chain.settings.type = "uuid";
+    const [, version] = /^v?(\d)$/.exec(String(memberOf(options, "version") ?? options)) ?? [];
+    if (version) match(chain, `^.{14}${version}`);
+  },
   "hostname IsFQDN": set({ type: "host" }),
-  "ip ipv4 ipv6 IsIP": set({ type: "host", pattern: "^[\\d.]+$|:" }),
+  "ip IsIP": set({ type: "host", pattern: "^[\\d.]+$|:" }),
+  ipv4: set({ type: "host", pattern: "^[\\d.]+$" }),
+  ipv6: set({ type: "host", pattern: ":" }),
   "enum nativeEnum picklist literal IsIn IsEnum": (chain, given) =>
     choose(chain, isScalar(given) ? [given] : given),
   valid: (chain, ...given) => choose(chain, given.flat()),
@@ -233,12 +248,13 @@ const OF_VALUE: Readonly<Record<string, Rule>> = {
   ValidateIf: (chain, condition) => Object.assign(chain, { condition }),
 };
 
-const ruleIn = (table: typeof OF_VALUE, name: string): Rule | undefined =>
-  Object.entries(table).find(([names]) => names.split(" ").includes(name))?.[1];
+const byName = (table: typeof OF_VALUE): Map<string, Rule> =>
+  new Map(Object.entries(table).flatMap(([names, rule]) => names.split(" ").map((name) => [name, rule])));
+const [anyType, ofValue] = [byName(ANY_TYPE), byName(OF_VALUE)];
 
 /** Applies one call, or notes that it was not carried. */
 export function applyCall(chain: Chain, name: string, args: readonly Value[]): void {
-  const rule = ruleIn(ANY_TYPE, name) ?? (chain.isOpaque ? undefined : ruleIn(OF_VALUE, name));
+  const rule = anyType.get(name) ?? (chain.isOpaque ? undefined : ofValue.get(name));
   if (rule) rule(chain, ...args);
-  else chain.lost.push(`${name}()`);
+  else chain.lost.push(name ? `${name}()` : "a part that is computed");
 }

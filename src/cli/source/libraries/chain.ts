@@ -7,7 +7,7 @@ import type { Rules, Settings } from "./schema.js";
 
 /** A schema's calls in the order in which they apply, also where they wrap each other, as in `optional(pipe(a, b))`. */
 export function stepsOf(schema: Value): Step[] {
-  if (!is(schema, "outside")) return [{ name: "pipe", args: [] }];
+  if (!is(schema, "outside")) return [{ name: "", args: [] }];
   let steps: Step[] = [];
   for (const step of schema.steps) {
     const [first, ...rest] = step.args ?? [];
@@ -36,13 +36,8 @@ export function chainRules(schema: Value, code: Evaluator, isZod3: boolean): Rul
     chain.coerces ||= name === "coerce";
     const options =
       name === "union" && isList(args?.[0]) && args[0].map((each) => chainRules(each, code, isZod3));
-    if (options) {
-      chain.lost.push(...options.flatMap(({ lost }) => lost));
-      union(
-        chain,
-        options.map((each) => each.settings ?? {}),
-      );
-    } else if (args) applyCall(chain, name, args);
+    if (options) union(chain, options);
+    else if (args) applyCall(chain, name, args);
   }
   // The default may be the transform's result, from which no type is to be inferred.
   if (chain.isOpaque && typeof (settings.default ?? "") !== "string") settings.type ??= "string";

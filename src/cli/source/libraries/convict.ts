@@ -4,14 +4,15 @@ import { own } from "../../../records.js";
 import { packageOf } from "../contents.js";
 import type { Evaluator } from "../script/evaluate.js";
 import { pathOf } from "../script/modules.js";
-import { dotted, is, isList, locationOf, memberOf, type Value } from "../script/values.js";
-import { booleanLike, typeLike } from "./functions.js";
+import { dotted, is, isList, memberOf, type Value } from "../script/values.js";
+import { booleanLike, functionLike } from "./functions.js";
 import {
-  fieldsIn,
+  type Field,
   type Importer,
+  lossAt,
+  membersOf,
   placeOf,
   type Rules,
-  type Schema,
   type Settings,
   setChoices,
   setDefault,
@@ -35,14 +36,10 @@ const FORMATS: Readonly<Record<string, Settings>> = {
   ipaddress: { type: "host", pattern: "^[\\d.]+$|:" },
 };
 
-const kindOf = (value: Value): string =>
-  isList(value)
-    ? "array"
-    : is(value, "object")
-      ? "object"
-      : typeof value === "object"
-        ? "*"
-        : typeof (value ?? "");
+function kindOf(value: Value): string {
+  if (isList(value) || is(value, "object")) return isList(value) ? "array" : "object";
+  return typeof value === "object" ? "*" : typeof (value ?? "");
+}
 
 /** The function that `addFormat` gave a format to convert its text. */
 function coercionOf(format: string, code: Evaluator): Value {
@@ -58,17 +55,12 @@ function coercionOf(format: string, code: Evaluator): Value {
 function rulesOf(setting: Value, fallback: Value, code: Evaluator): Rules {
   const format = memberOf(setting, "format");
   const name = textOf(format) ?? dotted(format);
-  const coerce = coercionOf(name, code);
   // Without a named format, a text is converted to the type of the default.
-  const known = own(
-    FORMATS,
-    (name === "*" && typeof fallback === "object" ? "" : name.toLowerCase()) || kindOf(fallback),
-  );
-  const like = known ?? typeLike((text) => code.call(coerce, text), coerce) ?? own(FORMATS, kindOf(fallback));
-  const lost =
-    known && (name || !format || isList(format))
-      ? []
-      : [name ? `the format ${name}` : "a format that is a function"];
+  const isNamed = name !== "" && !(name === "*" && typeof fallback === "object");
+  const known = own(FORMATS, isNamed ? name.toLowerCase() : kindOf(fallback));
+  const like = known ?? functionLike(coercionOf(name, code), code) ?? own(FORMATS, kindOf(fallback));
+  const isExact = known && (name || !format || isList(format));
+  const lost = isExact ? [] : [name ? `the format ${name}` : "a format that is a function"];
   const settings: Settings = {
     ...like,
     description: textOf(memberOf(setting, "doc")),
@@ -89,43 +81,25 @@ function rulesOf(setting: Value, fallback: Value, code: Evaluator): Rules {
   return { settings, lost };
 }
 
-function fieldsOf(
-  group: Value,
-  node: Node,
-  outer: readonly string[],
-  code: Evaluator,
-): Pick<Schema, "fields" | "lost"> {
-  return fieldsIn(group, node, (key, { value, node: at }, lost) => {
-    const path = [...outer, key];
-    const setting = is(value, "object") && value.members.size + value.gaps.length > 0 ? value : undefined;
-    if (setting && !setting.members.has("default")) {
-      const inner = fieldsOf(setting, at, path, code);
-      lost.push(...inner.lost);
-      return [...inner.fields];
-    }
-    return {
-      path,
-      env: textOf(memberOf(setting, "env")),
-      ...placeOf(at),
-      ...rulesOf(setting, setting ? memberOf(setting, "default") : value, code),
-    };
-  });
-}
-
 /** `convict(schema)`, with the files that it loads afterwards. */
-export const convict: Importer = ({ value, node }, code) => {
-  const [{ args: [given] = [] } = {}] = value.steps;
+export const convict: Importer = ({ value, node }, code, lost) => {
   if (dotted(value) !== "convict") return undefined;
+  const [given] = value.steps[0]?.args ?? [];
   const dir = packageOf(pathOf(node));
-  const { fields, lost } = fieldsOf(
-    typeof given === "string" ? code.exported(resolve(dir, given)) : given,
-    node,
-    [],
-    code,
-  );
+
+  function fieldsOf(group: Value, at: Node, outer: readonly string[]): Field[] {
+    return membersOf(group, at, lost).flatMap(([key, { value, node }]) => {
+      const path = [...outer, key];
+      const setting = is(value, "object") && value.members.size + value.gaps.length > 0 ? value : undefined;
+      if (setting && !setting.members.has("default")) return fieldsOf(setting, node, path);
+      const rules = rulesOf(setting, setting ? memberOf(setting, "default") : value, code);
+      return { path, env: textOf(memberOf(setting, "env")), ...placeOf(node), ...rules };
+    });
+  }
+
+  const fields = fieldsOf(typeof given === "string" ? code.exported(resolve(dir, given)) : given, node, []);
   const identity = (schema: Value): unknown =>
     is(schema, "object") ? [...schema.members.values()][0]?.node : schema;
-  const unread = [...lost];
   const files = code.calls.flatMap(({ value: { steps }, node: call }) => {
     const { name = "", args: [paths] = [] } = steps.at(-1) ?? {};
     const isChange =
@@ -135,8 +109,9 @@ export const convict: Importer = ({ value, node }, code) => {
     const named = all.filter(
       (path) => isReached && name === "loadFile" && /\.(?:jsonc?|ya?ml)$/.test(String(path)),
     );
-    if (named.length < all.length) unread.push({ what: `${name}()`, at: locationOf(call) });
+    if (named.length < all.length) lost.push(lossAt(call, `${name}()`));
     return named.map((path) => resolve(dir, String(path)));
   });
-  return { library: "convict", fields, lost: unread, files: [...new Set(files.reverse())] };
+  const advice = "Delete validate() and loadFile(). getProperties() is toObject(config, { nested: true }).";
+  return { library: "convict", fields, files: [...new Set(files.reverse())], advice };
 };

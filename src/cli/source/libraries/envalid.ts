@@ -3,12 +3,13 @@ import { parseBoolean } from "../../../types/words.js";
 import { majorOf } from "../contents.js";
 import type { Evaluator } from "../script/evaluate.js";
 import { pathOf } from "../script/modules.js";
-import { dataOf, is, isList, locationOf, memberOf, type Value } from "../script/values.js";
-import { booleanLike, requireWhen, typeLike } from "./functions.js";
+import { dataOf, dotted, is, isList, locationOf, memberOf, type Value } from "../script/values.js";
+import { booleanLike, functionLike, requireWhen } from "./functions.js";
 import {
   type Field,
-  fieldsIn,
   type Importer,
+  lossAt,
+  membersOf,
   placeOf,
   type Rules,
   type Settings,
@@ -55,14 +56,14 @@ function rulesOf(validator: Value, code: Evaluator): Rules {
   const builtIn = own(VALIDATORS, last?.name ?? "");
   if (!last?.args || (spec !== undefined && !is(spec, "object"))) return { lost: ["its validator"] };
 
-  const like = builtIn ?? (isCustom ? typeLike((text) => code.call(parser, text), parser) : undefined);
-  const isExact = builtIn || (like && is(parser, "function") && parser.node.body.type !== "BlockStatement");
+  const like = builtIn ?? (isCustom ? functionLike(parser, code) : undefined);
+  const isExact = builtIn || (like && is(parser, "function") && parser.body.type !== "BlockStatement");
   const lost = isExact ? [] : [`a custom validator, so it is read as ${like?.type ?? "text"}`];
   const settings: Settings = {
     ...like,
     description: [memberOf(spec, "desc"), memberOf(spec, "docs")].filter(textOf).join(" See ") || undefined,
+    example: dataOf(memberOf(spec, "example")),
   };
-  settings.example = dataOf(memberOf(spec, "example"));
   for (const value of defaultOf(spec, code.env)) setDefault(settings, value, lost);
   if (!like && isList(memberOf(spec, "default") ?? memberOf(spec, "devDefault")))
     [settings.type, lost[0]] = ["list", "a custom validator, so it is read as list"];
@@ -74,32 +75,26 @@ function rulesOf(validator: Value, code: Evaluator): Rules {
 }
 
 /** `cleanEnv(process.env, { PORT: port() })` */
-export const envalid: Importer = ({ value, node }, code) => {
+export const envalid: Importer = ({ value, node }, code, lost) => {
   const { name, args: [, specs] = [] } = value.steps.at(-1) ?? {};
-  if (
-    (name !== "cleanEnv" && name !== "customCleanEnv") ||
-    !/^(?:envalid|cleanEnv)$/.test(value.steps[0]?.name ?? "")
-  )
-    return undefined;
+  if (!/^(?:envalid\b.*\.)?(?:clean|customClean)Env$/.test(dotted(value))) return undefined;
   // From version 9 on, a blank counts as unset.
   const skipsBlanks = (majorOf("envalid", pathOf(node)) ?? 9) >= 9;
-  const { fields, lost } = fieldsIn(specs, node, (key, member) => {
+  const fields = membersOf(specs, node, lost).map(([key, member]): Field => {
     const rules = rulesOf(member.value, code);
     if (rules.settings && skipsBlanks) rules.settings.allowEmpty = false;
     return { path: [key], env: key, ...placeOf(member.node), ...rules };
   });
-  const at = locationOf(node);
-  if (name === "customCleanEnv")
-    return { library: "envalid", fields, lost: [...lost, { what: "its middleware", at }] };
+  if (name === "customCleanEnv") lost.push(lossAt(node, "its middleware"));
   const current = code.env ?? fields.find(({ env }) => env === "NODE_ENV")?.settings?.default ?? "production";
-  const flags = Object.entries(FLAGS).map(
+  const flags = Object.entries(name === "cleanEnv" ? FLAGS : {}).map(
     ([flag, env]): Field => ({
       path: [flag],
-      at,
+      at: locationOf(node),
       settings: { default: current === env, allowEmpty: false },
       lost: [],
       implied: true,
     }),
   );
-  return { library: "envalid", fields: [...fields, ...flags], lost };
+  return { library: "envalid", fields: [...fields, ...flags] };
 };

@@ -29,7 +29,7 @@ export function typeLike(convert: Convert, fn: Value): Settings | undefined {
   if (gives('{"a":[1]}', { a: [1] })) return { type: "json" };
   if ((gives("true", true) && !gives("false", true)) || (gives("1", true) && gives("0", false)))
     return booleanLike(convert);
-  const nodes = is(fn, "function") ? nodesIn(fn.node) : [];
+  const nodes = is(fn, "function") ? nodesIn(fn.body) : [];
   // What these do may not show in the samples.
   if (nodes.some((node) => /^(?:replace\w*|slice|startsWith|endsWith|includes)$/.test(nameOf(node) ?? "")))
     return undefined;
@@ -47,6 +47,10 @@ export function typeLike(convert: Convert, fn: Value): Settings | undefined {
     ? { trim: trim || undefined, ...(skipsBlank && { allowEmpty: false }) }
     : undefined;
 }
+
+/** The type that does what a function does, if there is one. */
+export const functionLike = (fn: Value, code: Evaluator): Settings | undefined =>
+  typeLike((text) => code.call(fn, text), fn);
 
 /** `requiredIf` for a comparison of other variables, such as `env.MAIL === "smtp" && env.TLS === true`. */
 function comparisons(value: Value): Record<string, readonly Scalar[]> | undefined {

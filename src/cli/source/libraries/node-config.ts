@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { parseDocument } from "yaml";
 import { VARIABLE_NAME } from "../../../manifest/names.js";
-import { append, own } from "../../../records.js";
+import { append } from "../../../records.js";
 import { shownPath } from "../../../text/paths.js";
 import { dependenciesOf, textOfFile } from "../contents.js";
 import { valueOfData } from "../script/builtins.js";
@@ -19,7 +19,7 @@ import {
   type Value,
   variableIn,
 } from "../script/values.js";
-import { type Field, type Loss, type Schema, type Settings, setDefault, textOf } from "./schema.js";
+import { type Field, lossAt, type Schema, type Settings, setDefault, textOf } from "./schema.js";
 
 /** In its order, where a later one wins. */
 const EXTENSIONS = "js cjs mjs ts json jsonc json5 hjson toml coffee yaml yml cson properties xml"
@@ -82,7 +82,7 @@ function fieldOf(path: string[], layers: readonly Layer[], env: string): Field {
     values.filter((value) => value !== null && value !== undefined && value !== UNKNOWN).map(typeOf),
   );
   const format = textOf(memberOf(mapped, "__format"));
-  if (format && kinds.size === 0) kinds.add(own({ number: "number", boolean: "boolean" }, format) ?? format);
+  if (format && kinds.size === 0) kinds.add(format);
   const types = kinds.has("json")
     ? ["json"]
     : ["boolean", "number", "list", "yaml", "string"].filter((type) => kinds.has(type));
@@ -93,11 +93,9 @@ function fieldOf(path: string[], layers: readonly Layer[], env: string): Field {
     optional: !isSure || undefined,
     allowEmpty: values.some((value) => value === "" || value === null),
   };
+  const hasParts = is(mapped, "object") && !mapped.members.has("__name");
+  const lost = hasParts ? ["the names in the environment of its parts"] : [];
   // A file of code cannot be read at run time, so its value moves into the manifest.
-  const lost =
-    is(mapped, "object") && !mapped.members.has("__name")
-      ? ["the names in the environment of its parts"]
-      : [];
   const inCode = ["default", env]
     .flatMap((name) => files.filter(({ stem, path }) => stem === name && IS_CODE.test(path)))
     .at(-1);
@@ -122,18 +120,30 @@ function fieldsOf(path: string[], layers: readonly Layer[], env: string): Field[
   return [...inner].flatMap(([key, each]) => fieldsOf([...path, key], each, env));
 }
 
+/** Whether a file is one of settings, rather than data or a tool's code that is kept beside them. */
+function isSettings({ stem, value }: Layer, all: readonly Layer[]): boolean {
+  if (/^(?:default|local|custom-env|dev|test|stag|prod)/.test(stem) || !is(value, "object")) return true;
+  const known = all.filter((each) => each.stem === "default").map((each) => each.value);
+  const isKnown = (key: string): boolean => known.some((each) => memberOf(each, key) !== undefined);
+  return known.length === 0 || value.members.size === 0 || [...value.members.keys()].some(isKnown);
+}
+
 /** The variables of a config folder, and its files in node-config's order. */
 export function nodeConfig(dir: string, code: Evaluator): Schema & { readonly envs: string[] } {
   const rank = ({ stem, path }: Layer): number =>
     (stem === "default" ? 0 : 100) + EXTENSIONS.indexOf(extname(path));
   const names = readdirSync(dir).filter((name) => EXTENSIONS.includes(extname(name)));
-  const layers = names.map((name) => layerOf(resolve(dir, name), code)).sort((a, b) => rank(a) - rank(b));
-  const lost = layers.flatMap(({ value, node, stem, path }): Loss[] => {
-    if (!is(value, "object")) return [{ what: "a file that cannot be read", at: locationOf(node) }];
+  const all = names.map((name) => layerOf(resolve(dir, name), code)).sort((a, b) => rank(a) - rank(b));
+  const layers = all.filter((each) => isSettings(each, all));
+  const lost = all.flatMap((layer) => {
+    const { value, node, stem, path } = layer;
+    if (!layers.includes(layer)) return lossAt(node, "a file that shares no key with the defaults");
+    if (!is(value, "object")) return lossAt(node, "a file that cannot be read");
     if (/^local\b/.test(stem) && IS_CODE.test(path))
-      return [{ what: "the values of a local file that is code", at: locationOf(node) }];
-    return value.gaps.map((gap) => ({ what: "keys that are computed", at: locationOf(gap.node) }));
+      return lossAt(node, "the values of a local file that is code");
+    return value.gaps.map((gap) => lossAt(gap.node, "keys that are computed"));
   });
+  const readable = layers.filter(({ value }) => is(value, "object"));
   const used = EXTENSIONS.filter(
     (each) =>
       IS_DATA.test(each) && layers.some(({ path, stem }) => stem !== MAPPING && extname(path) === each),
@@ -144,11 +154,7 @@ export function nodeConfig(dir: string, code: Evaluator): Schema & { readonly en
   return {
     library: "node-config",
     at: { file: shownPath(process.cwd(), dir), line: 0, column: 0 },
-    fields: fieldsOf(
-      [],
-      layers.filter(({ value }) => is(value, "object")),
-      code.env ?? "development",
-    ),
+    fields: fieldsOf([], readable, code.env ?? "development"),
     lost,
     files: files.map((name) => join(dir, name)),
     envs: layers

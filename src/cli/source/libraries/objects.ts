@@ -8,26 +8,16 @@ import {
   dotted,
   is,
   isEnvironment,
-  isList,
-  locationOf,
   type Members,
   memberOf,
   outside,
   type Placed,
   UNKNOWN,
   type Value,
-  variableIn,
 } from "../script/values.js";
 import { chainRules, stepsOf } from "./chain.js";
-import {
-  type Field,
-  fieldsIn,
-  type Importer,
-  type Loss,
-  placeOf,
-  type Schema,
-  setDefault,
-} from "./schema.js";
+import { inputRules, readsEnvironment } from "./input.js";
+import { type Field, type Importer, type Loss, lossAt, membersOf, placeOf } from "./schema.js";
 
 const HARMLESS =
   /^(?:strict|strip|loose|passthrough|catchall|unknown|describe|meta|readonly|brand|default|prefault|optional|prefs|options|innerType|shape|entries)$/;
@@ -82,98 +72,77 @@ export function withShapes(value: Value, node: Node): Value {
 }
 
 /** The fields of a shape whose values come from `input`: the environment, or an object that is built from it. */
-function fieldsOf(
-  shape: Value,
-  input: Value,
-  node: Node,
-  code: Evaluator,
-  outer: readonly string[] = [],
-): Pick<Schema, "fields"> & { lost: Loss[] } {
+function fieldsOf(shape: Value, input: Value, node: Node, code: Evaluator, lost: Loss[]): Field[] {
   const major = majorOf("zod", pathOf(node));
-  return fieldsIn(shape, node, (key, { value, node: at }, lost) => {
-    const [path, given, inner] = [[...outer, key], memberOf(input, key), shapeOf(value, at)];
-    if (inner && is(given, "object")) {
-      const nested = fieldsOf(inner.shape, given, at, code, path);
-      lost.push(...nested.lost, ...inner.lost.map((what) => ({ what, at: locationOf(at) })));
-      return [...nested.fields];
-    }
-    const version = /^zod\/v(\d)/.exec(dotted(value))?.[1] ?? major;
-    const rules = chainRules(value, code, Number(version) === 3);
-    const source = variableIn(given);
-    if (rules.settings && source?.fallback !== undefined)
-      setDefault(rules.settings, source.fallback, rules.lost);
-    if (given !== undefined && !source && key !== "NODE_ENV")
-      rules.lost.push("the way its value is computed");
-    return { path, env: source?.name ?? path.join("_"), ...placeOf(at), ...rules };
-  });
-}
+  const rulesOf = (schema: Value) =>
+    chainRules(schema, code, Number(/^zod\/v(\d)/.exec(dotted(schema))?.[1] ?? major) === 3);
 
-function readsEnvironment(input: Value): boolean {
-  if (!is(input, "object") || isEnvironment(input)) return isEnvironment(input);
-  const read = [...input.members.values()].filter(
-    ({ value }) => variableIn(value) || readsEnvironment(value),
-  );
-  return read.length > 0 && read.length * 2 >= input.members.size;
+  function within(group: Value, from: Value, outer: readonly string[]): Field[] {
+    return membersOf(group, node, lost).flatMap(([key, { value, node: at }]) => {
+      const [path, inner] = [[...outer, key], shapeOf(value, at)];
+      const given = is(from, "object") && key !== "NODE_ENV" ? from.members.get(key) : undefined;
+      if (inner && is(given?.value, "object")) {
+        lost.push(...inner.lost.map((what) => lossAt(at, what)));
+        return within(inner.shape, given.value, path);
+      }
+      const rules = given ? inputRules(given, value, rulesOf, code) : rulesOf(value);
+      return { path, env: path.join("_"), ...placeOf(at), ...rules };
+    });
+  }
+  return within(shape, input, []);
 }
 
 /** `schema.parse(process.env)`, `v.parse(schema, process.env)`, or NestJS's `validationSchema`. */
-export const parsed: Importer = ({ value, node }, code) => {
+export const parsed: Importer = ({ value, node }, code, lost) => {
   const { name = "", args = [] } = value.steps.at(-1) ?? {};
   const forNest = name === "forRoot" && memberOf(args[0], "validationSchema");
   if (name === "forRoot")
     code.call(memberOf(args[0], "validate"), outside({ name: "process" }, { name: "env" }));
-  const input = args.find(readsEnvironment);
-  if (!forNest && !(input && /^(?:(?:safeP|p)arse(?:Async)?|validate(?:Sync|Async)?)$/.test(name)))
-    return undefined;
+  const isCheck = /^(?:(?:safeP|p)arse(?:Async)?|validate(?:Sync|Async)?)$/.test(name);
+  const input = isCheck ? args.find((each) => readsEnvironment(each, code)) : undefined;
+  if (!forNest && !input) return undefined;
   const schema = forNest || (args[0] === input ? outside(...value.steps.slice(0, -1)) : args[0]);
   const library = own(LIBRARIES, dotted(schema).split(/[./]/)[0] ?? "");
-  const { shape, lost = [] } = shapeOf(schema, node) ?? {};
+  const { shape, lost: whole = [] } = shapeOf(schema, node) ?? {};
   if (!shape && !library) return undefined;
-  const read = fieldsOf(shape, input, node, code);
-  return {
-    library: library ?? dotted(schema).split(".")[0] ?? "",
-    fields: read.fields,
-    lost: [...read.lost, ...lost.map((what) => ({ what, at: locationOf(node) }))],
-  };
+  const fields = fieldsOf(shape, input, node, code, lost);
+  lost.push(...whole.map((what) => lossAt(node, what)));
+  return { library: library ?? dotted(schema).split(".")[0] ?? "", fields };
 };
 
 /** `createEnv({ server, client, shared })` */
-export const t3: Importer = ({ value, node }, code) => {
+export const t3: Importer = ({ value, node }, code, lost) => {
   const { name, args: [options] = [] } = value.steps.at(-1) ?? {};
   if (name !== "createEnv" || !/^(?:@t3-oss\/|createEnv|\.\/index\.js)/.test(dotted(value))) return undefined;
-  const input =
-    memberOf(options, "runtimeEnvStrict") ??
-    memberOf(options, "runtimeEnv") ??
-    memberOf(options, "experimental__runtimeEnv");
-  const skipsBlanks = memberOf(options, "emptyStringAsUndefined") === true;
-  const parts = ["server", "shared", "client"].map((side) => {
-    const shape = is(options, "object") ? memberOf(options, side) : side === "server" && UNKNOWN;
-    const { fields, lost } = shape ? fieldsOf(shape, input, node, code) : { fields: [], lost: [] };
-    const own = { ...(side !== "server" && { public: true }), ...(skipsBlanks && { allowEmpty: false }) };
-    return {
-      lost,
-      fields: fields.map(
-        (field): Field => ({ ...field, settings: field.settings && { ...field.settings, ...own } }),
-      ),
-    };
+  const option = (key: string): Value => memberOf(options, key);
+  const input = option("runtimeEnvStrict") ?? option("runtimeEnv") ?? option("experimental__runtimeEnv");
+  const fields = ["server", "shared", "client"].flatMap((side) => {
+    const shape = is(options, "object") ? option(side) : side === "server" && UNKNOWN;
+    const found = shape ? fieldsOf(shape, input, node, code, lost) : [];
+    for (const { settings } of found) {
+      if (settings && side !== "server") settings.public = true;
+      if (settings && option("emptyStringAsUndefined") === true) settings.allowEmpty = false;
+    }
+    return found;
   });
   // What it extends is a call of createEnv too, and is read as one if it could be followed.
-  const bases = memberOf(options, "extends") ?? [];
-  const unread = (isList(bases) ? bases : [bases]).filter((base) => !dotted(base).endsWith("createEnv"));
-  const lost = [
-    ...unread.map((base) => `what it extends${dotted(base) && `, ${dotted(base)}, which is not installed`}`),
-    ...(memberOf(options, "createFinalSchema") ? ["createFinalSchema"] : []),
-  ].map((what) => ({ what, at: locationOf(node) }));
+  for (const base of [option("extends") ?? []].flat().map(dotted))
+    if (!base.endsWith("createEnv"))
+      lost.push(lossAt(node, `what it extends${base && `, ${base}, which is not installed`}`));
+  if (option("createFinalSchema")) lost.push(lossAt(node, "createFinalSchema"));
+  if (option("skipValidation")) lost.push(lossAt(node, "skipValidation; a load has the option deferMissing"));
+  const advice =
+    "Browser code imports config from ./unifig.public instead, with the Next.js or Vite plug-in.";
   return {
     library: "t3-env",
-    fields: parts.flatMap(({ fields }) => fields),
-    lost: [...parts.flatMap((part) => part.lost), ...lost],
+    fields,
+    advice: fields.some(({ settings }) => settings?.public) ? advice : undefined,
   };
 };
 
 /** `plainToInstance(Variables, environment)`, whose class has class-validator's decorators. */
-export const decorated: Importer = ({ value, node }, code) => {
+export const decorated: Importer = ({ value, node }, code, lost) => {
   const { name = "", args: [shape, input] = [] } = value.steps.at(-1) ?? {};
   if (!/^plainTo(?:Instance|Class)$/.test(name) || !isEnvironment(input)) return undefined;
-  return { library: "class-validator", ...fieldsOf(shape, undefined, node, code) };
+  return { library: "class-validator", fields: fieldsOf(shape, undefined, node, code, lost) };
 };

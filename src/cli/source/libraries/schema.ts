@@ -76,13 +76,19 @@ export interface Schema {
   readonly lost: readonly Loss[];
   /** The YAML and JSON files that it reads, the one that wins first. */
   readonly files?: readonly string[];
+  /** What else must change when a load takes its place. */
+  readonly advice?: string;
 }
 
-/** Reads the schema of a call, if the call is its library's. */
+/** Reads the schema of a call, if the call is its library's, and adds to `lost` what it cannot carry. */
 export type Importer = (
   call: { value: Outside; node: Node },
   code: Evaluator,
-) => Omit<Schema, "at" | "node"> | undefined;
+  lost: Loss[],
+) => Omit<Schema, "at" | "node" | "lost"> | undefined;
+
+/** The loss of something at a node. */
+export const lossAt = (node: Node, what: string): Loss => ({ what, at: locationOf(node) });
 
 /** The place of an object's member, with the comment above it. */
 export function placeOf(node: Node): Pick<Field, "at" | "comment"> {
@@ -91,21 +97,13 @@ export function placeOf(node: Node): Pick<Field, "at" | "comment"> {
   return { at: locationOf(node), comment: comment || undefined };
 }
 
-/** The fields that `read` makes of each member of an object, and the parts of it that could not be listed. */
-export function fieldsIn(
-  object: Value,
-  node: Node,
-  read: (key: string, member: Placed, lost: Loss[]) => Field | Field[],
-): Pick<Schema, "fields"> & { lost: Loss[] } {
-  if (!is(object, "object"))
-    return {
-      fields: [],
-      lost: [{ what: "a schema that is computed", at: locationOf(node), hidesNames: true }],
-    };
-  const lost = object.gaps.map(
-    (gap): Loss => ({ what: "variables that are computed", at: locationOf(gap.node), hidesNames: true }),
-  );
-  return { fields: [...object.members].flatMap(([key, member]) => read(key, member, lost)), lost };
+/** An object's members; the parts of it that cannot be listed are added to `lost`. */
+export function membersOf(object: Value, node: Node, lost: Loss[]): [string, Placed][] {
+  const gaps = is(object, "object")
+    ? object.gaps.map((gap) => lossAt(gap.node, "variables that are computed"))
+    : [lossAt(node, "a schema that is computed")];
+  lost.push(...gaps.map((gap) => ({ ...gap, hidesNames: true })));
+  return is(object, "object") ? [...object.members] : [];
 }
 
 /** Sets a default. The program copes without one that is null or computed, so the variable is then optional. */

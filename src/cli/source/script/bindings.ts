@@ -37,18 +37,17 @@ function declarationsIn(scope: Node): (Node | null | undefined)[] {
   return "params" in scope ? scope.params : [];
 }
 
+function namesIn(scope: Node): Map<string | undefined, Node> {
+  const declared = declarationsIn(scope).flatMap(declaredBy);
+  return new Map(declared.map((each) => [nameOf(each), each]));
+}
+
 const scopes = new WeakMap<Node, Map<string | undefined, Node>>();
 
 /** The identifier that declares a name, as seen from `node`. */
 export function bindingOf(name: string, node: Node): Node | undefined {
   for (const scope of outwards(node)) {
-    const names =
-      scopes.get(scope) ??
-      new Map(
-        declarationsIn(scope)
-          .flatMap(declaredBy)
-          .map((each) => [nameOf(each), each]),
-      );
+    const names = scopes.get(scope) ?? namesIn(scope);
     scopes.set(scope, names);
     if (names.has(name)) return names.get(name);
   }

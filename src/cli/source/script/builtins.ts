@@ -127,9 +127,10 @@ export function builtin(value: Outside, node: Node, env: string | undefined): Va
   const name = dotted(value).replace(/^Number\.(?=parse|is)/, "");
   const { name: last, args } = value.steps.at(-1) ?? { name };
   if (last === "NODE_ENV") return env;
+  const [source] = value.steps[0]?.args ?? [];
+  if (name === "Set.has" && args) return callMethod(source, "includes", args, () => UNKNOWN);
   // convict's config.get("env")
-  const [schema] = value.steps[0]?.args ?? [];
-  const setting = last === "get" && memberOf(schema, String(args?.[0]));
+  const setting = last === "get" && memberOf(source, String(args?.[0]));
   if (memberOf(setting, "env") === "NODE_ENV") return env ?? memberOf(setting, "default");
   return (args ? own(FUNCTIONS, name)?.(args, node) : own(CONSTANTS, name)?.(node)) ?? value;
 }

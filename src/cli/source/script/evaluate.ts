@@ -101,18 +101,16 @@ export function evaluator(
 
   function apply(fn: Value, args: readonly Value[], node: Node): Value {
     if (is(fn, "function")) {
-      const frame = new Map(fn.frame).set(fn.node, args);
-      return fn.node.body.type === "BlockStatement"
-        ? returned(fn.node.body, frame)?.[0]
-        : evaluate(fn.node.body, frame);
+      const frame = new Map(fn.frame);
+      for (const input of fn.inputs) frame.set(input, args);
+      return fn.body.type === "BlockStatement" ? returned(fn.body, frame)?.[0] : evaluate(fn.body, frame);
     }
     if (!is(fn, "outside")) return UNKNOWN;
     if (dotted(fn) === "require")
       return typeof args[0] === "string" ? imported(args[0], "module.exports", node) : UNKNOWN;
     const last = fn.steps.at(-1);
-    return last?.args
-      ? follow(fn.steps, { name: "", args }, node)
-      : follow(fn.steps.slice(0, -1), { name: last?.name ?? "", args }, node);
+    if (last?.args) return follow(fn.steps, { name: "", args }, node);
+    return follow(fn.steps.slice(0, -1), { name: last?.name ?? "", args }, node);
   }
 
   function items(nodes: readonly (Node | null)[], frame: Frame): Value[] {
@@ -145,8 +143,10 @@ export function evaluator(
     return is(left, "outside") ? outside(...left.steps, { name: operator, args: [right] }) : UNKNOWN;
   }
 
+  const within = (frame: Frame) => (node: Node | null | undefined) => evaluate(node, frame);
+
   function compute(node: Node, frame: Frame): Value {
-    const of = (inner: Node | null | undefined): Value => evaluate(inner, frame);
+    const of = within(frame);
     switch (node.type) {
       case "StringLiteral":
       case "NumericLiteral":
@@ -158,26 +158,21 @@ export function evaluator(
         return regexpOf(node.pattern, node.flags);
       case "TemplateLiteral": {
         const parts = node.expressions.map(of);
-        return parts.every(isPrimitive)
-          ? node.quasis
-              .map(({ value }, index) => (index ? `${parts[index - 1]}` : "") + value.cooked)
-              .join("")
-          : UNKNOWN;
+        const raw = node.quasis.map(({ value }) => value.cooked ?? "");
+        return parts.every(isPrimitive) ? String.raw({ raw }, ...parts) : UNKNOWN;
       }
       case "ArrayExpression":
         return items(node.elements, frame);
       case "Identifier": {
         const binding = bindingOf(node.name, node);
-        return binding
-          ? bound(binding, frame)
-          : node.name === "undefined"
-            ? undefined
-            : follow([], { name: node.name }, node);
+        if (binding) return bound(binding, frame);
+        return node.name === "undefined" ? undefined : follow([], { name: node.name }, node);
       }
       case "MetaProperty":
         return outside({ name: "import.meta" });
       case "MemberExpression":
       case "OptionalMemberExpression":
+        if (frame.has(node)) return frame.get(node)?.[0];
         return member(of(node.object), node.computed ? of(node.property) : nameOf(node.property), node);
       case "CallExpression":
       case "OptionalCallExpression":
@@ -213,7 +208,7 @@ export function evaluator(
       case "FunctionExpression":
       case "FunctionDeclaration":
       case "ObjectMethod":
-        return { kind: "function", node, frame };
+        return { kind: "function", body: node.body, inputs: [node], frame };
       default:
         // TypeScript's casts hold an expression.
         return "expression" in node && typeof node.expression === "object"

@@ -6,22 +6,13 @@ import { is, isScalar, outside, type Placed, type Step, UNKNOWN, type Value } fr
 function decorated(decorators: readonly Node[], initial: Value, of: (node: Node) => Value): Value {
   const steps = decorators.map((node): Step => {
     const value = of(node);
-    const own =
-      node.type === "Decorator" &&
-      node.expression.type === "CallExpression" &&
-      nameOf(node.expression.callee);
-    return (
-      (is(value, "outside") && value.steps.length === 2 && value.steps[1]) || {
-        name: own || "decorator",
-        args: [],
-      }
-    );
+    const call = "expression" in node && node.expression;
+    const name = typeof call === "object" && call.type === "CallExpression" && nameOf(call.callee);
+    const imported = is(value, "outside") && value.steps.length === 2 && value.steps[1];
+    return imported || { name: name || "decorator", args: [] };
   });
-  return outside(
-    { name: "class-validator" },
-    ...steps,
-    ...(initial === undefined ? [] : [{ name: "default", args: [initial] }]),
-  );
+  if (initial !== undefined) steps.push({ name: "default", args: [initial] });
+  return outside({ name: "class-validator" }, ...steps);
 }
 
 /** The value of an object literal, an enum or a class, whose parts `of` evaluates. */

@@ -1,7 +1,7 @@
 // The values of variables, parameters, imports and exports.
 import type { Node } from "@babel/types";
 import { changeOf, exportOf, nameOf, sourceOf } from "./bindings.js";
-import { type Modules, parentOf, pathOf } from "./modules.js";
+import { type Modules, outwards, parentOf, pathOf } from "./modules.js";
 import { type Frame, is, isList, outside, UNKNOWN, type Value } from "./values.js";
 
 type Evaluate = (node: Node | null | undefined, frame?: Frame) => Value;
@@ -30,11 +30,9 @@ export function scopes(
       // A function that is looked at with no call is taken to be called without the argument.
       const outer = parentOf(parent);
       const isOmitted = given === undefined || (outer && "params" in outer && !frame.has(outer));
-      if (is(given, "outside"))
-        return outside(
-          ...given.steps,
-          ...(given.steps.length > 2 ? [{ name: "??", args: [evaluate(parent.right, frame)] }] : []),
-        );
+      // The environment itself is always there, but one of its variables may not be.
+      if (is(given, "outside") && given.steps.length > 2)
+        return outside(...given.steps, { name: "??", args: [evaluate(parent.right, frame)] });
       return isOmitted ? evaluate(parent.right, frame) : given;
     }
     const index = "params" in parent ? Array.from<Node>(parent.params).indexOf(node) : -1;
@@ -46,17 +44,13 @@ export function scopes(
       return imported(parent.moduleReference.expression.value, "module.exports", node);
     const source = sourceOf(parent);
     if (source === undefined) return evaluate(parent, frame);
-    const name = parent.type === "ImportSpecifier" ? nameOf(parent.imported) : undefined;
-    return imported(
-      source,
-      name ?? (parent.type === "ImportDefaultSpecifier" ? "default" : "module.exports"),
-      node,
-    );
+    const whole = parent.type === "ImportDefaultSpecifier" ? "default" : "module.exports";
+    return imported(source, ("imported" in parent && nameOf(parent.imported)) || whole, node);
   }
 
   /** The value of the variable that an identifier declares. */
   function bound(binding: Node, frame: Frame): Value {
-    const isConstant = frame.size === 0;
+    const isConstant = frame.size === 0 || ![...outwards(binding)].some((each) => "params" in each);
     if (isConstant && constants.has(binding)) return constants.get(binding);
     if (isConstant) constants.set(binding, UNKNOWN);
     let value = received(binding, frame);

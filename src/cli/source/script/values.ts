@@ -1,5 +1,5 @@
 // What is known of a JavaScript value without running the code.
-import type { Function as FunctionNode, Node } from "@babel/types";
+import type { Node } from "@babel/types";
 import type { Location } from "../../../problems/problem.js";
 import type { Json } from "../../../text/json.js";
 import type { Scalar } from "../../../yaml/tree.js";
@@ -10,7 +10,13 @@ export type Value = Scalar | null | undefined | readonly Value[] | Known;
 type Known =
   | Members
   | Outside
-  | { readonly kind: "function"; readonly node: FunctionNode; readonly frame: Frame }
+  // `inputs` receive the arguments: the function itself, or the reads of an expression that is tried as one.
+  | {
+      readonly kind: "function";
+      readonly body: Node;
+      readonly inputs: readonly Node[];
+      readonly frame: Frame;
+    }
   | { readonly kind: "regexp"; readonly regexp: RegExp }
   | { readonly kind: "module"; readonly path: string }
   | { readonly kind: "unknown" };
@@ -79,18 +85,16 @@ export function truthOf(value: Value): boolean | undefined {
 
 /** A value as plain data, if all of it is known. */
 export function dataOf(value: Value): Json | undefined {
-  if (value === null || isScalar(value))
-    return typeof value === "number" && !Number.isFinite(value) ? undefined : value;
-  if (!isList(value) && !(is(value, "object") && value.gaps.length === 0)) return undefined;
-  const pairs = isList(value)
-    ? [...value.entries()]
-    : [...value.members].map(([k, m]) => [k, m.value] as const);
-  const known = pairs.flatMap(([key, inner]) => {
-    const data = dataOf(inner);
-    return data === undefined ? [] : [[key, data] as const];
-  });
-  if (known.length < pairs.length) return undefined;
-  return isList(value) ? known.map(([, data]) => data) : Object.fromEntries(known);
+  if (isList(value)) {
+    const items = value.map(dataOf);
+    return items.every((item) => item !== undefined) ? items : undefined;
+  }
+  if (is(value, "object") && value.gaps.length === 0) {
+    const pairs = [...value.members].map(([key, member]) => [key, dataOf(member.value)]);
+    return pairs.every(([, data]) => data !== undefined) ? Object.fromEntries(pairs) : undefined;
+  }
+  if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
+  return value === null || isScalar(value) ? value : undefined;
 }
 
 /** Where a node starts. */
@@ -110,8 +114,16 @@ export function isEnvironment(value: Value): boolean {
   );
 }
 
+/** A variable of the environment, and what the code does as it reads it. */
+interface Read {
+  readonly name: string;
+  readonly fallback?: Value;
+  readonly skipsBlank?: boolean;
+  readonly numeric?: true;
+}
+
 /** The variable behind a value such as `Number(process.env.PORT ?? 80)`, with its fallback and conversion. */
-export function variableIn(value: Value): { name: string; fallback?: Value; numeric?: true } | undefined {
+export function variableIn(value: Value): Read | undefined {
   if (!is(value, "outside")) return undefined;
   const last = value.steps.at(-1);
   const before = outside(...value.steps.slice(0, -1));
@@ -120,5 +132,6 @@ export function variableIn(value: Value): { name: string; fallback?: Value; nume
   const inner = variableIn(
     isFallback ? before : /^(?:Number|parseInt|parseFloat)$/.test(last.name) && last.args[0],
   );
-  return inner && (isFallback ? { ...inner, fallback: last.args[0] } : { ...inner, numeric: true });
+  if (!isFallback) return inner && { ...inner, numeric: true };
+  return inner && { ...inner, fallback: last.args[0], skipsBlank: last.name === "||" };
 }
