@@ -2,9 +2,7 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { byName } from "../../config/object.js";
 import type { Planned } from "../../manifest/plan.js";
 import { failure, UnifigError } from "../../problems/error.js";
-import { propertiesOf } from "../../records.js";
 import { wrongUsage } from "../../terminal.js";
-import { decode } from "../../text/decode.js";
 import { changeTo, hasValue } from "../../write/commit.js";
 import { type Destination, destinationFor } from "../../write/destination.js";
 import { readToWrite } from "../../write/store.js";
@@ -39,22 +37,10 @@ function candidatesFor({ min, max, base64 }: Planned): string[] {
 
 /** The text of a file or of standard input. */
 function textFrom(path: string | undefined): string {
-  let bytes: Buffer;
-  try {
-    bytes = readInput(path);
-  } catch (error) {
-    // The path is left out, in case the value was typed in its place.
-    const { code } = propertiesOf(error);
-    throw failure(
-      code === "ENOENT" ? "file_not_found" : "file_unreadable",
-      `${path ? "The file after --from-file" : "Standard input"} cannot be read (${code})`,
-    );
-  }
-  try {
-    return decode(bytes, "", "utf-8").text;
-  } catch {
-    throw failure("invalid_value", "The value is not UTF-8 text", "Keep binary data in base64");
-  }
+  // The path is left out, in case the value was typed in its place.
+  const text = readInput(path, path ? "The file after --from-file" : "Standard input", "utf-8");
+  if (text !== undefined) return text;
+  throw failure("invalid_value", "The value is not UTF-8 text", "Keep binary data in base64");
 }
 
 /** The value that the user gave, or that was made for them, once it is known to fit. */

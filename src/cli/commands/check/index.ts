@@ -3,10 +3,8 @@ import { failure } from "../../../problems/error.js";
 import { type Problem, printable, problem } from "../../../problems/problem.js";
 import { count, shellWord } from "../../../problems/render.js";
 import { openProject, type Project } from "../../../project/open.js";
-import { propertiesOf } from "../../../records.js";
 import { foundStep } from "../../../resolve/entry.js";
 import { conclude, printError } from "../../../terminal.js";
-import { decode } from "../../../text/decode.js";
 import { members } from "../../../text/json.js";
 import { type Command, type Flags, JSON_FLAG } from "../../command.js";
 import { readInput } from "../../input.js";
@@ -15,17 +13,8 @@ import { storedWarnings, strayKeys } from "./stray-keys.js";
 
 function environmentFrom(path: string): Record<string, string | undefined> {
   const name = path === "-" ? "Standard input" : path;
-  let text: string;
-  try {
-    text = decode(readInput(path === "-" ? undefined : path), name).text.trim();
-  } catch (error) {
-    const { code } = propertiesOf(error);
-    throw failure(
-      code === "ENOENT" ? "file_not_found" : "file_unreadable",
-      `${name} cannot be read as text (${code})`,
-    );
-  }
-  const fields = text.startsWith("{") ? members(text) : undefined;
+  const text = readInput(path === "-" ? undefined : path, name)?.trim();
+  const fields = text?.startsWith("{") ? members(text) : undefined;
   if (!fields) throw failure("file_unreadable", `${name} is not a JSON object of names and values`);
   return Object.fromEntries([...fields].map(([key, value]) => [key, value ?? undefined]));
 }
