@@ -4,7 +4,6 @@ export {
   underNext,
   withoutFiles as configFile,
   withoutFiles as dotenv,
-  withoutFiles as dotenvReader,
   withoutFiles as files,
   withoutNode as age,
   withoutNode as aws,

@@ -1,8 +1,8 @@
 import { fileURLToPath } from "node:url";
 import { outputGuard } from "./leaks.js";
 import { BUILDING } from "./modules.js";
-import { vitePlugin } from "./vite/plugin.js";
-import { endBuild, type Run, runFor, type ViteOptions } from "./vite/run.js";
+import { endBuild, type Run, type ViteOptions } from "./run.js";
+import { runFor, vitePlugin } from "./vite/plugin.js";
 
 // The parts of Astro that are used.
 interface Setup {

@@ -6,9 +6,9 @@ import { outputGuard } from "./leaks.js";
 import { MANIFEST_DIR } from "./modules.js";
 import { warnOnce } from "./project.js";
 import { watchEveryResponse } from "./responses.js";
+import { endBuild, envFor, type Run, startRun, type ViteOptions } from "./run.js";
 import { moduleHooks } from "./vite/module-hooks.js";
 import { vitePlugin } from "./vite/plugin.js";
-import { endBuild, envFor, type Run, startRun, type ViteOptions } from "./vite/run.js";
 
 // The parts of Nuxt and of Nitro, which builds its server, that are used.
 interface Hooks {
@@ -24,6 +24,7 @@ interface Nitro {
   readonly hooks: Hooks;
   readonly options: {
     readonly node: boolean;
+    readonly buildDir: string;
     readonly output: Readonly<Record<"publicDir" | "serverDir", string>>;
   };
 }
@@ -84,7 +85,7 @@ function setUp(given: ViteOptions | undefined, nuxt: Nuxt): void {
     isServerEntry: (id, context) => inNode && context.getModuleInfo(id)?.isEntry,
   });
   nuxt.hook("nitro:config", (config: NitroConfig) => addToNitro(config, { name: "unifig", ...hooks }, run));
-  nuxt.hook("nitro:init", ({ hooks, options: { node, output } }: Nitro) => {
+  nuxt.hook("nitro:init", ({ hooks, options: { node, output, buildDir } }: Nitro) => {
     // Nitro reads .env again.
     noteNuxtCopies(root);
     inNode = node;
@@ -96,7 +97,9 @@ function setUp(given: ViteOptions | undefined, nuxt: Nuxt): void {
       );
       return;
     }
-    const guard = outputGuard({ folders: [output.publicDir], server: [output.serverDir] });
+    // The cache holds the data of prerendered pages.
+    const server = [output.serverDir, join(buildDir, "cache/nitro/prerender")];
+    const guard = outputGuard({ folders: [output.publicDir], server });
     for (const name of ["prerender:done", "compiled"])
       hooks.hook(name, async () => guard.check((await run.current()).loaded));
     hooks.hook("compiled", endBuild);

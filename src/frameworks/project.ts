@@ -44,9 +44,6 @@ export interface FrameworkProject {
   generate(): void;
 }
 
-/** What a build loads with: it needs no secret and no store. */
-export const FOR_BUILD = { offline: true, deferMissing: true };
-
 /** Finds the manifest and the generated modules of the project in `root`. */
 export function openFrameworkProject(
   root: string,

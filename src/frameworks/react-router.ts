@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { propertiesOf } from "../records.js";
 import { outputGuard } from "./leaks.js";
+import type { Run } from "./run.js";
 import type { Adapted } from "./vite/plugin.js";
-import type { Run } from "./vite/run.js";
 import type { ResolvedConfig } from "./vite/types.js";
 
 /** The adapter for React Router, if this is its config. Pages are prerendered as the server's bundle is written. */

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { outputGuard } from "./leaks.js";
+import { endBuild, type Run } from "./run.js";
 import type { Adapted } from "./vite/plugin.js";
-import { endBuild, type Run } from "./vite/run.js";
 import type { ResolvedConfig } from "./vite/types.js";
 
 // The parts of SvelteKit that are used. Before version 3 its options are under `kit`.

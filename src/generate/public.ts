@@ -8,11 +8,7 @@ const DESCRIPTION =
 const IMPORT = 'import { withoutPlugin } from "unifig/runtime/public";';
 
 /** The module of the public variables: their types, and no value or name of any other. */
-export function publicTexts(
-  manifest: Manifest,
-  dir = ".",
-  home: Home = { file: "unifig.gen.ts", manifestDir: "." },
-): Texts {
+export function publicTexts(manifest: Manifest, dir: string, home: Home): Texts {
   const variables = manifest.variables
     .filter((variable) => variable.public)
     .map((variable) => ({ ...variable, example: undefined }));

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { failure } from "../../problems/error.js";
-import type { FrameworkProject } from "../project.js";
+import type { Run } from "../run.js";
 import type { LoaderOptions } from "./loader.js";
 
 type Hook = (metadata: { distDir: string }) => Promise<void>;
@@ -28,13 +28,14 @@ export function isBefore(root: string, release: string): boolean {
   }
 }
 
+/** The file through which the plug-in tells the loader what it found. */
+export const stateFile = ({ root, building }: Run): string =>
+  join(root, "node_modules/.cache/unifig", building ? "build.json" : "development.json");
+
 /** The config with the loader on the generated modules, for Turbopack and for webpack. */
-export function withLoader(
-  config: NextConfig,
-  { serverModule, publicModule }: FrameworkProject,
-  { root, stateFile }: { readonly root: string; readonly stateFile: string },
-): NextConfig {
-  const hasRules = !isBefore(root, "15.3");
+export function withLoader(config: NextConfig, run: Run): NextConfig {
+  const { serverModule, publicModule } = run.project;
+  const hasRules = !isBefore(run.root, "15.3");
   if (!hasRules && process.env.TURBOPACK)
     throw failure(
       "invalid_manifest",
@@ -42,11 +43,11 @@ export function withLoader(
       "Upgrade Next.js, or leave out --turbopack",
     );
   const use = (role: LoaderOptions["role"]) => [
-    { loader: "unifig/runtime/loader", options: { role, stateFile } },
+    { loader: "unifig/runtime/loader", options: { role, stateFile: stateFile(run) } },
   ];
   const rules = {
     [basename(publicModule)]: { loaders: use("public") },
-    [basename(serverModule)]: isBefore(root, "16")
+    [basename(serverModule)]: isBefore(run.root, "16")
       ? { browser: { loaders: use("client") }, default: { loaders: use("server") } }
       : [
           { condition: "browser", loaders: use("client") },

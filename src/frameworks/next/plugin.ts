@@ -2,24 +2,16 @@ import { existsSync, utimesSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { callerOf } from "../../load/locate.js";
 import { UnifigError } from "../../problems/error.js";
-import type { Loaded } from "../../project/open.js";
 import { contentOf, writeAtomically } from "../../project/output.js";
 import { POLL } from "../../project/tracker.js";
 import { printError } from "../../terminal.js";
 import { portablePath } from "../../text/paths.js";
 import { noteBuild, runningBuild } from "../boot.js";
 import { BUILDING, type Settings } from "../modules.js";
-import {
-  FOR_BUILD,
-  type FrameworkProject,
-  isFirstTime,
-  openFrameworkProject,
-  type PluginOptions,
-  publicModuleFor,
-  publicTextsOf,
-} from "../project.js";
+import { isFirstTime, type PluginOptions, publicTextsOf } from "../project.js";
 import { watchEveryResponse } from "../responses.js";
-import { isBefore, type NextConfig, withAfterCompile, withLoader, withShipped } from "./config.js";
+import { type Run, startRun } from "../run.js";
+import { isBefore, type NextConfig, stateFile, withAfterCompile, withLoader, withShipped } from "./config.js";
 import { ownEnvironment, placeValues } from "./environment.js";
 import type { State } from "./loader.js";
 import { PLACED, PROJECT_DIR } from "./names.js";
@@ -28,46 +20,30 @@ import { checkAtBoot } from "./server.js";
 
 type ConfigFunction<C> = (phase: string, context: never) => C | Promise<C>;
 
-/** One run of Next on one project. */
-interface Target {
-  readonly root: string;
-  readonly env: string;
-  readonly project: FrameworkProject;
-  readonly stateFile: string;
-}
-
 const hasInstrumentation = (root: string): boolean =>
   [".", "src"].some((folder) =>
     ["ts", "js", "mts", "mjs"].some((ending) => existsSync(join(root, folder, `instrumentation.${ending}`))),
   );
 
-function writeState(
-  { root, env, project, stateFile }: Target,
-  state: Omit<State, "settings">,
-  more: Partial<Settings>,
-): void {
-  const text = JSON.stringify({
-    settings: { env, dir: portablePath(root, dirname(project.manifest)), ...more },
-    ...state,
-  });
-  if (contentOf(stateFile) !== text) writeAtomically(stateFile, text);
+function writeState(run: Run, state: Omit<State, "settings">, more: Partial<Settings>): void {
+  const dir = portablePath(run.root, dirname(run.project.manifest));
+  const text = JSON.stringify({ settings: { env: run.env, dir, ...more }, ...state });
+  if (contentOf(stateFile(run)) !== text) writeAtomically(stateFile(run), text);
 }
 
-async function loadAndPlace({ project, env }: Target, offline: boolean): Promise<Loaded> {
-  project.files.reset();
-  project.generate();
-  const loaded = await project.load(env, { ...FOR_BUILD, offline, processEnv: ownEnvironment() });
-  placeValues(loaded.entries, loaded.session.plan.selected);
-  return loaded;
+function place({ latest }: Run): void {
+  const loaded = latest();
+  if (loaded) placeValues(loaded.entries, loaded.session.plan.selected);
 }
 
-async function build(target: Target, config: NextConfig): Promise<NextConfig> {
-  const { root, env, project } = target;
+async function build(run: Run, config: NextConfig): Promise<NextConfig> {
+  const { root, env, project } = run;
   const isMain = !process.env[BUILDING];
   process.env[BUILDING] = "1";
-  const loaded = await loadAndPlace(target, true);
+  const { loaded, code } = await run.current();
   const built = publicTextsOf(loaded);
-  writeState(target, { code: publicModuleFor(loaded, project) }, { built });
+  place(run);
+  writeState(run, { code }, { built });
   if (config.output === "standalone" && !hasInstrumentation(root))
     project.say(
       "unifig: a standalone server checks its config at boot only if instrumentation.ts calls checkAtBoot, from unifig/next/server",
@@ -83,28 +59,25 @@ async function build(target: Target, config: NextConfig): Promise<NextConfig> {
   });
 }
 
-async function develop(target: Target): Promise<void> {
-  let loaded: Loaded | undefined;
-  async function refresh(): Promise<void> {
+async function develop(run: Run): Promise<void> {
+  async function publish(): Promise<void> {
     try {
-      loaded = await loadAndPlace(target, false);
-      writeState(target, { code: publicModuleFor(loaded, target.project) }, { version: Date.now() });
+      const { code } = await run.current().finally(() => place(run));
+      writeState(run, { code }, { version: Date.now() });
     } catch (error) {
       if (!(error instanceof UnifigError)) throw error;
       printError(error.message);
-      writeState(target, { report: error.message }, { version: Date.now() });
+      writeState(run, { report: error.message }, { version: Date.now() });
     }
     // webpack does not watch node_modules, where the state is, but it does watch the modules that are made from it.
-    for (const path of [target.project.serverModule, target.project.publicModule])
+    for (const path of [run.project.serverModule, run.project.publicModule])
       if (existsSync(path)) utimesSync(path, new Date(), new Date());
   }
-  await refresh();
-  watchEveryResponse(() => loaded);
-  setInterval(() => {
-    if (target.project.files.changed()) void refresh();
-    // Next resets process.env when it reloads its own dotenv files.
-    else if (loaded && !process.env[PLACED]) placeValues(loaded.entries, loaded.session.plan.selected);
-  }, POLL).unref();
+  await publish();
+  run.follow(publish);
+  watchEveryResponse(run.latest);
+  // Next resets process.env when it reloads its own dotenv files.
+  setInterval(() => process.env[PLACED] || place(run), POLL).unref();
 }
 
 async function configure(
@@ -126,15 +99,15 @@ async function configure(
     runningBuild()?.env ||
     (isDevelopment ? "development" : "production");
   // A build reads its config again in its workers, which have nothing new to say.
-  const project = openFrameworkProject(root, options, process.env[BUILDING] ? () => {} : printError);
-  const target = { root, env, project, stateFile: join(root, "node_modules/.cache/unifig", `${phase}.json`) };
+  const say = process.env[BUILDING] ? () => {} : printError;
+  const run = startRun({ root, env, building: !isDevelopment, processEnv: ownEnvironment, say }, options);
   if (isServer) {
     if (isFirstTime(`start ${root}`))
-      await checkAtBoot(async () => (await project.load(env, { processEnv: ownEnvironment() })).config);
+      await checkAtBoot(async () => (await run.project.load(env, { processEnv: ownEnvironment() })).config);
     return config;
   }
-  if (isDevelopment && isFirstTime(`dev ${root}`)) await develop(target);
-  return withLoader(isDevelopment ? config : await build(target, config), project, target);
+  if (isDevelopment && isFirstTime(`dev ${root}`)) await develop(run);
+  return withLoader(isDevelopment ? config : await build(run, config), run);
 }
 
 /** Wraps a Next.js config, as its outermost wrapper: it supplies unifig.public, and keeps the server module and secrets out of the client. */

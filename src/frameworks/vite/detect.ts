@@ -1,9 +1,9 @@
 // unifig/vite: the plug-in, with the adapter for the framework that it finds itself in.
 import { warnOnce } from "../project.js";
 import { underReactRouter } from "../react-router.js";
+import type { Run, ViteOptions } from "../run.js";
 import { underSvelteKit } from "../sveltekit.js";
-import { type Adapted, vitePlugin } from "./plugin.js";
-import { type Run, runFor, type ViteOptions } from "./run.js";
+import { type Adapted, runFor, vitePlugin } from "./plugin.js";
 import type { ResolvedConfig } from "./types.js";
 
 const BY_HAND = "Run unifig scan on the published files, and load the config as the server starts";

@@ -1,29 +1,27 @@
 // The plug-in's part in Vite's development server.
 import type { IncomingMessage } from "node:http";
-import { basename } from "node:path";
+import { posix } from "node:path";
 import { unescape as decoded } from "node:querystring";
-import type { FrameworkProject } from "../project.js";
+import { portablePath } from "../../text/paths.js";
 import { watchResponse } from "../responses.js";
-import type { Run } from "./run.js";
+import type { Run } from "../run.js";
 import type { DevServer } from "./types.js";
 
 /** The manifest and the dotenv files lie in the folder that the development server serves. */
-function isPrivate(
-  { url = "", headers }: IncomingMessage,
-  { files, serverModule }: FrameworkProject,
-): boolean {
-  const name = basename(decoded(url.replace(/[?#].*/, ""))).toLowerCase();
+function isPrivate({ url = "", headers }: IncomingMessage, { root, project }: Run): boolean {
+  const asked = posix.join("/", decoded(url.replace(/[?#].*/, "")).replaceAll("\\", "/"), ".").toLowerCase();
   // An import gets the error that names its cause.
   const isImport = /^(?:script|worker)$/.test(String(headers["sec-fetch-dest"]));
-  return [...files.paths(), ...(isImport ? [] : [serverModule])].some(
-    (path) => basename(path).toLowerCase() === name,
+  // By its whole path from the root, as a secret's file may have the name of a page.
+  return [...project.files.paths(), ...(isImport ? [] : [project.serverModule])].some((path) =>
+    asked.endsWith(posix.join("/", portablePath(root, path)).toLowerCase()),
   );
 }
 
 /** Guards what the server sends, and reloads it after each edit, until the result is called. */
 export function develop(server: DevServer, run: Run): () => void {
   server.middlewares.use((request, response, next) => {
-    if (isPrivate(request, run.project))
+    if (isPrivate(request, run))
       return void response.writeHead(403).end("Unifig keeps this file from browsers");
     watchResponse({ request, response }, run.latest);
     next();

@@ -4,7 +4,7 @@ import { basename, dirname, relative, resolve } from "node:path";
 import { quote } from "../../generate/code.js";
 import { clientImportError, wrapServerModule } from "../modules.js";
 import { publicTextsOf, warnOnce } from "../project.js";
-import type { Run } from "./run.js";
+import type { Run } from "../run.js";
 import type { HookContext } from "./types.js";
 
 const BOOT = "virtual:unifig/boot";

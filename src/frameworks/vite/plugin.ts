@@ -6,9 +6,9 @@ import { replaceProcessEnv } from "../../project/process-env.js";
 import { filesUnder } from "../../project/walk.js";
 import { noteCopies } from "../copies.js";
 import { type Published, refuseLeaks } from "../leaks.js";
+import { beginBuild, endBuild, envFor, type Run, startRun, type ViteOptions } from "../run.js";
 import { develop } from "./develop.js";
 import { type Bundler, moduleHooks } from "./module-hooks.js";
-import { beginBuild, endBuild, envFor, type Run } from "./run.js";
 import type { Bundle, DevServer, HookContext, ResolvedConfig } from "./types.js";
 
 /** A run, and what its framework adds to a build. */
@@ -19,6 +19,10 @@ export interface Adapted extends Pick<Bundler, "isServerEntry"> {
   /** Called once each bundle is on disk. */
   afterBundle?(): Promise<void>;
 }
+
+/** The run that a config of Vite's stands for. */
+export const runFor = ({ root, mode, command }: ResolvedConfig, options: ViteOptions): Run =>
+  startRun({ root, env: envFor(mode), building: command === "build" }, options);
 
 /** Records the variables of Vite's dotenv files that have come into process.env since it had only `before`. */
 function noteCopiesSince(before: ReadonlySet<string>, { envDir, root, mode }: ResolvedConfig): void {
@@ -37,7 +41,8 @@ export function vitePlugin(adapt: (config: ResolvedConfig) => Adapted): { readon
   let config: ResolvedConfig;
   let adapted: Adapted;
   let before = new Set<string>();
-  let stop: (() => void) | undefined;
+  // By environment, since one plug-in may be in several servers: on a restart, the new one opens before the old closes.
+  const stops = new Map<unknown, () => void>();
 
   const run = (): Run => adapted.run;
   // Vitest runs tests in Node, even those that it transforms as client code.
@@ -77,8 +82,7 @@ export function vitePlugin(adapt: (config: ResolvedConfig) => Adapted): { readon
     },
 
     async configureServer(server: DevServer): Promise<void> {
-      stop?.();
-      stop = develop(server, run());
+      stops.set(server.environments?.client, develop(server, run()));
       await Promise.allSettled([run().current()]);
     },
 
@@ -101,8 +105,9 @@ export function vitePlugin(adapt: (config: ResolvedConfig) => Adapted): { readon
 
     closeBundle: {
       order: "post",
-      handler(): void {
-        stop?.();
+      handler(this: HookContext): void {
+        stops.get(this.environment)?.();
+        stops.delete(this.environment);
         if (config.command === "build" && !adapted.outlasts) endBuild();
       },
     },

@@ -1,17 +1,15 @@
-// The state that the Vite plug-in and the adapters on it share.
+// The core that every plug-in is an adapter on.
 import { dirname } from "node:path";
-import type { Loaded } from "../../project/open.js";
-import { POLL } from "../../project/tracker.js";
-import { withoutCopies } from "../copies.js";
-import { BUILDING, MANIFEST_DIR } from "../modules.js";
+import type { Loaded } from "../project/open.js";
+import { POLL } from "../project/tracker.js";
+import { withoutCopies } from "./copies.js";
+import { BUILDING, MANIFEST_DIR } from "./modules.js";
 import {
-  FOR_BUILD,
   type FrameworkProject,
   openFrameworkProject,
   type PluginOptions,
   publicModuleFor,
-} from "../project.js";
-import type { ResolvedConfig } from "./types.js";
+} from "./project.js";
 
 /** The options of the plug-ins for Vite and the frameworks on it. */
 export interface ViteOptions extends PluginOptions {
@@ -24,6 +22,10 @@ export interface Target {
   readonly root: string;
   readonly env: string;
   readonly building: boolean;
+  /** The process environment without what the framework put there, if the record of copies does not cover that. */
+  processEnv?(): NodeJS.ProcessEnv;
+  /** Shows warnings, if they are not for standard error. */
+  say?(text: string): void;
 }
 
 /** One build, or one development server. */
@@ -45,32 +47,35 @@ export const envFor = (mode: string): string =>
 /** A run that has loaded nothing yet. */
 export function startRun(target: Target, options: ViteOptions): Run {
   const { boot: _, ...shared } = options;
-  const project = openFrameworkProject(target.root, shared);
+  const project = openFrameworkProject(target.root, shared, target.say);
   let state: ReturnType<Run["current"]> | undefined;
   let latest: Loaded | undefined;
+  let isWaiting = false;
 
   async function refresh(): ReturnType<Run["current"]> {
+    if (state && !target.building) {
+      isWaiting = true;
+      await project.files.settled();
+      isWaiting = false;
+    }
     project.files.reset();
     project.generate();
     // A framework may start a development server of its own in the middle of a build.
     const offline = target.building || Boolean(process.env[BUILDING]);
-    latest = await project.load(target.env, {
-      ...FOR_BUILD,
-      offline,
-      processEnv: withoutCopies(process.env),
-    });
+    const processEnv = target.processEnv?.() ?? withoutCopies(process.env);
+    latest = await project.load(target.env, { offline, deferMissing: true, processEnv });
     return { loaded: latest, code: publicModuleFor(latest, project) };
   }
 
   function current(): ReturnType<Run["current"]> {
-    if (!state || project.files.changed()) state = refresh();
+    if (!state || (!isWaiting && project.files.changed())) state = refresh();
     return state;
   }
 
   function follow(onChange: () => void): () => void {
     // A problem is reported where the public module is asked for.
     const settled = (): Promise<unknown> => current().catch(() => {});
-    void settled();
+    if (!state) void settled();
     let seen = state;
     const timer = setInterval(async () => {
       await settled();
@@ -93,7 +98,3 @@ export function beginBuild({ project }: Run): void {
 export function endBuild(): void {
   for (const name of [BUILDING, MANIFEST_DIR]) delete process.env[name];
 }
-
-/** The run that a config of Vite's stands for. */
-export const runFor = ({ root, mode, command }: ResolvedConfig, options: ViteOptions): Run =>
-  startRun({ root, env: envFor(mode), building: command === "build" }, options);
