@@ -1,6 +1,8 @@
 import { rmSync } from "node:fs";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { storeFor } from "../support/stores.js";
+import { nextWith } from "./apps/next.js";
+import { scenarios } from "./scenarios.js";
 import { browse, LEAK, project, SECRET, soon, textAt } from "./support.js";
 
 const START = "next start -H 127.0.0.1 -p PORT";
@@ -21,6 +23,9 @@ const PROBES = {
     export const getServerSideProps = async () => ({ props: { region: (await load()).region } });
     export default function Old({ region }: { region: string }) { return <p>{region + config.pageSize}</p>; }`,
 };
+
+describe("with Turbopack", () => scenarios(nextWith("")));
+describe("with webpack", () => scenarios(nextWith(" --webpack"), { secondBundler: true }));
 
 test("the example gives both routers, edge middleware and the browser Unifig's own values", async () => {
   const box = project("next", {
@@ -55,15 +60,16 @@ test("one standalone build needs no secret or store, exits at boot without them,
     ...PROBES,
     "next.config.ts": configWith({ output: "standalone" }),
     ".env.staging": "SITE_NAME=Staged",
+    "config/staging.yaml": "PAGE_SIZE: 33",
   });
   rmSync(box.path("app/spread"), { recursive: true });
   box.write({
-    "unifig.yml": `config: { providers: [env, dotenv, vault, local], options: { vault: { address: "${store.url}" } }, envs: { staging: , production: } }
-SITE_NAME: { public: true, default: The shop, providers: [dotenv] }\nPAGE_SIZE: { public: true, default: 20, providers: [] }\nREGION: { default: local }\nSESSION_SECRET:`,
+    "unifig.yml": `config: { providers: [env, dotenv, vault, local], options: { vault: { address: "${store.url}" }, configFile: { files: ["config/\${unifig.env}.yaml?"] } }, envs: { staging: , production: } }
+SITE_NAME: { public: true, default: The shop, providers: [dotenv] }\nPAGE_SIZE: { public: true, default: 20, providers: [configFile] }\nREGION: { default: local }\nSESSION_SECRET:`,
   });
   await box.succeed("next build");
   expect(store.calls).toEqual([]);
-  rmSync(box.path(".env.staging"));
+  for (const name of [".env.staging", "config"]) rmSync(box.path(name), { recursive: true });
 
   const SERVER = "./.next/standalone/server.js";
   expect(await box.tool(SERVER, { PORT: "0" })).toEqual({
@@ -75,7 +81,10 @@ SITE_NAME: { public: true, default: The shop, providers: [dotenv] }\nPAGE_SIZE: 
     expect.stringContaining("Staged in stored"),
     "stored",
   ]);
-  expect((await (await fetch(`${url}/probe`)).json()).intact).toBe(true);
+  expect(await (await fetch(`${url}/probe`)).json()).toMatchObject({
+    intact: true,
+    sources: [".env.staging", "config/staging.yaml", "vault", "vault"],
+  });
 });
 
 test("unifig run does not bake development values in, and next start checks without instrumentation.ts", async () => {
@@ -93,11 +102,8 @@ test("unifig run does not bake development values in, and next start checks with
   });
 });
 
-test.each([
-  ["16", undefined],
-  ["15", "next-15"],
-])("under Next %s, a bad public value fails the build with the report", async (_, next) => {
-  expect(await project("next", UNCHECKED, { next }).tool("next build", { PAGE_SIZE: "many" })).toEqual({
+test("a bad public value fails the build with the report", async () => {
+  expect(await project("next", UNCHECKED).tool("next build", { PAGE_SIZE: "many" })).toEqual({
     status: 1,
     text: expect.stringContaining("PAGE_SIZE is not an integer"),
   });
