@@ -1,10 +1,11 @@
 import { defineConfig } from "vitest/config";
 
-const project = (name, include, testTimeout) => ({
+const project = (name, include, testTimeout, globalSetup = []) => ({
   test: {
     name,
     include,
     testTimeout,
+    globalSetup,
     hookTimeout: testTimeout,
     setupFiles: ["test/support/setup.js"],
     // The tests import the built package, and Node itself should load it.
@@ -20,6 +21,7 @@ export default defineConfig({
       project("moto", ["test/moto/*.test.js"], 60_000),
       project("package", ["test/package/*.test.js"], 300_000),
       project("frameworks", ["test/frameworks/*.test.js"], 300_000),
+      project("windows", ["test/windows/*.test.js"], 300_000, ["test/windows/prefix.js"]),
     ],
   },
 });
