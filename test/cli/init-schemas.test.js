@@ -181,10 +181,37 @@ describe("init carries", () => {
   });
 });
 
-test("two paths that spell one name still give a manifest that loads", async () => {
-  const { box, stderr } = await imported({ "env.js": 'require("convict")({ a_b: 1, a: { b: 2 } });' });
+test("names that collide still give a manifest that loads", async () => {
+  const { box, stderr } = await imported({
+    "env.js": 'require("convict")({ a_b: 1, a: { b: 2 }, x_y: 3, X_Y: 4 });',
+  });
   expect((await box.load()).a_b).toBe(1);
   expect(stderr).toContain("env.js:1 the name a.b");
+});
+
+test.each([
+  [
+    "keys.js",
+    `${ZOD}import keys from "./keys.js";\nz.object({ token: z.string().default(keys.token) }).parse(process.env);`,
+  ],
+  ["config/production.js", 'require("config");'],
+])("no value is copied from %s, which git ignores", async (file, code) => {
+  const { box, stderr } = await imported({
+    ".gitignore": file,
+    [file]: 'module.exports = { token: "hunter2" };',
+    "env.js": code,
+    ...(file.startsWith("config") && { "config/default.json": "{}" }),
+  });
+  expect(box.read("unifig.yml")).not.toContain("hunter2");
+  expect(stderr).toContain("Not carried");
+});
+
+test("node-config's YAML gets types that keep its digits", async () => {
+  const { box } = await imported({
+    "package.json": '{"dependencies":{"config":"4"}}',
+    "config/default.yml": "id: 12345678901234567890\nzip: 01234\nport: 80",
+  });
+  expect({ ...(await box.load()) }).toEqual({ id: "12345678901234567890", zip: "01234", port: 80 });
 });
 
 test("data that lies in node-config's folder declares nothing", async () => {
@@ -276,6 +303,16 @@ describe("what cannot be carried", () => {
       "a call site's fallback",
       { "env.js": `${ZOD}z.object({ A: z.string() }).parse(process.env);\nconfigService.get("A", "a");` },
       "env.js:3 the fallback for A",
+    ],
+    [
+      "the length of a number's text",
+      { "env.js": `${ZOD}z.object({ A: z.string().max(2).transform(Number) }).parse(process.env);` },
+      "A: the length of its text",
+    ],
+    [
+      "a YAML file that holds itself",
+      { "package.json": '{"dependencies":{"config":"4"}}', "config/default.yml": "a: &a { b: *a }" },
+      "default.yml:1 a file that cannot be read",
     ],
     [
       "a TOML file",

@@ -1,3 +1,4 @@
+import { resolve, sep } from "node:path";
 import type { Location } from "../../problems/problem.js";
 import { GENERATED_HEADER } from "../../project/output.js";
 import { filesUnder } from "../../project/walk.js";
@@ -81,14 +82,19 @@ function patternReads({ file, code, language: { reads, assigns } }: SourceFile):
 }
 
 const MAY_READ =
-  /\.env\b|\benv\b[^;\n]*\bprocess\b|(?<!stub)Env\(|envalid|dotenv|@t3-oss|convict|[cC]onfigService|ConfigModule|loadFile/;
+  /\benv\b[^;\n]*\bprocess\b|(?<!stub)Env\(|envalid|dotenv|@t3-oss|convict|[cC]onfigService|ConfigModule|loadFile/;
+
+/** Whether a script is worth parsing, which is most of the cost in a large project. */
+const mayRead = (text: string): boolean =>
+  MAY_READ.test(text) || (/\.env\b/.test(text) && /\b(?:process|import\.meta|Bun|Deno)\b/.test(text));
+
 const IMPORTS_CONFIG = /\b(?:from |require\()["']config["']/;
 
 function sourceFile(path: string, modules: Modules): SourceFile | [] {
   const language = LANGUAGES.find(({ files }) => files.test(path));
   const text = language ? textOfFile(path).replace(/\r\n?/g, "\n") : "";
   if (!language || text.startsWith(GENERATED_HEADER)) return [];
-  const isRelevant = language.assigns || (language === JAVASCRIPT ? MAY_READ : /env/i).test(text);
+  const isRelevant = language.assigns || (language === JAVASCRIPT ? mayRead(text) : /env/i.test(text));
   const script = language === JAVASCRIPT && isRelevant ? modules.open(path) : undefined;
   const code = language.strip(script ? partOf(text, path, "markup") : isRelevant ? text : "");
   return { file: shownPath(process.cwd(), path), text, code, language, script };
@@ -97,7 +103,10 @@ function sourceFile(path: string, modules: Modules): SourceFile | [] {
 /** Reads the files under these paths that the project's own people wrote. */
 export async function readSources(roots: readonly string[]): Promise<Sources> {
   const paths = [...new Set(roots.flatMap((path) => [...filesUnder(path, true)]))];
-  const modules = await openModules();
+  const listed = new Set(paths);
+  const modules = await openModules(
+    (path) => !listed.has(path) && roots.some((root) => path.startsWith(resolve(root) + sep)),
+  );
   const files = paths.flatMap((path) => sourceFile(path, modules));
   const calls = callsToFollow(files.flatMap(({ script }) => script ?? []));
   const importer = files.find(({ language, text }) => language === JAVASCRIPT && IMPORTS_CONFIG.test(text));

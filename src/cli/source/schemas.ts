@@ -82,7 +82,7 @@ export function readingOf(
   const schemas = distinct(found, ({ at, fields }) => [at, fields.map(({ path }) => path)]).filter(
     (schema) => !isEmpty(schema) || !found.some((other) => other.node === schema.node && !isEmpty(other)),
   );
-  const folders = dirs.map((dir) => nodeConfig(dir, code));
+  const folders = dirs.map((dir) => nodeConfig(dir, code, modules.isPrivate));
   return {
     code,
     schemas: [...folders, ...schemas],

@@ -28,14 +28,15 @@ function accessorPicker(
   reserved: readonly string[],
   keepsNames: boolean,
 ): (name: string) => string | undefined {
-  const taken = new Set(reserved);
+  const taken = new Set([...reserved, "__proto__"]);
+  const predicateOf = (accessor: string) => predicateName(keepsNames ? accessorName(accessor) : accessor);
   return (name) => {
     const wanted = keepsNames ? name : accessorName(name);
     let accessor = wanted;
-    for (let number = 2; taken.has(accessor) || taken.has(predicateName(accessor)); number++) {
+    for (let number = 2; taken.has(accessor) || taken.has(predicateOf(accessor)); number++) {
       accessor = `${accessorName(name).replace(/^\d/, "_$&")}${number}`;
     }
-    taken.add(accessor).add(predicateName(accessor));
+    taken.add(accessor).add(predicateOf(accessor));
     return accessor === wanted ? undefined : accessor;
   };
 }

@@ -92,6 +92,8 @@ const transform: Rule = (chain, fn) => {
   if (like.type === "boolean") [chain.refinements, settings.choices] = [0, undefined];
   if (like.type === "list" && settings.pattern) lost.push("the pattern of the whole list");
   if (like.type === "list") settings.pattern = undefined;
+  if (like.type && ((settings.min ?? 0) > 1 || settings.max !== undefined))
+    lost.push("the length of its text");
   if (like.type)
     Object.assign(settings, { min: like.type === "list" && settings.min ? 1 : undefined, max: undefined });
   Object.assign(settings, like);

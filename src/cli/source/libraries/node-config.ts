@@ -1,10 +1,11 @@
 // node-config has no schema: the variables are the keys of its files, and their types are those of their values.
 import { readdirSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
-import { parseDocument } from "yaml";
+import { basename, dirname, extname, join } from "node:path";
+import { documentOf } from "../../../../providers/config-file/values.js";
 import { VARIABLE_NAME } from "../../../manifest/names.js";
 import { append } from "../../../records.js";
 import { shownPath } from "../../../text/paths.js";
+import { parseYaml } from "../../../yaml/parse.js";
 import { dependenciesOf, textOfFile } from "../contents.js";
 import { valueOfData } from "../script/builtins.js";
 import type { Evaluator } from "../script/evaluate.js";
@@ -46,30 +47,29 @@ export function configFolders(paths: readonly string[], isImported: boolean): st
 interface Layer extends Placed {
   readonly path: string;
   readonly stem: string;
+  /** Whether it is code whose values belong to this machine, and so must stay out of the manifest. */
+  readonly isLocal: boolean;
 }
 
-function layerOf(path: string, code: Evaluator): Layer {
+function layerOf(path: string, code: Evaluator, isPrivate: boolean): Layer {
   const start = { line: 1, column: 0, index: 0 };
   const node = {
     type: "Noop",
     loc: { filename: shownPath(process.cwd(), path), identifierName: null, start, end: start },
   } as const;
-  const yaml = /\.ya?ml$/.test(path) ? parseDocument(textOfFile(path), { merge: true }) : undefined;
-  const fromYaml = yaml?.errors.length === 0 ? valueOfData(yaml.toJS() ?? {}, node) : UNKNOWN;
-  return {
-    path,
-    node,
-    stem: basename(path, extname(path)),
-    value: IS_CODE.test(path) || /\.jsonc?$/.test(path) ? code.exported(path) : fromYaml,
-  };
+  const yaml = /\.ya?ml$/.test(path) && parseYaml(textOfFile(path), path, []);
+  const data = yaml ? valueOfData(JSON.parse(documentOf(yaml)) ?? {}, node) : UNKNOWN;
+  const value = IS_CODE.test(path) || /\.jsonc?$/.test(path) ? code.exported(path) : data;
+  const isLocal = IS_CODE.test(path) && (isPrivate || /^local\b/.test(basename(path)));
+  return { path, node, stem: basename(path, extname(path)), value, isLocal };
 }
 
-const typeOf = (value: Value): string =>
-  isList(value) && value.length > 0 && value.every((item) => typeof item === "string")
-    ? "list"
-    : typeof value === "object"
-      ? "json"
-      : typeof value;
+function typeOf(value: Value): string {
+  if (isList(value) && value.length > 0 && value.every((item) => typeof item === "string")) return "list";
+  // As a number, it would be refused for losing digits.
+  if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) return "string";
+  return typeof value === "object" ? "json" : typeof value;
+}
 
 /** One variable, from what each file that names it holds. */
 function fieldOf(path: string[], layers: readonly Layer[], env: string): Field {
@@ -97,7 +97,9 @@ function fieldOf(path: string[], layers: readonly Layer[], env: string): Field {
   const lost = hasParts ? ["the names in the environment of its parts"] : [];
   // A file of code cannot be read at run time, so its value moves into the manifest.
   const inCode = ["default", env]
-    .flatMap((name) => files.filter(({ stem, path }) => stem === name && IS_CODE.test(path)))
+    .flatMap((name) =>
+      files.filter(({ stem, path, isLocal }) => stem === name && IS_CODE.test(path) && !isLocal),
+    )
     .at(-1);
   const variable = files.map(({ value }) => variableIn(value)).find(Boolean);
   if (inCode)
@@ -129,18 +131,23 @@ function isSettings({ stem, value }: Layer, all: readonly Layer[]): boolean {
 }
 
 /** The variables of a config folder, and its files in node-config's order. */
-export function nodeConfig(dir: string, code: Evaluator): Schema & { readonly envs: string[] } {
+export function nodeConfig(
+  dir: string,
+  code: Evaluator,
+  isPrivate: (path: string) => boolean,
+): Schema & { readonly envs: string[] } {
   const rank = ({ stem, path }: Layer): number =>
     (stem === "default" ? 0 : 100) + EXTENSIONS.indexOf(extname(path));
   const names = readdirSync(dir).filter((name) => EXTENSIONS.includes(extname(name)));
-  const all = names.map((name) => layerOf(resolve(dir, name), code)).sort((a, b) => rank(a) - rank(b));
+  const all = names
+    .map((name) => layerOf(join(dir, name), code, isPrivate(join(dir, name))))
+    .sort((a, b) => rank(a) - rank(b));
   const layers = all.filter((each) => isSettings(each, all));
   const lost = all.flatMap((layer) => {
-    const { value, node, stem, path } = layer;
+    const { value, node, isLocal } = layer;
     if (!layers.includes(layer)) return lossAt(node, "a file that shares no key with the defaults");
     if (!is(value, "object")) return lossAt(node, "a file that cannot be read");
-    if (/^local\b/.test(stem) && IS_CODE.test(path))
-      return lossAt(node, "the values of a local file that is code");
+    if (isLocal) return lossAt(node, "the values of a local file that is code");
     return value.gaps.map((gap) => lossAt(gap.node, "keys that are computed"));
   });
   const readable = layers.filter(({ value }) => is(value, "object"));

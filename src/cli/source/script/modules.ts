@@ -20,8 +20,10 @@ export interface Script {
 /** Parses each file once, when it is first asked for. */
 export interface Modules {
   open(path: string): Script | undefined;
-  /** The file that an import names, unless that is another's package. */
+  /** The file that an import names, unless that is another's package or is private. */
   locate(specifier: string, from: string): string | undefined;
+  /** Whether git ignores a file, whose values must then stay out of a manifest. */
+  isPrivate(path: string): boolean;
 }
 
 // A property is several times quicker than a WeakMap, for a million nodes.
@@ -41,10 +43,14 @@ export const pathOf = (node: Node): string => resolve(node.loc?.filename ?? "");
 const isNode = (value: unknown): value is Node =>
   typeof value === "object" && value !== null && "type" in value && !String(value.type).startsWith("Comment");
 
+const lists = new WeakMap<Node, Node[]>();
+
 /** A node and all that are inside it, in order. */
-export function nodesIn(root: Node): Node[] {
-  const nodes: Node[] = [];
-  for (let node: Node | undefined = root, pending: Node[] = []; node; node = pending.pop()) {
+export function nodesIn(root: Node): readonly Node[] {
+  const nodes = lists.get(root) ?? [];
+  const pending = lists.has(root) ? [] : [root];
+  lists.set(root, nodes);
+  for (let node = pending.pop(); node; node = pending.pop()) {
     nodes.push(node);
     for (const value of Object.values(node).reverse())
       for (const child of Array.isArray(value) ? value.toReversed() : [value])
@@ -115,12 +121,15 @@ function installed(specifier: string, from: string): string | undefined {
 /** The packages that are known by name, whatever file a link or a `baseUrl` would lead to. */
 const LIBRARY = /^(?:envalid|zod|convict|dotenv|joi|valibot|class-\w+|@t3-oss|@nestjs|unifig)(?:\/|$)/;
 
-function locate(specifier: string, from: string): string | undefined {
-  if (/[\\/]node_modules[\\/]/.test(from)) return installed(specifier, from);
-  if (specifier.startsWith(".")) return fileAt(resolve(dirname(from), specifier));
-  if (LIBRARY.test(specifier)) return installed(specifier, from);
-  const config = findUp(dirname(from), ["tsconfig.json", "jsconfig.json"]);
-  return aliased(specifier, config).map(fileAt).find(Boolean) ?? installed(specifier, from);
+function locate(specifier: string, from: string, isPrivate: Modules["isPrivate"]): string | undefined {
+  if (/[\\/]node_modules[\\/]/.test(from) || LIBRARY.test(specifier)) return installed(specifier, from);
+  const isRelative = specifier.startsWith(".");
+  const bases = isRelative
+    ? [resolve(dirname(from), specifier)]
+    : aliased(specifier, findUp(dirname(from), ["tsconfig.json", "jsconfig.json"]));
+  const path = bases.map(fileAt).find(Boolean);
+  if (path) return isPrivate(path) ? undefined : path;
+  return isRelative ? undefined : installed(specifier, from);
 }
 
 function remembering<T>(work: (a: string, b: string) => T): (a: string, b?: string) => T | undefined {
@@ -130,7 +139,7 @@ function remembering<T>(work: (a: string, b: string) => T): (a: string, b?: stri
 }
 
 /** Loads the parser. */
-export async function openModules(): Promise<Modules> {
+export async function openModules(isPrivate: Modules["isPrivate"]): Promise<Modules> {
   const { parseScript } = await import("./babel.js");
   const open = remembering((path) => {
     const text = textOfFile(path).replace(/\r\n?/g, "\n");
@@ -138,5 +147,5 @@ export async function openModules(): Promise<Modules> {
     const program = parseScript(code, shownPath(process.cwd(), path));
     return program && { path, code, program, nodes: nodesIn(program) };
   });
-  return { open, locate: remembering(locate) };
+  return { open, isPrivate, locate: remembering((specifier, from) => locate(specifier, from, isPrivate)) };
 }
