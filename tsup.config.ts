@@ -23,6 +23,8 @@ function bundles(entry: Record<string, string>, format: Options["format"], plugi
     external: Object.keys(pkg.peerDependencies),
     esbuildPlugins: [...plugins, leanPackages, noteBundled],
     esbuildOptions(options: BuildOptions, { format }) {
+      // The maps are not linked, or Node would copy them into the coverage of every process.
+      if (process.env.COVERAGE) Object.assign(options, { sourcemap: "external", minify: false });
       // In CommonJS, import() starts the ES module loader, and fails under Jest; require does neither.
       if (format === "cjs") options.define = { ...options.define, "import.meta.url": '""' };
       options.supported = { ...options.supported, "dynamic-import": format !== "cjs" };
