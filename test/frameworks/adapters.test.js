@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { storeFor } from "../support/stores.js";
+import { typeErrors } from "../support/tsc.js";
 import { astro } from "./apps/astro.js";
 import { nuxt } from "./apps/nuxt.js";
 import { reactRouter } from "./apps/react-router.js";
@@ -92,4 +93,25 @@ test.each([
   expect(store.calls).toEqual([]);
   await box.serve(app.start, { VAULT_TOKEN: "root" });
   expect(store.calls).not.toEqual([]);
+});
+
+test("Astro: the integration has the type of one", async () => {
+  const box = project(undefined, {
+    "check.ts": `import type { AstroUserConfig } from "astro"; import { unifig } from "unifig/astro";
+      export const config: AstroUserConfig = { integrations: [unifig({ boot: false })] };`,
+  });
+  const options = { module: "esnext", moduleResolution: "bundler", skipLibCheck: true };
+  expect(await typeErrors(box, ["check.ts"], options)).toBe("");
+});
+
+test("Nuxt: prepare writes the generated files where the options say, and the config type-checks", async () => {
+  const box = project(undefined, {
+    "package.json": nuxt.files["package.json"],
+    "unifig.yml": "config:\nSITE_NAME: { public: true }",
+    "nuxt.config.ts": `export default defineNuxtConfig({
+      modules: ["unifig/nuxt"], telemetry: false, unifig: { out: "config/unifig.gen.ts" } });`,
+  });
+  await box.succeed("nuxt prepare");
+  expect(box.read("config/unifig.public.ts")).toContain("siteName");
+  await box.succeed("tsc --project .nuxt/tsconfig.node.json");
 });

@@ -112,11 +112,12 @@ export function scenarios(app, { secondBundler = false } = {}) {
     const box = fresh({ ".env": "PAGE_SIZE=7\nREGION=abc$def" });
     const { url, printed } = await box.serve(app.dev);
     const { page } = await browse("about:blank");
-    // A development server may restart or reload at any time, so each try opens the page afresh.
-    const shows = (texts) =>
+    // A server that restarts leaves a page half loaded, so each try opens it afresh, and waits longer.
+    const shows = (texts, timeout = 0) =>
       soon(async () => {
+        timeout += 3000;
         await page.goto(url);
-        await page.waitForSelector("#worker:not(:empty)", { timeout: 15_000 });
+        await page.waitForSelector("#worker:not(:empty)", { timeout });
         expect(await page.locator("p[id]").allTextContents(), printed()).toEqual(texts);
       });
     await shows(["abc$def", "The shop 8", "The shop"]);

@@ -146,3 +146,15 @@ test("the development server follows edits, and serves no private file", async (
   ])
     expect(await textAt(`${url}/${path}`)).not.toMatch(LEAK);
 });
+
+test("the development server refuses a provider's file, but not a page of the same name", async () => {
+  const box = project("vite", {
+    "unifig.yml": "config: { options: { dotenv: { files: [secrets/token] } } }\nSITE_NAME: { public: true }",
+    "secrets/token": "SITE_NAME=Shop",
+  });
+  const { url } = await box.serve("vite --host 127.0.0.1 --port PORT");
+  const statusAt = async (path) => (await fetch(url + path)).status;
+  expect(
+    await Promise.all(["/secrets/token", "/secrets//%74oken?raw", "/account/token"].map(statusAt)),
+  ).toEqual([403, 403, 200]);
+});

@@ -12,7 +12,8 @@ const BY_HAND = "Run unifig scan on the published files, and load the config as 
 const UNCOVERED: readonly (readonly [RegExp, name: string, also?: string, hint?: string])[] = [
   [/^astro:/, "Astro", "", "Use the integration from unifig/astro in its place"],
   [
-    /^nuxt:/,
+    // Nuxt UI also has plug-ins for plain Vue.
+    /^nuxt:(?!ui)/,
     "Nuxt",
     ", and server/ code and Nuxt's reading of .env are not covered",
     'Use modules: ["unifig/nuxt"] in its place',
@@ -23,6 +24,7 @@ const UNCOVERED: readonly (readonly [RegExp, name: string, also?: string, hint?:
   [/^vike/, "Vike"],
   [/^vitepress/, "VitePress"],
   [/^remix$/, "Remix"],
+  [/^react-router\/rsc/, "React Router with Server Components"],
 ];
 
 function uncovered(run: Run, { plugins, appType }: ResolvedConfig): Adapted {
