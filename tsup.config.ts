@@ -2,7 +2,14 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import type { BuildOptions, Plugin } from "esbuild";
 import { defineConfig, type Options } from "tsup";
 import { noteBundled, writeNotices } from "./build/notices.js";
-import { apart, leanPackages, providersOnDemand, sdksHidden, yamlParserOnly } from "./build/plugins.js";
+import {
+  apart,
+  leanPackages,
+  providersOnDemand,
+  sdksHidden,
+  yamlApart,
+  yamlParserOnly,
+} from "./build/plugins.js";
 import { ofParts, partsAt, writeThin, writeThinModule } from "./build/shared.js";
 import pkg from "./package.json";
 import { BUILT_IN } from "./providers/index.js";
@@ -44,8 +51,14 @@ const register = "src/entries/register.ts";
 const tools = pick((name) => /^(?:next|vite|astro|nuxt|testing|dotenv-write)$/.test(name));
 const single = pick((name) => !(name in tools) && !/^(?:register|runtime-edge$)/.test(name));
 const launch = { "direct-run": "src/cli/direct-run.ts", register: "src/entries/register-sync.ts" };
-const yamlApart = apart([[/^yaml$/, "./yaml"]]);
-const onStartUp = [providersOnDemand, yamlApart, apart([[/^\.\/remote\.js$/, "./remote"]])];
+const onStartUp = [
+  providersOnDemand,
+  yamlApart,
+  apart([
+    [/^\.\/remote\.js$/, "./remote"],
+    [/\/entries\/config-file\.js$/, "./config-file"],
+  ]),
+];
 // With next.config.ts, Next 15 compiles every .cjs file that is required to ES5, but leaves a .js file alone.
 const asPlainJs = { outExtension: () => ({ js: ".js" }) };
 

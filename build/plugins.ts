@@ -44,6 +44,17 @@ export const yamlParserOnly: Plugin = {
   },
 };
 
+/** Takes yaml's parser from the file that the library's entry points share. */
+export const yamlApart: Plugin = {
+  name: "yaml-apart",
+  setup: (build) =>
+    build.onResolve({ filter: /^yaml$/ }, ({ importer }) => {
+      if (build.initialOptions.format === "esm") return { path: "./yaml.js", external: true };
+      const onUse = resolve("build/yaml-on-use.cjs");
+      return importer === onUse ? { path: "./yaml.cjs", external: true } : { path: onUse };
+    }),
+};
+
 /** Makes `#providers` stand for the table that loads each provider on first use. */
 export const providersOnDemand: Plugin = {
   name: "providers-on-demand",

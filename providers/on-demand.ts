@@ -1,11 +1,12 @@
 // What `#providers` stands for on an application's start-up path: providers that only read, and that bring no more
 // than their traits until a look-up reaches them.
+import { builtIn } from "../src/node.js";
 import type { Provider, ProviderTraits } from "../src/provider.js";
 import { ageTraits } from "./age/traits.js";
 import { awsTraits, ssmTraits } from "./aws/traits.js";
 import { azureTraits } from "./azure.js";
 import { commandTraits } from "./command/traits.js";
-import { configFile } from "./config-file/index.js";
+import { configFileTraits } from "./config-file/traits.js";
 import { dotenv } from "./dotenv/index.js";
 import { env } from "./env.js";
 import { files } from "./files.js";
@@ -27,6 +28,26 @@ function remote(kind: keyof typeof import("./remote.js"), traits: ProviderTraits
     };
   };
 }
+
+type ConfigFile = typeof import("../src/entries/config-file.js");
+
+function requireConfigFile(): ConfigFile | undefined {
+  try {
+    return builtIn("module").createRequire(import.meta.url || __filename)("unifig/config-file");
+  } catch {
+    return undefined;
+  }
+}
+
+/** In a user's bundle only `import` finds the code, so there a synchronous load must be given the provider. */
+const configFile = (): Provider => ({
+  traits: configFileTraits,
+  read(requests, context) {
+    const read = (module: ConfigFile) => module.configFile().read(requests, context);
+    const module = requireConfigFile();
+    return module ? read(module) : import("../src/entries/config-file.js").then(read);
+  },
+});
 
 /** A factory for each built-in provider. */
 export const BUILT_IN: Readonly<Record<string, () => Provider>> = {

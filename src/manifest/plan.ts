@@ -121,7 +121,8 @@ export function planFor(manifest: Manifest, selected: string, problems: Problem[
     const variable = declared.envs ? overridden(declared, layers) : declared;
     const active = !variable.only || variable.only.some((name) => layers.includes(name));
     const secrecy = secrecyOf(variable, secretNames && (own(secretNames, variable.name) ?? PLAIN));
-    return { ...variable, chain: variable.providers ?? chain, active, secrecy };
+    // Adding to a spread gives each result a shape of its own, which slows all the code that reads it.
+    return Object.assign({ chain: variable.providers ?? chain, active, secrecy }, variable);
   });
   return {
     env: names[0] ?? selected,

@@ -1,10 +1,10 @@
-import { isAlias, isMap, isSeq, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { isAlias, isMap, isSeq, type ParsedNode, type YAMLMap } from "yaml";
 import { LIMITS } from "../limits.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { locator } from "../text/locate.js";
-import { printsBack } from "../text/numbers.js";
+import { parsePlain } from "./plain.js";
 import { parseSyntax, type Source, type Spent, syntaxProblem } from "./syntax.js";
-import { type Member, type Node, tooDeep } from "./tree.js";
+import { bareNode, type Member, type Node, tooDeep } from "./tree.js";
 
 /** An anchored node, and what each alias of it costs. */
 interface Anchor {
@@ -20,22 +20,6 @@ class Stop {
 
 /** A fresh count against the limits. */
 export const unspent = (): Spent => ({ characters: 0, tokens: 0, aliasNodes: 0, aliasText: 0 });
-
-/** A bare word is a number or a boolean only where that loses nothing of what was typed. */
-function scalarNode(scalar: Scalar.Parsed, at: Location, whole: string): Node {
-  const text = scalar.source;
-  if (scalar.type !== "PLAIN" || scalar.tag) return { kind: "scalar", value: text, at };
-  if (/^(?:~|null|Null|NULL|)$/.test(text))
-    return {
-      kind: "null",
-      at,
-      empty: text === "",
-      hashed: /^[ \t]*#\w/.test(whole.slice(scalar.range[0], scalar.range[0] + 80)),
-    };
-  const value =
-    text === "true" || text === "false" ? text === "true" : printsBack(text) ? Number(text) : text;
-  return { kind: "scalar", value, bare: true, at };
-}
 
 function build(root: ParsedNode | null, source: Source): Node {
   const { file, spent, locate } = source;
@@ -105,7 +89,10 @@ function build(root: ParsedNode | null, source: Source): Node {
     else if (isSeq(yaml))
       node = { kind: "list", items: yaml.items.map((item) => visit(item, depth + 1)), at };
     else {
-      node = scalarNode(yaml, at, source.text);
+      node =
+        yaml.type === "PLAIN" && !yaml.tag
+          ? bareNode(yaml.source, at, source.text, yaml.range[0])
+          : { kind: "scalar", value: yaml.source, at };
       seen.text += yaml.source.length;
     }
     if (yaml.anchor) {
@@ -133,6 +120,9 @@ export function parseYaml(
   // Joining two files leaves the second one's byte-order mark at the start of a line.
   const text = raw.replace(/\r\n?/g, "\n").replace(/^\ufeff/gm, "");
   const source = { text, file, spent, locate: locator(text, file) };
+  spent.characters += text.length;
+  const plain = spent.characters <= LIMITS.fileSize && parsePlain(source);
+  if (plain) return plain;
   const parsed = parseSyntax(source);
   try {
     if ("code" in parsed) throw new Stop(parsed);

@@ -69,7 +69,6 @@ function tokenize({ text, file, spent, locate }: Source): CST.Token[] | Problem 
 /** The one document in a text, with every scalar still text. Only the first error counts: the rest follow. */
 export function parseSyntax(source: Source): { root: ParsedNode | null } | Problem {
   const { text, file, spent } = source;
-  spent.characters += text.length;
   if (spent.characters > LIMITS.fileSize) {
     return problem(
       "limit_exceeded",

@@ -1,5 +1,6 @@
 import { LIMITS } from "../limits.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
+import { printsBack } from "../text/numbers.js";
 
 /** A single value as a document has it. */
 export type Scalar = string | number | boolean;
@@ -20,6 +21,20 @@ export type Node = {
   | { readonly kind: "map"; readonly members: ReadonlyMap<string, Member> }
   | { readonly kind: "code"; readonly value: unknown }
 );
+
+/** The node of an unquoted word at `offset` in `whole`. It is a number or a boolean only where that loses nothing. */
+export function bareNode(word: string, at: Location, whole: string, offset: number): Node {
+  if (["", "~", "null", "Null", "NULL"].includes(word))
+    return {
+      kind: "null",
+      at,
+      empty: word === "",
+      hashed: /^[ \t]*#\w/.test(whole.slice(offset, offset + 80)),
+    };
+  const value =
+    word === "true" || word === "false" ? word === "true" : printsBack(word) ? Number(word) : word;
+  return { kind: "scalar", value, bare: true, at };
+}
 
 /** A node as plain data; `readBare` may give unquoted words another reading. */
 export function toData(node: Node, readBare?: (word: Scalar) => Scalar): unknown {
