@@ -37,24 +37,27 @@ export function skippedAsNotSecret(
   return options.secretsOnly === true && !variable.secrecy.stored && !own(variable.keys, name);
 }
 
-/** The keys that a provider's options make of a variable's name. */
-function usualKeys(
-  { name, parts }: Variable,
-  { provider: { traits, remote } }: Keyed,
+function keyFor(
+  name: string,
+  { provider: { traits } }: Keyed,
   { options, shown }: ResolvedOptions,
-): LookupKey[] {
-  if (remote && options.bundle !== undefined)
-    return [{ key: String(options.bundle), shown: String(shown.bundle), from: "bundle", field: name }];
-  const prefix = traits?.manifest ? "" : (options.prefix ?? "");
-  const names = parts && traits?.names ? traits.names(parts, options) : [name];
-  const keys: LookupKey[] = [];
-  for (let index = 0; index < names.length; index++) {
-    const each = names[index] ?? name;
-    const key = traits?.defaultKey?.(prefix + each) ?? prefix + each;
-    keys[index] = { key, shown: options.prefix === shown.prefix ? key : shown.prefix + each, from: "prefix" };
-  }
-  return keys;
+): LookupKey {
+  const prefixed = traits?.manifest ? name : (options.prefix ?? "") + name;
+  const key = traits?.defaultKey?.(prefixed) ?? prefixed;
+  return { key, shown: options.prefix === shown.prefix ? key : shown.prefix + name, from: "prefix" };
 }
+
+/** The keys that a provider's options make of a variable's name. */
+function usualKeys({ name, parts }: Variable, instance: Keyed, configured: ResolvedOptions): LookupKey[] {
+  const { options, shown } = configured;
+  if (instance.provider.remote && options.bundle !== undefined)
+    return [{ key: String(options.bundle), shown: String(shown.bundle), from: "bundle", field: name }];
+  const names = parts && instance.provider.traits?.names?.(parts, options);
+  return names ? keysFor(names, instance, configured) : [keyFor(name, instance, configured)];
+}
+
+const keysFor = (names: readonly string[], instance: Keyed, configured: ResolvedOptions): LookupKey[] =>
+  names.map((name) => keyFor(name, instance, configured));
 
 /** The keys that `keys` lists; one that names only a field or a version is completed by the usual ones. */
 function givenKeys(given: readonly Key[], usual: readonly LookupKey[]): LookupKey[] {
