@@ -5,7 +5,7 @@ import type { Parsed } from "../types/custom.js";
 import type { Dsn } from "../types/dsn.js";
 import type { SPELLINGS, TypeName } from "../types/names.js";
 
-// This file does to a manifest's type what manifest/flatten.ts and cli/generate/types.ts do to its data.
+// This file does to a manifest's type what manifest/flatten.ts and generate/types.ts do to its data.
 // It looks settings up with `keyof`: `extends { key: infer T }` misses them in a half-inferred manifest.
 
 /** `get` and `has` for variables whose types are given by declared name and by dotted path. */

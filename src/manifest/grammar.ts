@@ -160,7 +160,7 @@ const DECLARATION: Fields<Omit<Declaration, "at">> = {
 /** A variable or a namespace. */
 export const declaration: Shape<Declaration> = orValue(fields(DECLARATION, adviseOnSetting));
 
-// Which options a provider has is not known here; resolve/options.ts checks them.
+// Which options a provider has is not known here; instances/options.ts checks them.
 const options = refine(
   record(record(given), "provider"),
   (all, _, place) => {

@@ -32,7 +32,7 @@ function fromBase64(text: string): string {
 }
 
 /** The text of a value that the manifest, a provider or code gave in some other form. */
-export function toText(value: unknown, { type, items }: Typing, fromCode = false): string {
+function toText(value: unknown, { type, items }: Typing, fromCode = false): string {
   if (typeof value === "string") return value;
   const printed = fromCode || typeof value === "object" ? type.print?.(value) : undefined;
   if (value instanceof Uint8Array && !(fromCode && printed)) {
