@@ -77,7 +77,7 @@ export function diagnose(entries: readonly Entry[], { report, deferMissing, inst
   const refusals = new Set<Refusal>();
   entries.forEach((entry) => {
     const { converted, state } = entry;
-    if (converted) valueWarnings(entry, converted, report.warnings);
+    valueWarnings(entry, report.warnings);
     const found = converted ? undefined : problemOf(entry, refusals);
     if (state === "offline" || (state === "unset" && deferMissing)) entry.owed = found;
     else if (found) report.problems.push(found);

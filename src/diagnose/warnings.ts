@@ -125,25 +125,24 @@ function warningFor(
   return problem("suspect_value", `${variable.name} ${message}`, about);
 }
 
-/** The warnings that follow from the manifest: a reference that does not fit its URL, and deprecation. */
-function ofSettings(entry: Entry, found: Step): Problem[] {
-  const { name, deprecated } = entry.variable;
-  const warnings = (found.misfits ?? []).map((other) => {
-    const hint = `Write \${${other}|url} to percent-encode it, and store ${other} unencoded`;
-    const message = `${name} includes ${other}, whose characters change the meaning of the URL`;
-    return problem("suspect_value", message, { variable: name, location: found.location, hint });
-  });
-  if (!deprecated || found.provider === "default") return warnings;
-  const warning = warningFor(entry, found, ["is deprecated", [deprecated !== true && oneLine(deprecated)]]);
-  return [...warnings, { ...warning, code: "deprecated" }];
+function misfitWarning(variable: string, other: string, { location }: Step): Problem {
+  const hint = `Write \${${other}|url} to percent-encode it, and store ${other} unencoded`;
+  const message = `${variable} includes ${other}, whose characters change the meaning of the URL`;
+  return problem("suspect_value", message, { variable, location, hint });
 }
 
-/** Adds the warnings about a variable that has a value. */
-export function valueWarnings(entry: Entry, converted: Converted, warnings: Problem[]): void {
-  const { variable, steps } = entry;
+/** Adds the warnings about what was found for a variable. */
+export function valueWarnings(entry: Entry, warnings: Problem[]): void {
+  const { variable, steps, converted } = entry;
   const found = foundStep(entry);
   if (!found) return;
-  if (found.misfits?.length || variable.deprecated) warnings.push(...ofSettings(entry, found));
+  // Where the URL was refused, this is what says why.
+  found.misfits?.forEach((other) => void warnings.push(misfitWarning(variable.name, other, found)));
+  if (!converted) return;
+  if (variable.deprecated && found.provider !== "default") {
+    const advice = variable.deprecated !== true && oneLine(variable.deprecated);
+    warnings.push({ ...warningFor(entry, found, ["is deprecated", [advice]]), code: "deprecated" });
+  }
   const suspect =
     ofText(entry, converted, found) ?? (variable.type === "list" ? ofList(converted) : undefined);
   if (suspect) warnings.push(warningFor(entry, found, suspect));

@@ -126,8 +126,10 @@ export function* resolve(session: Session): Coroutine<Entry[]> {
     const woken = load.woken.pop();
     const converting = woken ? undefined : load.converting.pop();
     const batch = woken || converting ? undefined : load.batches.next();
-    if (woken) advance(load, woken);
-    else if (converting) {
+    if (woken) {
+      // A broken cycle can leave an entry to be woken twice, which would take it past a provider unasked.
+      if (load.needs.has(woken)) advance(load, woken);
+    } else if (converting) {
       yield converting[1];
       wakeWaiters(load, converting[0]);
     } else if (batch) yield* send(load, batch);

@@ -200,3 +200,21 @@ describe("a reference in a URL", () => {
     );
   });
 });
+
+test("a variable that waits twice for another, in a cycle of options, still asks every provider", async () => {
+  const store = (answers) => ({ read: (requests) => requests.map(({ key }) => answers[key]) });
+  const providers = { first: store({}), second: store({ eu_A: { value: "stored" } }), third: store({}) };
+  const manifest = `config:
+  providers: [first, second, third]
+  options: { first: { prefix: "\${B}_" }, second: { prefix: "\${B}_" }, third: { prefix: "\${A}_" } }
+A: { default: fallback }
+B: { default: eu }`;
+  expect(await values(manifest, { providers })).toEqual({ A: "stored", B: "eu" });
+});
+
+test("a URL that a reference spoils has a warning that says why it is refused", async () => {
+  const manifest = 'config:\nPW:\nURL: { type: url, value: "http://u:${PW}@h/" }';
+  const report = await sandbox({ "unifig.yml": manifest }).check({ processEnv: { PW: "a/b" } });
+  expect(report.problems.map(({ code }) => code)).toEqual(["invalid_value"]);
+  expect(report.warnings.map(textOf)).toEqual([expect.stringContaining("${PW|url}")]);
+});
