@@ -11,11 +11,18 @@ import { unexpanded } from "../dotenv/warnings.js";
 const BRANCH = /^[\s|\u2502]*(?:[\u251c\u2514]\u2500\u2500|[|`]--)\s/;
 
 /** The answer in the output of a run for one key. */
-export function answerIn(output: string, key: string, { options, warn }: ProviderContext): Answer {
+export function answerIn(
+  output: string,
+  key: string,
+  words: readonly string[],
+  { options, warn }: ProviderContext,
+): Answer {
   const whole = output.replace(/\r?\n$/, "");
   const [first = "", ...rest] = whole.split(/\r?\n/);
   const more = rest.filter((line) => line.trim() !== "");
-  if (more.length > 0 && more.every((line) => BRANCH.test(line))) {
+  // The listing of a folder with no entries is only its name, as it was asked for.
+  const isBare = options.format === "first-line" && whole.includes(key) && words.includes(whole);
+  if (isBare || (more.length > 0 && more.every((line) => BRANCH.test(line)))) {
     const hint = "Give the variable the key of an entry in that folder";
     return { error: fault("provider_failed", "printed the listing of a folder, not a value", hint) };
   }

@@ -69,12 +69,9 @@ async function readEachKey(
   context: ProviderContext,
 ): Promise<Answer[]> {
   async function readOne(key: string, asks: boolean): Promise<Answer> {
-    const text = await outputOf(
-      template.map((word) => word.replaceAll("{key}", () => key)),
-      context,
-      asks,
-    );
-    return text === undefined ? undefined : answerIn(text, key, context);
+    const words = template.map((word) => word.replaceAll("{key}", () => key));
+    const text = await outputOf(words, context, asks);
+    return text === undefined ? undefined : answerIn(text, key, words, context);
   }
   const answers: Answer[] = [];
   const queue = requests.entries();

@@ -65,6 +65,11 @@ test.each([
   expect(textOf(await problemOf(printing(output, { format })))).toContain("listing of a folder");
 });
 
+test("the listing of an empty folder is no value", async () => {
+  const box = sandbox(manifest({ run: ["echo", "shop/{key}"], format: "first-line" }, "A:"));
+  expect(textOf(await problemOf(box))).toContain("listing of a folder");
+});
+
 test("first-line needs a key", async () => {
   const box = sandbox(manifest({ run: ["true"], format: "first-line" }, "A:"));
   expect(textOf(await problemOf(box))).toContain("no {key}");
