@@ -1,6 +1,8 @@
 import { unicodeEscape } from "../problems/problem.js";
 
 const SHORTEST_BASE64 = 7;
+/** The full lines of `base64` and of `openssl base64`. */
+const LINES = [/.{76}(?=.)/g, /.{64}(?=.)/g];
 
 /** Inside a longer base64 text a value starts at any of three offsets, and its edges mix with its neighbours. */
 function inBase64(bytes: Buffer): string[] {
@@ -9,7 +11,12 @@ function inBase64(bytes: Buffer): string[] {
     return encoded.slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + bytes.length) * 4) / 3));
   });
   const all = [bytes.toString("base64"), ...shifted].filter((text) => text.length >= SHORTEST_BASE64);
-  return all.flatMap((text) => [text, text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")]);
+  return [
+    ...all,
+    ...all.map((text) => text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")),
+    ...all.map(encodeURIComponent),
+    ...all.slice(0, 2).flatMap((text) => LINES.map((line) => text.replace(line, "$&\n"))),
+  ];
 }
 
 const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
@@ -21,6 +28,8 @@ export function encodingsOf(text: string): string[] {
   const encodings = [
     text,
     text.replaceAll("\n", "\r\n"),
+    // A format string or a unit file doubles the one, and an ODBC connection string the other.
+    ...["%", "}"].map((sign) => text.replaceAll(sign, sign + sign)),
     json,
     inJson(json),
     json.replace(/[^ -~]/g, unicodeEscape),

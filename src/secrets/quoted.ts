@@ -12,6 +12,8 @@ const ENTITIES: Readonly<Record<string, string>> = {
   '"': "quot",
   "'": "apos",
 };
+/** What starts an entity: it may have been escaped again, as HTML or by a JSON encoder such as Go's. */
+const AMPERSAND = "(?:&|\\\\u0026)(?:amp;)*?";
 const OTHER_ENTITY = "(?!amp|lt|gt|quot|apos|nbsp)[A-Za-z]{2,20}";
 const SHORT_FORMS: Readonly<Record<string, string>> = {
   " ": "\\+",
@@ -29,8 +31,8 @@ const literal = (text: string): string =>
 
 function byNumber(code: number): string {
   const hex = code.toString(16).replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`);
-  const braced = `(?:\\\\[xu]\\{|&#[xX])0*${hex}[;}]`;
-  return `(?:(?:%(?:25)*|\\\\[xuU])0*${hex}|${braced}|&#0*${code};|\\\\0*${code.toString(8)})`;
+  const escaped = `(?:%(?:25)*(?:u|5[Cc]u)?|\\\\[xuU])0*${hex}|\\\\[xu]\\{0*${hex}\\}|\\\\0*${code.toString(8)}`;
+  return `(?:${escaped}|${AMPERSAND}#(?:[xX]0*${hex}|0*${code});)`;
 }
 
 function spellingsOf(sign: string): string {
@@ -39,7 +41,7 @@ function spellingsOf(sign: string): string {
   const spellings = [
     SHORT_FORMS[sign] ?? [],
     codes.map((each) => each.map(byNumber).join("\\\\*?")),
-    `&(?:amp;)*?${ENTITIES[sign] ?? OTHER_ENTITY};`,
+    `${AMPERSAND}${ENTITIES[sign] ?? OTHER_ENTITY};`,
     literal(sign),
     literal(bytes.toString("latin1")),
   ];
@@ -96,7 +98,7 @@ export function quoted(secret: string): Quoted | undefined {
     unfinishedIn(text) {
       if (!start) {
         const [first, ...rest] = patternsFor(secret).slice(0, -1).slice(0, 256);
-        const cut = `${marksBefore("")}(?:[%\\\\][xuU{\\dA-Fa-f]{0,8}|&[#\\w]{0,7})?$`;
+        const cut = `${marksBefore("")}(?:[%\\\\][xuU{\\dA-Fa-f]{0,8}|${AMPERSAND}[#\\w]{0,7})?$`;
         start = new RegExp(`${first}${rest.map((each) => `(?:${each}|${cut})`).join("")}${cut}`, "g");
       }
       start.lastIndex = Math.max(0, text.length - 2 * secret.length - 12 * specials);

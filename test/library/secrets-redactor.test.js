@@ -132,6 +132,20 @@ test.each(["a$b'c&d<1", "\u043f\u0430\u0440\u043e\u043b\u044c \u043c\u043e\u0439
   },
 );
 
+test.each([
+  ["HTML, twice", "Zq9'Wv7<k", "Zq9&amp;#x27;Wv7&amp;lt;k"],
+  ["HTML in Go's JSON", "Zq9'Wv7<k", "Zq9\\u0026#39;Wv7\\u0026lt;k"],
+  ["a format string", "Zq9%Wv7%k", "Zq9%%Wv7%%k"],
+  ["ODBC", "Zq9}Wv7;k", "Zq9}}Wv7;k"],
+  ["JSON in a URL", "Zq9\u00e9Wv7\u{1f600}k", "Zq9%5Cu00e9Wv7%5Cud83d%5Cude00k"],
+  ["JavaScript's escape", "Zq9\u00e9Wv7\u20ack", "Zq9%E9Wv7%u20ACk"],
+  ["base64 in a URL", "Zq>Wv?k", "WnE%2BV3Y%2Faw%3D%3D"],
+  ["the lines of base64", "Zq9Wv7".repeat(15), btoa("Zq9Wv7".repeat(15)).replace(/.{76}/, "$&\n")],
+  ["the lines of openssl", "Zq9Wv7".repeat(15), btoa("Zq9Wv7".repeat(15)).replace(/.{64}/, "$&\n")],
+])("masks a secret in %s", (_, A_KEY, text) => {
+  expect(redactor(load("A_KEY:", { A_KEY }))(text)).toBe(text.replace(/.+/g, "********"));
+});
+
 test("masks Unifig's own secrets", () => {
   const config = load(
     "A: a",
