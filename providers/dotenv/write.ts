@@ -9,6 +9,7 @@ import { withLock } from "../../src/text/lock.js";
 import { absolutePath, shownPath } from "../../src/text/paths.js";
 import { readText } from "../../src/text/read.js";
 import { replaceFile } from "../../src/text/replace.js";
+import { pathOf } from "../layers.js";
 import { edited, withoutTail } from "./edit.js";
 import { expander } from "./expand.js";
 import { cascade, openFiles, parseDotenv } from "./files.js";
@@ -25,7 +26,7 @@ const isNamedAfter = (env: string, file: string): boolean =>
 
 /** The files that may be written. Any environment but development keeps to its own where it has any, as the others are shared. */
 function writableFiles(options: ProviderContext["options"], env: string): string[] {
-  const all = cascade(options, env).map((name) => name.replace(/\?$/, ""));
+  const all = cascade(options, env).map(pathOf);
   const specific = env === "development" ? [] : all.filter((name) => isNamedAfter(env, name));
   // An example file that is loaded too is still the project's, not the user's.
   return (specific.length > 0 ? specific : all).filter(

@@ -2,10 +2,10 @@
 import { describe } from "../diagnose/messages.js";
 import { providerPool } from "../instances/pool.js";
 import { failure, UnifigError } from "../problems/error.js";
-import { distinct, printable, problem } from "../problems/problem.js";
+import { printable, problem } from "../problems/problem.js";
 import { listOf, renderProblem, shellWord } from "../problems/render.js";
 import { openProject } from "../project/open.js";
-import { append } from "../records.js";
+import { append, distinct } from "../records.js";
 import { holdsCredentials } from "../secrets/credentials.js";
 import { print, printError, printProblems, progress } from "../terminal.js";
 import { type Change, commit, type Done, type Policy, shadowOf } from "../write/commit.js";

@@ -87,8 +87,3 @@ export function problem(code: ProblemCode, message: Lines, about: About = {}): P
     ...(hint && { hint }),
   };
 }
-
-/** Drops problems that say exactly what an earlier one says. */
-export function distinct(problems: readonly Problem[]): Problem[] {
-  return [...new Map(problems.map((each) => [JSON.stringify(each), each])).values()];
-}

@@ -5,7 +5,8 @@ import { providerPool } from "../instances/pool.js";
 import type { Outcome } from "../load/pipeline.js";
 import { allSettings, type Manifest } from "../manifest/manifest.js";
 import { type Plan, planFor } from "../manifest/plan.js";
-import { distinct, type Problem } from "../problems/problem.js";
+import type { Problem } from "../problems/problem.js";
+import { distinct } from "../records.js";
 import { absolutePath } from "../text/paths.js";
 import type { Project } from "./open.js";
 

@@ -8,8 +8,9 @@ import { type Origin, type Outcome, pipeline, type Run } from "../load/pipeline.
 import type { Read } from "../manifest/read.js";
 import { importModule } from "../node-optional.js";
 import { failure, UnifigError } from "../problems/error.js";
-import { distinct, type Report } from "../problems/problem.js";
+import type { Report } from "../problems/problem.js";
 import { shellWord } from "../problems/render.js";
+import { distinct } from "../records.js";
 import { errorName } from "../secrets/scrub.js";
 import { shownPath } from "../text/paths.js";
 import type { ReadText } from "../text/read.js";

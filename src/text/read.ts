@@ -8,15 +8,14 @@ import { absolutePath, shownPath } from "./paths.js";
 
 const { closeSync, lstatSync, openSync, readdirSync, readSync, statSync } = builtIn("fs");
 
-/** What came of reading a text file; `file` is its path as messages show it. */
+/**
+ * What came of reading a text file; `file` is its path as messages show it. It is `dangling` if a link to nothing stands
+ * there, and `denied` if the runtime would not say whether it exists.
+ */
 export type FileText = { readonly file: string } & (
   | { readonly state: "directory" }
-  | { readonly state: "missing" /** Whether a link to nothing stands there. */; readonly dangling?: boolean }
-  | {
-      readonly state: "failed";
-      readonly fault: Fault /** Whether the runtime would not say if it exists. */;
-      readonly denied?: boolean;
-    }
+  | { readonly state: "missing"; readonly dangling?: boolean }
+  | { readonly state: "failed"; readonly fault: Fault; readonly denied?: boolean }
   | { readonly state: "read"; readonly text: string; readonly warning?: Fault }
 );
 

@@ -11,10 +11,11 @@ export interface Member {
   readonly node: Node;
 }
 
-/** A manifest before its checks, whether it came as YAML or as an object. */
-export type Node = {
-  readonly at?: Location;
-} & ( // `empty`: nothing is written. `hashed`: a # with no space after it, as in `#ff0000`, stands there.
+/**
+ * A manifest before its checks, whether it came as YAML or as an object. A null is `empty` if nothing is written, and
+ * `hashed` if a # with no space after it, as in `#ff0000`, stands there.
+ */
+export type Node = { readonly at?: Location } & (
   | { readonly kind: "null"; readonly empty?: boolean; readonly hashed?: boolean }
   | { readonly kind: "scalar"; readonly value: Scalar; readonly bare?: boolean }
   | { readonly kind: "list"; readonly items: readonly Node[] }

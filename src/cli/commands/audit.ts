@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { foldedName } from "../../letter-case.js";
 import { LIMITS } from "../../limits.js";
 import { allGiven, allLayers, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { predicateName } from "../../manifest/names.js";
@@ -9,12 +10,11 @@ import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
 import { openProject } from "../../project/open.js";
 import { GENERATED_HEADER } from "../../project/output.js";
-import { append } from "../../records.js";
+import { append, distinct } from "../../records.js";
 import { conclude } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { readProject } from "../project.js";
 import { textOfFile } from "../source/contents.js";
-import { distinct } from "../source/distinct.js";
 import { AMBIENT, readSources, type Sources } from "../source/reads.js";
 
 /** The variables that the manifest itself uses, in references and conditions. */
@@ -75,9 +75,6 @@ const envNames = (variable: Variable): string[] => [
   ),
 ];
 
-/** Windows has one variable for all spellings of a name. */
-const fold = (name: string): string => (process.platform === "win32" ? name.toUpperCase() : name);
-
 /** Where each name is read, by the code or by a schema, and where names could not be listed. */
 function placesIn({ reads, readings, opaque }: Sources) {
   const schemas = [...readings.values()].flatMap((reading) => reading.schemas);
@@ -86,7 +83,7 @@ function placesIn({ reads, readings, opaque }: Sources) {
   );
   const places = new Map<string, Location[]>();
   for (const { name, location } of distinct([...keys, ...reads], (each) => [each.name, each.location]))
-    if (!AMBIENT.test(name) && !AMBIENT.test(fold(name))) append(places, fold(name), location);
+    if (!AMBIENT.test(name) && !AMBIENT.test(foldedName(name))) append(places, foldedName(name), location);
   const gaps = schemas.flatMap(({ lost }) => lost.flatMap(({ at, hidesNames }) => (hidesNames ? at : [])));
   return { reads: places, opaque: distinct([...opaque, ...gaps]) };
 }
@@ -103,7 +100,7 @@ export const audit: Command = {
     const sources = await readSources(paths.length > 0 ? paths : [dir]);
     const { reads, opaque } = placesIn(sources);
 
-    const declared = new Set(manifest.variables.flatMap(envNames).map(fold));
+    const declared = new Set(manifest.variables.flatMap(envNames).map(foldedName));
     const problems = [...reads].flatMap(([name, [first, ...others]]) => {
       if (declared.has(name)) return [];
       const near = nearest(name, declared);
@@ -129,7 +126,10 @@ export const audit: Command = {
     const used = new Set([...mentions, ...reads.keys(), ...usedWithin(manifest)]);
     const unused = manifest.variables.flatMap((variable) => {
       const { name, at } = variable;
-      if (spellingsOf(variable).some((each) => used.has(each) || used.has(fold(each))) || AMBIENT.test(name))
+      if (
+        spellingsOf(variable).some((each) => used.has(each) || used.has(foldedName(each))) ||
+        AMBIENT.test(name)
+      )
         return [];
       return problem("unused", `${name} is declared, but no file here mentions it`, {
         variable: name,

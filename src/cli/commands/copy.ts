@@ -1,8 +1,9 @@
 import { byName } from "../../config/object.js";
 import type { Planned } from "../../manifest/plan.js";
 import { failure, UnifigError } from "../../problems/error.js";
-import { distinct, printable, problem } from "../../problems/problem.js";
+import { printable, problem } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
+import { distinct } from "../../records.js";
 import { holdsCredentials } from "../../secrets/credentials.js";
 import { print, printError, printProblems, wrongUsage } from "../../terminal.js";
 import { type Change, commit } from "../../write/commit.js";

@@ -1,6 +1,6 @@
 // Finds the schemas of a project, and reads them as they are in one environment.
 import type { Node } from "@babel/types";
-import { distinct } from "./distinct.js";
+import { distinct } from "../../records.js";
 import { convict } from "./libraries/convict.js";
 import { envalid } from "./libraries/envalid.js";
 import { nodeConfig } from "./libraries/node-config.js";

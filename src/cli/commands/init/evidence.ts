@@ -1,12 +1,14 @@
 import { readdirSync } from "node:fs";
 import { cascade, parseDotenv } from "../../../../providers/dotenv/files.js";
 import { isBase64Tail } from "../../../../providers/dotenv/lines.js";
+import { pathOf } from "../../../../providers/layers.js";
 import { UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
 import { own } from "../../../records.js";
 import { readText } from "../../../text/read.js";
 import { AMBIENT } from "../../source/reads.js";
 import type { EnvRead } from "../../source/script/reads.js";
+import { ANY_ENV } from "../../source/script/values.js";
 import { type Commented, commentsIn } from "./comments.js";
 import { type Evidence, noEvidence } from "./guess.js";
 import { isTemplate, type Loader } from "./loader.js";
@@ -48,7 +50,7 @@ export function gather(
 ): { variables: Evidence[]; dotenvFiles: string[] } {
   const names = readdirSync(dir).sort();
   const loadedNames = cascade({ files: own(loader.envs, env) ?? loader.files }, env).map((name) =>
-    name.replace(/\?$/, "").replace("${unifig.env}", env),
+    pathOf(name).replace(ANY_ENV, env),
   );
   const loaded = loadedNames.flatMap((name) => open(name, dir, true));
   const templates = templatesIn(names, dir, loaded);

@@ -1,6 +1,5 @@
 // Joins what the schemas declare in each environment into one variable's settings and `envs`.
-import { append } from "../../../records.js";
-import { distinct } from "../../source/distinct.js";
+import { append, distinct } from "../../../records.js";
 import type { Field, Loss, Schema, Settings } from "../../source/libraries/schema.js";
 import type { Sources } from "../../source/reads.js";
 import { ANY_ENV } from "../../source/script/values.js";

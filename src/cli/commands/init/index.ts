@@ -5,13 +5,13 @@ import { isVariableKey, VARIABLE_NAME } from "../../../manifest/names.js";
 import { failure } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
 import { count, shellWord } from "../../../problems/render.js";
-import { findUp, openProject } from "../../../project/open.js";
+import { findUp, MANIFEST_NAMES, openProject } from "../../../project/open.js";
 import { writeAtomically } from "../../../project/output.js";
+import { distinct } from "../../../records.js";
 import { print, printError } from "../../../terminal.js";
 import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
 import { attempt, readProject } from "../../project.js";
-import { distinct } from "../../source/distinct.js";
 import type { Loss } from "../../source/libraries/schema.js";
 import { readSources } from "../../source/reads.js";
 import type { EnvRead } from "../../source/script/reads.js";
@@ -30,7 +30,7 @@ function filesAbove(dir: string): { manifest?: string; dotenv?: string } {
     const path = existsSync(join(dir, ".git")) ? undefined : findUp(dirname(dir), names);
     return path && statSync(path).isFile() ? portablePath(dir, path) : undefined;
   };
-  return { manifest: find("unifig.yml", "unifig.yaml"), dotenv: find(".env") };
+  return { manifest: find(...MANIFEST_NAMES), dotenv: find(".env") };
 }
 
 function withSharedFile(loader: Loader, shared: string | undefined): Loader {

@@ -1,9 +1,9 @@
 import { hiddenTypes } from "../../../load/call.js";
-import { distinct, type Problem, printable } from "../../../problems/problem.js";
+import { type Problem, printable } from "../../../problems/problem.js";
 import { count } from "../../../problems/render.js";
 import { planEveryEnvironment } from "../../../project/environments.js";
 import { checkManifest, openProject } from "../../../project/open.js";
-import { append } from "../../../records.js";
+import { append, distinct } from "../../../records.js";
 import { conclude } from "../../../terminal.js";
 import { sharedPlaces } from "../../../write/sharing.js";
 import { WRITABLE } from "../../../write/workspace.js";

@@ -1,5 +1,5 @@
 import { secretName } from "../../../../providers/gcp/transport.js";
-import { shellQuoted } from "../../../problems/render.js";
+import { shellWord } from "../../../problems/render.js";
 import { printError } from "../../../terminal.js";
 import { type Asked, sorted } from "./keys.js";
 
@@ -12,8 +12,7 @@ function gcloudCommand(resource: string, role: string, member: string | undefine
     ...(location ? [`--location=${location}`] : []),
     `--role=${role}`,
   ];
-  const quoted = (word: string): string => (/^[\w=/.:@-]+$/.test(word) ? word : shellQuoted(word));
-  return `gcloud secrets add-iam-policy-binding ${words.map(quoted).join(" ")} --member=${member ? quoted(member) : '"${MEMBER:?}"'}`;
+  return `gcloud secrets add-iam-policy-binding ${words.map(shellWord).join(" ")} --member=${member ? shellWord(member) : '"${MEMBER:?}"'}`;
 }
 
 /** The bindings for the keys at `gcp`, if there are any, with the gcloud commands that apply them. */
