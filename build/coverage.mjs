@@ -1,7 +1,7 @@
 // `npm run coverage`: runs the main tests on a build with source maps, and lists the source lines that none reaches.
 // Each bundle has its own copy of the source, so a line counts as reached if it ran in any of them.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { SourceMap } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
@@ -11,17 +11,20 @@ const run = (command, env) =>
   spawnSync(command, { shell: true, stdio: "inherit", env: { ...process.env, ...env } }).status;
 const raw = mkdtempSync(join(tmpdir(), "unifig-coverage-"));
 run("npm run build", { COVERAGE: "1" });
-process.exitCode = run("npx vitest run --project main --testTimeout 300000", { NODE_V8_COVERAGE: raw });
 
 const bundles = new Map(
   readdirSync("dist", { recursive: true })
     .map((name) => resolve("dist", name))
     .filter((path) => existsSync(`${path}.map`))
     .map((path) => {
-      const code = readFileSync(path, "utf8");
+      // Node would copy the map into the report of every process.
+      const code = readFileSync(path, "utf8").replace(/^\/\/# sourceMappingURL=.*/gm, "");
+      writeFileSync(path, code);
       return [pathToFileURL(path).href, { path, code, ran: new Uint8Array(code.length) }];
     }),
 );
+
+process.exitCode = run("npx vitest run --project main --testTimeout 300000", { NODE_V8_COVERAGE: raw });
 
 for (const name of readdirSync(raw)) {
   // A process that was killed leaves an empty file.
