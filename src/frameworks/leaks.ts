@@ -1,5 +1,5 @@
 // Finding secrets in what browsers get.
-import { existsSync, readFileSync, rmSync, statSync, writeSync } from "node:fs";
+import { existsSync, readFileSync, statSync, writeSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
@@ -7,6 +7,7 @@ import type { Loaded } from "../project/open.js";
 import { loadedSecrets, searcher, writtenSecrets } from "../project/secret-search.js";
 import { filesUnder } from "../project/walk.js";
 import type { Entry } from "../resolve/entry.js";
+import { removeBuilt, staticFiles } from "./disk.js";
 
 /** What to do about a secret that reaches browsers. */
 export const LEAK_HINT =
@@ -45,11 +46,17 @@ export function refuseLeaks(
   onLeak?: (path: string) => void,
 ): void {
   const search = leakSearch(loaded);
+  const holdsSecret = (text: string): boolean => search(Buffer.from(text)).size > 0;
+  // A prerendered page's path is made from its parameters.
+  function shown(path: string): string {
+    const masked = path.replace(/[^\\/]+/g, (name) => (holdsSecret(name) ? "[secret]" : name));
+    return holdsSecret(masked.replaceAll(sep, "/")) ? "[secret]" : masked;
+  }
   const problems: Problem[] = [];
   for (const [path, content] of [...files]) {
     if (!content && !existsSync(path)) continue;
     for (const [variable, [line = 1]] of search(content ?? readFileSync(path))) {
-      const location = { file: content ? path : relative(".", path), line, column: 1 };
+      const location = { file: shown(content ? path : relative(".", path)), line, column: 1 };
       const message = `${variable} is secret, but is in the output for browsers`;
       problems.push(problem("invalid_value", message, { variable, location, hint: LEAK_HINT }));
       onLeak?.(path);
@@ -94,7 +101,13 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
 
   function search(loaded: Loaded): void {
     const files = [...folders]
-      .flatMap((folder) => (existsSync(folder) ? [...filesUnder(folder, false)] : []))
+      .flatMap((folder) =>
+        folder === source
+          ? [...staticFiles(folder)]
+          : existsSync(folder)
+            ? [...filesUnder(folder, false)]
+            : [],
+      )
       .filter((path) => isPublished(path) && !server.some((each) => isWithin(path, each)) && isNew(path));
     refuseLeaks(
       loaded,
@@ -102,7 +115,7 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
       (path) => {
         const copies =
           source && isWithin(path, source) ? [] : ["", ".gz", ".br", ".zst"].map((end) => path + end);
-        for (const each of [...copies, ...server]) rmSync(each, { recursive: true, force: true });
+        for (const each of [...copies, ...server]) removeBuilt(each);
       },
     );
   }

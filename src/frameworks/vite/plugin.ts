@@ -1,10 +1,10 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, statSync } from "node:fs";
+import { join, relative } from "node:path";
 import { parse } from "dotenv";
 import { readSupplied, withoutSupplied } from "../../load/supplied.js";
 import { replaceProcessEnv } from "../../project/process-env.js";
-import { filesUnder } from "../../project/walk.js";
 import { noteCopies } from "../copies.js";
+import { removeBuilt, staticFiles } from "../disk.js";
 import { type Published, refuseLeaks } from "../leaks.js";
 import { beginBuild, endBuild, envFor, type Run, startRun, type ViteOptions } from "../run.js";
 import { develop } from "./develop.js";
@@ -88,16 +88,23 @@ export function vitePlugin(adapt: (config: ResolvedConfig) => Adapted): { readon
 
     generateBundle: {
       order: "post",
-      async handler(this: HookContext, _: unknown, bundle: Bundle): Promise<void> {
+      async handler(this: HookContext, { dir }: { dir?: string }, bundle: Bundle): Promise<void> {
         if (!isClient(this, Boolean(config.build.ssr))) return;
         const { publicDir } = config;
-        const copied = publicDir && existsSync(publicDir) ? [...filesUnder(publicDir, false)] : [];
-        refuseLeaks((await run().current()).loaded, [
-          ...Object.entries(bundle).map(
-            ([name, { code, source }]): Published => [name, Buffer.from(code ?? source ?? "")],
-          ),
-          ...copied.map((path): Published => [path]),
-        ]);
+        const copied = publicDir ? [...staticFiles(publicDir)] : [];
+        refuseLeaks(
+          (await run().current()).loaded,
+          [
+            ...Object.entries(bundle).map(
+              ([name, { code, source }]): Published => [name, Buffer.from(code ?? source ?? "")],
+            ),
+            ...copied.map((path): Published => [path]),
+          ],
+          (path) => {
+            // Vite has already copied the static files.
+            if (dir && copied.includes(path)) removeBuilt(join(dir, relative(publicDir, path)));
+          },
+        );
       },
     },
 
