@@ -41,6 +41,13 @@ const CAUSES: Partial<Record<ErrorCode, readonly [string, string]>> = {
   TAG_RESOLVE_FAILED: ["a value starts with !, which marks a tag", QUOTE],
 };
 
+/** What the start of a refused line shows to be wrong, whatever the parser makes of it. */
+const SLIPS: readonly (readonly [RegExp, string, string])[] = [
+  [/^ *[\w.-]+ ?=/, "a line has = for a colon", "Write NAME: value"],
+  [/^ *[\w.-]+:\u00a0/, "a no-break space follows a colon", "Type an ordinary space there"],
+  [/^```/, "it has a Markdown code fence", "Remove the lines that start with ```"],
+];
+
 /** A `yaml_syntax` problem. */
 export function syntaxProblem(source: Source, offset: number, cause: string, hint = QUOTE): Problem {
   return problem("yaml_syntax", `${source.file} is not valid YAML: ${cause}`, {
@@ -95,8 +102,8 @@ export function parseSyntax(source: Source): { root: ParsedNode | null } | Probl
         "something stands here that cannot follow what came before",
       ];
       const line = text.slice(text.lastIndexOf("\n", error.pos[0]) + 1);
-      if (/^ *[\w.-]+ ?=/.test(line))
-        return syntaxProblem(source, error.pos[0], "a line has = for a colon", "Write NAME: value");
+      const slip = SLIPS.find(([pattern]) => pattern.test(line));
+      if (slip) return syntaxProblem(source, error.pos[0], slip[1], slip[2]);
       const unclosed = /^Missing closing ['"]quote/.test(error.message)
         ? openingQuote(text, error)
         : undefined;
