@@ -2,7 +2,7 @@ import { instanceFor, type ProviderInstance } from "../instances/instance.js";
 import { withSystemCase } from "../letter-case.js";
 import { hostProcess, probe } from "../node-optional.js";
 import { own } from "../records.js";
-import type { Session } from "../resolve/session.js";
+import type { Session } from "../resolve/entry.js";
 import { secretsIn } from "../secrets/redact.js";
 import { checksumsIn } from "./supplied.js";
 

@@ -3,8 +3,8 @@ import { foldedName } from "../letter-case.js";
 import { manifestId, recordOf, SUPPLIED } from "../load/supplied.js";
 import { failure } from "../problems/error.js";
 import { own } from "../records.js";
+import type { Session } from "../resolve/entry.js";
 import { type Entry, foundStep } from "../resolve/entry.js";
-import type { Session } from "../resolve/session.js";
 import type { Loaded } from "./open.js";
 import type { Passthrough } from "./passthrough.js";
 

@@ -5,7 +5,7 @@ import { type Problem, problem } from "../problems/problem.js";
 import type { StoredKey } from "../provider.js";
 import { asFault } from "../resolve/call-provider.js";
 import { contextFor, declaredKeys } from "../resolve/context.js";
-import type { Session } from "../resolve/session.js";
+import type { Session } from "../resolve/entry.js";
 import { optionsAfterLoad } from "./environments.js";
 
 /** All that one provider holds, whether a look-up reached it or not. */

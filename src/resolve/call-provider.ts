@@ -9,7 +9,7 @@ import { propertiesOf } from "../records.js";
 import { errorName } from "../secrets/scrub.js";
 import { isThenable } from "../types/type.js";
 import { contextFor } from "./context.js";
-import type { Session } from "./session.js";
+import type { Session } from "./entry.js";
 
 /** The codes with which a provider marks an error as fit to show. */
 const SHOWN =

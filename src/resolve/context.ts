@@ -6,7 +6,7 @@ import { type Problem, problem } from "../problems/problem.js";
 import { shellWord } from "../problems/render.js";
 import type { ProviderContext } from "../provider.js";
 import { secrecyOf } from "../secrets/names.js";
-import type { Session } from "./session.js";
+import type { Session } from "./entry.js";
 
 /** Whether each secret or public variable is secret, by its name and its keys at every provider that is not remote. */
 function secretKeysOf({ instances, plan: { variables } }: Session): Map<string, boolean> {

@@ -6,9 +6,9 @@ import { maskCredentials } from "../secrets/credentials.js";
 import { isTrivial } from "../secrets/parts.js";
 import { scrubber, thrownMessage } from "../secrets/scrub.js";
 import { isThenable, Refusal } from "../types/type.js";
+import type { Session } from "./entry.js";
 import { type Entry, foundStep, Pending, Unavailable } from "./entry.js";
 import { holdsSecret, secretPartsOf, textsOf } from "./sensitive.js";
-import type { Session } from "./session.js";
 
 /** The variables of one load, for what refers to them. */
 export interface Scope {

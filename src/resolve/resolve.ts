@@ -6,9 +6,9 @@ import { append } from "../records.js";
 import { type Batch, Batches } from "./batches.js";
 import { readFrom } from "./call-provider.js";
 import { followChain, type Load, skip, takeOverride } from "./chain.js";
+import type { Session } from "./entry.js";
 import { type Entry, Pending, Stopped, Unavailable } from "./entry.js";
 import { isRequired } from "./required.js";
-import type { Session } from "./session.js";
 import { fail, settle } from "./settle.js";
 
 /** A load, with the entries that wait for something other than a provider. */

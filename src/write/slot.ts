@@ -1,7 +1,7 @@
 import type { Configured } from "../instances/instance.js";
 import type { LookupKey } from "../instances/keys.js";
 import type { Planned } from "../manifest/plan.js";
-import type { Session } from "../resolve/session.js";
+import type { Session } from "../resolve/entry.js";
 
 /** A provider with its options. */
 export interface Store extends Configured {

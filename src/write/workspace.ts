@@ -17,7 +17,7 @@ import { type Problem, problem } from "../problems/problem.js";
 import { optionsAfterLoad } from "../project/environments.js";
 import { type Project, tryLoad } from "../project/open.js";
 import { asFault } from "../resolve/call-provider.js";
-import type { Session } from "../resolve/session.js";
+import type { Session } from "../resolve/entry.js";
 import { convert } from "../types/convert.js";
 import { Refusal } from "../types/type.js";
 import type { Store } from "./slot.js";

@@ -2,7 +2,7 @@ import { keysOf, reservedBy, skippedAsNotSecret } from "../../../instances/keys.
 import type { Outcome } from "../../../load/pipeline.js";
 import { templatesIn } from "../../../manifest/template.js";
 import { isBlank } from "../../../resolve/answers.js";
-import type { Session } from "../../../resolve/session.js";
+import type { Session } from "../../../resolve/entry.js";
 import { configuredAfter } from "../../../write/workspace.js";
 
 /** A key that a provider can be asked for. */
