@@ -23,8 +23,13 @@ async function declaring(name: string, named: string | undefined, workspace: Wor
   const planned = session.plan.variables.find((each) => each.name === name);
   const isInChain = named === undefined || (planned?.chain ?? session.plan.chain).includes(named);
   if (planned?.active && isInChain) return workspace;
+  // It keeps this environment's settings, and is planned again.
+  const { chain: _, active: __, ...settings } = planned ?? {};
   const variable = {
-    ...(planned ?? { name, path: [`-${name}`], type: "string", secret: true }),
+    name,
+    path: [`-${name}`],
+    type: "string",
+    ...(planned ? settings : { secret: true }),
     ...(!isInChain && { providers: [named] }),
     only: undefined,
     envs: undefined,

@@ -40,11 +40,16 @@ function lostFrom(
   };
   const before = keysWith(readText);
   if (!before || old.state !== "read") return "what it holds";
+  let sawText = false;
   const after = new Set(
-    keysWith((name, from) =>
-      isSame(absolutePath(from.dir, name), path) ? { ...old, text } : readText(name, from),
-    ),
+    keysWith((name, from) => {
+      if (!isSame(absolutePath(from.dir, name), path)) return readText(name, from);
+      sawText = true;
+      return { ...old, text };
+    }),
   );
+  // A provider that opens the file by itself cannot be shown the new text.
+  if (!sawText) return "what it holds";
   const keys = before.filter((key) => !after.has(key));
   // A # inside quotes is still there afterwards, though the quote after it may be another.
   const comments = (old.text.match(/(?<=^|\s)#.*/gm) ?? []).map((each) => each.replace(/['"`\s]+$/, ""));
