@@ -7,10 +7,11 @@ import {
   leanPackages,
   providersOnDemand,
   sdksHidden,
+  sdksRequired,
   yamlApart,
   yamlParserOnly,
 } from "./build/plugins.js";
-import { ofParts, partsAt, writeThin, writeThinModule } from "./build/shared.js";
+import { ofParts, partsAt, writeThin, writeThinModules } from "./build/shared.js";
 import pkg from "./package.json";
 import { BUILT_IN } from "./providers/index.js";
 import { optionTable } from "./src/instances/options.js";
@@ -28,9 +29,8 @@ function bundles(entry: Record<string, string>, format: Options["format"], plugi
     splitting: false,
     removeNodeProtocol: false,
     external: Object.keys(pkg.peerDependencies),
-    esbuildPlugins: [...plugins, leanPackages, noteBundled],
+    esbuildPlugins: [...plugins, sdksRequired, leanPackages, noteBundled],
     esbuildOptions(options: BuildOptions, { format }) {
-      // The maps are not linked, or Node would copy them into the coverage of every process.
       if (process.env.COVERAGE) Object.assign(options, { sourcemap: "external", minify: false });
       // In CommonJS, import() starts the ES module loader, and fails under Jest; require does neither.
       if (format === "cjs") options.define = { ...options.define, "import.meta.url": '""' };
@@ -67,10 +67,7 @@ if (!process.env.QUICK) rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist/tools", { recursive: true });
 writeFileSync("dist/tools/package.json", '{ "type": "commonjs" }\n');
 writeThin("register", "launch.cjs");
-for (const [name, source] of Object.entries(tools)) {
-  writeThin(name, "tools/index.js");
-  writeThinModule(name, "tools/index.js", source);
-}
+for (const [name, source] of Object.entries(tools)) writeThinModules(name, "tools/index.js", source);
 const tables = Object.entries(BUILT_IN).map(([kind, make]) => [kind, optionTable(make())]);
 writeFileSync("schema.json", `${JSON.stringify(manifestSchema(Object.fromEntries(tables)), null, 1)}\n`);
 

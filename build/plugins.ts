@@ -62,18 +62,24 @@ export const providersOnDemand: Plugin = {
     build.onResolve({ filter: /^#providers$/ }, () => ({ path: resolve("providers/on-demand.ts") })),
 };
 
-/** For a file that holds every provider, where webpack would warn of each SDK that is not installed. */
-export const sdksHidden: Plugin = {
-  name: "sdks-hidden",
-  setup: (build) =>
+const editingSdks = (format: string, edit: (source: string) => string): Plugin => ({
+  name: `sdks-${format}`,
+  setup(build) {
+    if (build.initialOptions.format !== format) return;
     build.onLoad({ filter: /providers[\\/]sdks[\\/]index\.ts$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replaceAll(
-        'await import("',
-        'await import(/* webpackIgnore: true */ "',
-      ),
+      contents: edit(readFileSync(path, "utf8")),
       loader: "ts",
-    })),
-};
+    }));
+  },
+});
+
+/** For a module that holds every provider, where webpack would warn of each SDK that is not installed. */
+export const sdksHidden = editingSdks("esm", (source) =>
+  source.replaceAll('await import("', 'await import(/* webpackIgnore: true */ "'),
+);
+
+/** esbuild would move each `require` into a callback, where the next bundler no longer sees the `try` around it. */
+export const sdksRequired = editingSdks("cjs", (source) => source.replaceAll("await import(", "require("));
 
 /** Leaves these imports to other files of the package: each specifier's pattern, and the file without its ending. */
 export const apart = (files: readonly (readonly [RegExp, string])[]): Plugin => ({

@@ -41,8 +41,8 @@ export function writeThin(name: string, shared: string): void {
   writeFileSync(`dist/${name}.cjs`, handOn(name, shared));
 }
 
-/** Writes the ES module that does the same, with the names that the entry's source exports. */
-export function writeThinModule(name: string, shared: string, source: string): void {
+/** Writes an ES module and a CommonJS one that hand on a part by the names that the entry's source exports. */
+export function writeThinModules(name: string, shared: string, source: string): void {
   const exported = /^export (?:\{([^}]*)\}|(?:async )?(?:function|const) (\w+))/gm;
   const names = [...readFileSync(source, "utf8").matchAll(exported)]
     .flatMap(([, list, one]) => (list ?? one ?? "").split(","))
@@ -53,5 +53,10 @@ export function writeThinModule(name: string, shared: string, source: string): v
   writeFileSync(
     `dist/${name}.js`,
     `import parts from "./${shared}";\nconst part = parts["${name}"]();\n${lines.join("\n")}\n`,
+  );
+  const members = names.map((each) => `exports.${each} = part.${each};\n`).join("");
+  writeFileSync(
+    `dist/${name}.cjs`,
+    `const part = require("./${shared}")["${name}"]();\nObject.defineProperty(exports, "__esModule", { value: true });\n${members}`,
   );
 }

@@ -168,7 +168,7 @@ describe("entry points", () => {
     });
     await box.unifig("generate --out gen.mjs");
     const names =
-      "UnifigError checkFile defineConfig explain load loadFile loadFileSync loadSync load_file redactor toEnv toObject watchFile";
+      "UnifigError checkFile defineConfig explain fromSchemas load loadFile loadFileSync loadSync load_file redactor toEnv toObject watchFile";
     expect((await box.node(["app.mjs"])).stdout).toBe(`true true false\n81 81\n${names}\n`);
   });
 
