@@ -31,6 +31,10 @@ export interface Configured {
   readonly configured: ResolvedOptions;
 }
 
+/** Whether an instance reads the process environment. */
+export const readsEnvironment = ({ provider }: ProviderInstance): boolean =>
+  provider.traits?.environmentNames !== undefined;
+
 /** Where a provider looks, as ` (eu-west-1)`, or nothing. */
 export function placeOf({ provider, fixed, env, folder }: ProviderInstance): string {
   const words = provider.traits?.place?.(fixed.shown, env);
@@ -114,7 +118,7 @@ export function instancesFor(
     }
   }
   const all = [...instances.values()];
-  const mirrors = all.filter(({ provider }) => provider.traits?.environmentNames);
+  const mirrors = all.filter(readsEnvironment);
   for (const each of all) if (each.provider.traits?.standsInForEnvironment) each.mirrors = mirrors;
   for (const each of all) if (each.provider.traits?.files) each.folder = folder;
   return instances;

@@ -1,3 +1,4 @@
+import { readsEnvironment } from "../instances/instance.js";
 import { chosenKeys } from "../instances/keys.js";
 import { foldedName } from "../letter-case.js";
 import { manifestId, recordOf, SUPPLIED } from "../load/supplied.js";
@@ -10,7 +11,7 @@ import type { Passthrough } from "./passthrough.js";
 
 /** The other name that `keys` or a separator gives each variable in the environment, unless variables disagree on its value. */
 function aliasesOf(entries: readonly Entry[], { instances, plan }: Session): Map<string, Entry | undefined> {
-  const readers = [...instances.values()].filter(({ provider }) => provider.traits?.environmentNames);
+  const readers = [...instances.values()].filter(readsEnvironment);
   const aliases = new Map<string, Entry | undefined>(plan.variables.map(({ name }) => [name, undefined]));
   for (const entry of entries) {
     const [first] = chosenKeys(entry.variable, readers);

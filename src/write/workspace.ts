@@ -6,6 +6,7 @@ import {
   type Configured,
   instanceFor,
   type ProviderInstance,
+  readsEnvironment,
   unknownProvider,
 } from "../instances/instance.js";
 import type { Factories } from "../instances/pool.js";
@@ -69,9 +70,7 @@ export async function openWorkspace(
       throw new UnifigError(instance ? problems : [unknownProvider(name, plan, pool)], title);
     // One that is in no chain any more still holds the names that it was asked for.
     if (instance.provider.traits?.standsInForEnvironment)
-      instance.mirrors ??= [...session.instances.values()].filter(
-        ({ provider }) => provider.traits?.environmentNames,
-      );
+      instance.mirrors ??= [...session.instances.values()].filter(readsEnvironment);
     return { ...configuredAfter(outcome, instance), session };
   }
   return { ...outcome, project, manifest, session, store };

@@ -1,4 +1,4 @@
-import type { ProviderInstance } from "../../../instances/instance.js";
+import { type ProviderInstance, readsEnvironment } from "../../../instances/instance.js";
 import { keysOf } from "../../../instances/keys.js";
 import { providerPool } from "../../../instances/pool.js";
 import { foldedName, withSystemCase } from "../../../letter-case.js";
@@ -9,9 +9,6 @@ import { narrow } from "../../../project/narrow.js";
 import type { Loaded, Project } from "../../../project/open.js";
 import { own } from "../../../records.js";
 import { holdsCredentials } from "../../../secrets/credentials.js";
-
-const readsEnvironment = ({ provider }: ProviderInstance): boolean =>
-  provider.traits?.environmentNames !== undefined;
 
 /** The process environment less the secrets of the variables that are not handed over. */
 function withoutOthers(
