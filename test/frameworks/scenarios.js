@@ -112,12 +112,11 @@ export function scenarios(app, { secondBundler = false } = {}) {
     const box = fresh({ ".env": "PAGE_SIZE=7\nREGION=abc$def" });
     const { url, printed } = await box.serve(app.dev);
     const { page } = await browse("about:blank");
-    // A server that restarts leaves a page half loaded, so each try opens it afresh, and waits longer.
-    const shows = (texts, timeout = 0) =>
+    // A server that restarts leaves a page half loaded, so each try opens it afresh.
+    const shows = (texts) =>
       soon(async () => {
-        timeout += 3000;
         await page.goto(url);
-        await page.waitForSelector("#worker:not(:empty)", { timeout });
+        await page.waitForSelector("#worker:not(:empty)");
         expect(await page.locator("p[id]").allTextContents(), printed()).toEqual(texts);
       });
     await shows(["abc$def", "The shop 8", "The shop"]);

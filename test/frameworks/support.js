@@ -12,6 +12,7 @@ import {
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, relative } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { expect, onTestFinished, vi } from "vitest";
 import { freePort } from "../support/net.js";
@@ -205,8 +206,18 @@ export async function browse(url) {
   return { page, served: async () => (await Promise.all(bodies)).join("\n") };
 }
 
-/** Waits for a check to pass. */
-export const soon = (check) => vi.waitFor(check, PATIENCE);
+/**
+ * Waits for a check to pass. A server that restarts may leave a request or a page unfinished, so a try is given
+ * up after a while, and the next one gets longer.
+ */
+export function soon(check) {
+  let limit = 0;
+  return vi.waitFor(() => {
+    limit += 4000;
+    const late = setTimeout(limit, new Error(`No result in ${limit} ms from ${check}`), { ref: false });
+    return Promise.race([check(), late.then((error) => Promise.reject(error))]);
+  }, PATIENCE);
+}
 
 export const textAt = async (url) => (await fetch(url)).text();
 
