@@ -41,6 +41,7 @@ export function env(): Provider {
         separator: SEPARATOR,
       },
       names: joinedNames,
+      usesFiles: ({ fileSuffix }) => fileSuffix !== undefined,
       environmentNames: (key, { fileSuffix }) => (fileSuffix ? [key, key + fileSuffix] : [key]),
     },
     read(requests, context) {

@@ -124,6 +124,8 @@ export interface ProviderTraits {
   environmentNames?(key: string, options: ProviderContext["options"]): readonly string[];
   /** The project's files that it reads, relative to the manifest. They are watched, deployed and guarded. */
   files?(options: ProviderContext["options"], env: string): readonly string[];
+  /** Whether it needs `readFile` or `dir` with these options, for more than `files` and the paths among them. */
+  usesFiles?(options: ProviderContext["options"]): boolean;
   /** Adapts prefix + name to the store. */
   defaultKey?(key: string): string;
   /** Where the provider looks, for messages. */

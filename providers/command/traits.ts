@@ -3,6 +3,8 @@ import type { ProviderTraits } from "../../src/provider.js";
 /** What the command provider declares about itself. */
 export const commandTraits: ProviderTraits = {
   interactive: true,
+  // The program starts in the manifest's folder.
+  usesFiles: () => true,
   options: {
     run: {
       type: "words",

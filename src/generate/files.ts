@@ -51,7 +51,7 @@ export function generatedFiles(
     manifest.variables.some((variable) => variable.public) ||
     contentOf(publicPathFor(out))?.includes(GENERATED_HEADER);
   return [
-    ...withDeclarations(out, moduleTexts(manifest, fromPackage, home)),
+    ...withDeclarations(out, moduleTexts(manifest, fromPackage, home, project.options.providers)),
     ...(hasPublic ? withDeclarations(publicPathFor(out), publicTexts(manifest, fromPackage, home)) : []),
   ];
 }

@@ -1,36 +1,16 @@
 import { BUILT_IN } from "../../providers/index.js";
+import * as ANYWHERE from "../entries/runtime.js";
+import * as IN_NODE from "../entries/runtime-node.js";
 import type { Home } from "../load/bind.js";
+import type { LoadOptions } from "../load/options.js";
 import { builtIn } from "../manifest/check-rules.js";
 import { allLayers, allSettings, type Manifest } from "../manifest/manifest.js";
 import { planFor } from "../manifest/plan.js";
+import type { Provider, ProviderContext } from "../provider.js";
 import { own } from "../records.js";
 
 import { jsonInTemplate, PREAMBLE, quote, type Texts, TYPE_IMPORT, textOf } from "./code.js";
 import { configType, customTypeNames } from "./types.js";
-
-/** The providers, types and options that read files. */
-const READS_FILES = [
-  "dotenv",
-  "files",
-  "age",
-  "command",
-  "configFile",
-  "path",
-  "fileSuffix",
-  "tokenFile",
-  "jwtFile",
-];
-
-/** The entry points of what needs a parser, which other modules should not load. */
-const APART = { yaml: "unifig/runtime/yaml", configFile: "unifig/config-file" };
-
-/** Whether any of these providers and types, or any option, needs the file system, which `unifig/runtime` lacks. */
-function needsNode(manifest: Manifest, names: readonly string[]): boolean {
-  const options = allLayers(manifest).flatMap((layer) =>
-    Object.values(layer.options ?? {}).flatMap(Object.keys),
-  );
-  return [...names, ...options].some((name) => READS_FILES.includes(name));
-}
 
 /** Each exported function: what it returns for a config `$`, the type of its options, and its description. */
 const FUNCTIONS = {
@@ -49,9 +29,8 @@ const FUNCTIONS = {
   lazy: ["$", "LoadOptions", "A config that loads itself, synchronously and once, when it is first used."],
 } as const;
 
-/** The built-in kinds behind every name that any chain holds. */
-function kindsInUse(manifest: Manifest): string[] {
-  const layers = allLayers(manifest);
+/** Each kind behind a name in any chain, with the options that any environment gives under that name. */
+function kindsInUse(manifest: Manifest): { kind: string; options: Record<string, unknown> }[] {
   const bare = { ...manifest, variables: [] };
   const names = new Set([
     ...Object.keys(manifest.envs ?? { development: {} }).flatMap(
@@ -59,11 +38,18 @@ function kindsInUse(manifest: Manifest): string[] {
     ),
     ...manifest.variables.flatMap(allSettings).flatMap(({ providers }) => providers ?? []),
   ]);
-  const kinds = [...names].flatMap((name) => [
-    name,
-    ...layers.map(({ options }) => String(own(options, name)?.kind?.data)),
-  ]);
-  return Object.keys(BUILT_IN).filter((kind) => kinds.includes(kind));
+  return [...names].flatMap((name) => {
+    const given = allLayers(manifest).flatMap((layer) => Object.entries(own(layer.options, name) ?? {}));
+    const options = Object.fromEntries(given.map(([option, { data }]) => [option, data]));
+    const kinds = given.flatMap(([option, { data }]) => (option === "kind" ? String(data) : []));
+    return [name, ...kinds].map((kind) => ({ kind, options }));
+  });
+}
+
+/** Whether a provider needs the file system, or the manifest's folder, which `unifig/runtime` cannot give it. */
+function usesFiles({ traits = {} }: Provider, options: ProviderContext["options"]): boolean {
+  const isPath = (option: string): boolean => /^paths?$/.test(String(own(traits.options, option)?.type));
+  return Boolean(traits.files || traits.usesFiles?.(options) || Object.keys(options).some(isPath));
 }
 
 // Names such as `enum` and `string` cannot be bound as they are.
@@ -73,7 +59,9 @@ function imports(all: readonly string[], inNode: boolean): string[] {
   const runtime = inNode ? "unifig/runtime/node" : "unifig/runtime";
   const modules = new Map([[runtime, ["bind"]]]);
   for (const name of all) {
-    const module = own(BUILT_IN, name)?.().remote ? `unifig/${name}` : (own(APART, name) ?? runtime);
+    // What the runtime lacks has an entry point of its own, so that other modules do not load it.
+    const apart = name in BUILT_IN ? name.replace(/[A-Z]/g, "-$&").toLowerCase() : `runtime/${name}`;
+    const module = name in IN_NODE ? runtime : `unifig/${apart}`;
     modules.set(module, [...(modules.get(module) ?? []), `${name} as ${local(name)}`]);
   }
   return [...modules].map(([module, names]) => `import { ${names.join(", ")} } from "${module}";`);
@@ -86,14 +74,24 @@ function signature(name: keyof typeof FUNCTIONS, custom: boolean): string {
   return `<Types extends CustomTypes>(${parameters}) => ${result.replace("$", "Config<Types>")}`;
 }
 
-/** The module that loads a manifest. */
-export function moduleTexts(manifest: Manifest, dir: string, home: Home): Texts {
+/** The module that loads a manifest; `providers` are the user's own. */
+export function moduleTexts(
+  manifest: Manifest,
+  dir: string,
+  home: Home,
+  providers: LoadOptions["providers"],
+): Texts {
   const { variables, ...head } = manifest;
-  const kinds = kindsInUse(manifest);
+  const inUse = kindsInUse(manifest);
+  const kinds = Object.keys(BUILT_IN).filter((kind) => inUse.some((each) => each.kind === kind));
   const used = variables.flatMap(({ type, items }) => [type, items ?? []].flat());
   const types = [...new Set(used.filter((name) => builtIn(name)).map(String))].sort();
   const custom = customTypeNames(variables).length > 0;
-  const inNode = needsNode(manifest, [...kinds, ...types]);
+  const inNode =
+    [...kinds, ...types].some((name) => name in IN_NODE && !(name in ANYWHERE)) ||
+    inUse.some(({ kind, options }) =>
+      [own(BUILT_IN, kind)?.(), own(providers, kind)].some((each) => each && usesFiles(each, options)),
+    );
   const importLines = imports([...kinds, ...types], inNode);
   const table = (names: readonly string[]): string =>
     `{ ${names.map((name) => `${name}: ${local(name)}`).join(", ")} }`;

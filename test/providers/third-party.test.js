@@ -134,3 +134,25 @@ describe("one that reads a file", () => {
     expect(stderr).toContain("API_KEY is blank in env, but a blank is skipped, so ini supplies it");
   });
 });
+
+test.each([
+  ["its files", '{ files: () => ["value.txt"] }', ""],
+  ["that it uses files", "{ usesFiles: () => true }", ""],
+  ["a path among its options", '{ options: { at: { type: "path", description: "" } } }', "at: value.txt"],
+])(
+  "one that declares %s reads from the manifest's folder in a generated module",
+  async (_, traits, options) => {
+    const box = sandbox({
+      "unifig.yml": `config: { providers: mine, options: { mine: { ${options} } } }\nA:`,
+      "value.txt": "read",
+      "mine.mjs": `export const providers = { mine: {
+      traits: ${traits},
+      read: (_, { readFile, dir }) => [{ value: readFile("value.txt", { dir }).text }],
+    } };`,
+      "bin/app.mjs": `import { providers } from "../mine.mjs"; import { load } from "../unifig.gen.mjs";
+      console.log((await load(undefined, { providers })).a);`,
+    }).link();
+    await box.cli("generate --out unifig.gen.mjs --require ./mine.mjs");
+    expect(await box.node(["app.mjs"], { cwd: box.path("bin") })).toMatchObject({ stdout: "read\n" });
+  },
+);
