@@ -1,4 +1,4 @@
-import type { Options } from "../manifest/manifest.js";
+import type { Options, Variable } from "../manifest/manifest.js";
 import type { Plan, Planned } from "../manifest/plan.js";
 import { type Location, type Problem, problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
@@ -34,6 +34,15 @@ export interface Configured {
 /** Whether an instance reads the process environment. */
 export const readsEnvironment = ({ provider }: ProviderInstance): boolean =>
   provider.traits?.environmentNames !== undefined;
+
+/** The names in an environment under which a provider may find a variable; none if it reads something else. */
+export function environmentNamesOf(variable: Variable, { instance, configured }: Configured): string[] {
+  const { environmentNames, standsInForEnvironment } = instance.provider.traits ?? {};
+  if (!environmentNames && !standsInForEnvironment) return [];
+  return keysOf(variable, instance, configured).flatMap(
+    ({ key }) => environmentNames?.(key, configured.options) ?? key,
+  );
+}
 
 /** Where a provider looks, as ` (eu-west-1)`, or nothing. */
 export function placeOf({ provider, fixed, env, folder }: ProviderInstance): string {

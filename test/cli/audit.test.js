@@ -137,3 +137,26 @@ test.each([
   };
   expect(await undeclared(files, { env: { NODE_OPTIONS: "-r ./platform.cjs" } })).toEqual(expected);
 });
+
+test.each([
+  ["a prefix", "options: { env: { prefix: APP_ } }", "", "APP_DB_HOST"],
+  ["a separator", "options: { env: { separator: __ } }", "", "DB__HOST"],
+  ["a file suffix", "options: { env: { fileSuffix: _FILE } }", "", "DB_HOST_FILE"],
+  [
+    "env under another name",
+    "providers: os, options: { os: { kind: env } }",
+    "keys: { os: PGHOST }",
+    "PGHOST",
+  ],
+  ["dotenv under another name", "providers: f, options: { f: { kind: dotenv } }", "keys: { f: H }", "H"],
+  ["one environment's key", "", "envs: { production: { keys: { env: PGHOST } } }", "PGHOST"],
+])("audit knows a variable's name in the environment by %s", async (_, config, settings, name) => {
+  const box = sandbox({
+    "unifig.yml": `config: { ${config} }\nDB: { vars: { HOST: { ${settings} } } }`,
+    "a.js": `process.env.${name}; process.env.OTHER;`,
+  });
+  expect(JSON.parse((await box.cli("audit --json")).stdout)).toMatchObject({
+    problems: [{ variable: "OTHER" }],
+    warnings: [],
+  });
+});

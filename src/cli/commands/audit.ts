@@ -1,13 +1,18 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { environmentNamesOf } from "../../instances/instance.js";
+import { providerPool } from "../../instances/pool.js";
 import { foldedName } from "../../letter-case.js";
 import { LIMITS } from "../../limits.js";
+import { everyInstance } from "../../load/own-secrets.js";
 import { allGiven, allLayers, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { predicateName } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
 import { type Location, type Problem, problem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
+import { planEveryEnvironment } from "../../project/environments.js";
+import type { Project } from "../../project/open.js";
 import { openProject } from "../../project/open.js";
 import { GENERATED_HEADER } from "../../project/output.js";
 import { append, distinct } from "../../records.js";
@@ -68,12 +73,18 @@ function cannotFollow([location, ...others]: readonly Location[]): Problem[] {
     : [];
 }
 
-const envNames = (variable: Variable): string[] => [
-  variable.name,
-  ...allSettings(variable).flatMap(({ keys }) =>
-    [keys?.env ?? [], keys?.dotenv ?? []].flat().flatMap(({ key }) => key ?? []),
-  ),
-];
+/** The names that each variable has in the environment: its own, and any that a provider makes of it. */
+function namesInEnvironment(manifest: Manifest, project: Project): Map<string, string[]> {
+  const names = new Map(manifest.variables.map(({ name }) => [name, [name]]));
+  const pool = providerPool(project.origin.providers, project.options.providers);
+  for (const { plan } of planEveryEnvironment(manifest, project).all)
+    for (const instance of everyInstance({ plan, pool }))
+      for (const variable of plan.variables)
+        names
+          .get(variable.name)
+          ?.push(...environmentNamesOf(variable, { instance, configured: instance.fixed }));
+  return names;
+}
 
 /** Where each name is read, by the code or by a schema, and where names could not be listed. */
 function placesIn({ reads, readings, opaque }: Sources) {
@@ -96,11 +107,13 @@ export const audit: Command = {
   flags: [JSON_FLAG],
 
   async run(flags, paths) {
-    const { manifest, dir } = readProject(await openProject(flags));
+    const project = await openProject(flags);
+    const { manifest, dir } = readProject(project);
+    const names = namesInEnvironment(manifest, project);
     const sources = await readSources(paths.length > 0 ? paths : [dir]);
     const { reads, opaque } = placesIn(sources);
 
-    const declared = new Set(manifest.variables.flatMap(envNames).map(foldedName));
+    const declared = new Set([...names.values()].flat().map(foldedName));
     const problems = [...reads].flatMap(([name, [first, ...others]]) => {
       if (declared.has(name)) return [];
       const near = nearest(name, declared);
@@ -112,10 +125,12 @@ export const audit: Command = {
       });
     });
 
-    const spellingsOf = (variable: Variable): string[] => {
-      const accessor = variable.path.at(-1) ?? "";
-      return [...envNames(variable), variable.name.toUpperCase(), ...variable.path, predicateName(accessor)];
-    };
+    const spellingsOf = (variable: Variable): string[] => [
+      ...(names.get(variable.name) ?? []),
+      variable.name.toUpperCase(),
+      ...variable.path,
+      predicateName(variable.path.at(-1) ?? ""),
+    ];
     const manifests = new Set(
       [manifest.file, ...manifest.variables.flatMap(({ at }) => at?.file ?? [])].map((file) => resolve(file)),
     );

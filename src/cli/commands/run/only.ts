@@ -1,5 +1,4 @@
-import { type ProviderInstance, readsEnvironment } from "../../../instances/instance.js";
-import { keysOf } from "../../../instances/keys.js";
+import { environmentNamesOf, type ProviderInstance, readsEnvironment } from "../../../instances/instance.js";
 import { providerPool } from "../../../instances/pool.js";
 import { foldedName, withSystemCase } from "../../../letter-case.js";
 import { everyInstance } from "../../../load/own-secrets.js";
@@ -26,11 +25,8 @@ function withoutOthers(
     configured: optionsAfterLoad(loaded, instance) ?? instance.fixed,
   }));
   for (const variable of whole.variables) {
-    const names = places.flatMap(({ instance, configured }) =>
-      [
-        ...keysOf({ ...variable, keys: undefined }, instance, configured),
-        ...keysOf(variable, instance, configured),
-      ].flatMap(({ key }) => instance.provider.traits?.environmentNames?.(key, configured.options) ?? []),
+    const names = places.flatMap((place) =>
+      [{ ...variable, keys: undefined }, variable].flatMap((each) => environmentNamesOf(each, place)),
     );
     for (const name of [variable.name, ...names])
       if (variable.secrecy.masked || holdsCredentials(own(processEnv, name) ?? "")) hidden.push(name);
