@@ -6,6 +6,7 @@ import type { Outcome } from "../load/pipeline.js";
 import { allSettings, type Manifest } from "../manifest/manifest.js";
 import { type Plan, planFor } from "../manifest/plan.js";
 import type { Problem } from "../problems/problem.js";
+import type { Provider, ProviderContext } from "../provider.js";
 import { distinct } from "../records.js";
 import { absolutePath } from "../text/paths.js";
 import type { Project } from "./open.js";
@@ -53,6 +54,21 @@ export function optionsAfterLoad(
   return complete ? configured : undefined;
 }
 
+/** The absolute paths of the files that a provider reads with these options. */
+export function filesAt(
+  { traits }: Provider,
+  options: ProviderContext["options"],
+  env: string,
+  dir: string,
+): string[] {
+  try {
+    return (traits?.files?.(options, env) ?? []).map((name) => absolutePath(dir, name));
+  } catch {
+    // It lacks the option that names its file.
+    return [];
+  }
+}
+
 /** The absolute paths of the project's files that these providers read; with a load, also those that its values name. */
 export function filesOf(
   instances: Iterable<ProviderInstance>,
@@ -61,8 +77,6 @@ export function filesOf(
 ): string[] {
   return [...instances].flatMap((instance) => {
     const { options } = (outcome && optionsAfterLoad(outcome, instance)) ?? instance.fixed;
-    return (instance.provider.traits?.files?.(options, instance.env) ?? []).map((name) =>
-      absolutePath(dir, name),
-    );
+    return filesAt(instance.provider, options, instance.env, dir);
   });
 }

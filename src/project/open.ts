@@ -103,6 +103,10 @@ export function tryLoad(
   return runAsync(pipeline(origin, { env, options, sync: false, ...more }), options.signal);
 }
 
+/** Loads an environment from all but its stores. */
+export const loadNearby = (project: Project, env: string | undefined, run?: Partial<Run<object>>) =>
+  tryLoad(project, env, { ...run, skips: ({ provider }) => provider.remote === true });
+
 /** A load that succeeded, or its problems thrown. */
 export function loadedFrom(outcome: Outcome<object>): Loaded {
   const { config, manifest, session, title, problems } = outcome;

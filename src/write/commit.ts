@@ -139,7 +139,7 @@ export async function commit(
 /** Where a load finds a variable without coming to its destination, such as `dotenv (.env.local:3:1)`. */
 export async function shadowOf(
   { store: { instance }, variable, key, file }: Destination,
-  { project, session }: Workspace,
+  { project, session, shared }: Workspace,
 ): Promise<string | undefined> {
   // A provider of files may have the variable in another of them.
   const chain = variable.chain.slice(0, variable.chain.indexOf(instance.name) + (file ? 1 : 0));
@@ -147,8 +147,7 @@ export async function shadowOf(
     each.name === variable.name ? { ...each, chain, default: undefined } : each;
   const adjust = (plan: Plan): Plan =>
     narrow({ ...plan, variables: plan.variables.map(cut) }, variable.name).plan;
-  const { pool, onWait } = session;
-  const { entries } = await tryLoad(project, session.plan.selected, { adjust, pool, onWait });
+  const { entries } = await tryLoad(project, session.plan.selected, { ...shared, adjust });
   const entry = entries.find((each) => each.variable.name === variable.name);
   const found = entry && foundStep(entry);
   if (!found) return undefined;

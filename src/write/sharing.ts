@@ -1,20 +1,25 @@
 // The second step of a write: which other environments read its place, by their own plans.
+
 import type { Configured } from "../instances/instance.js";
 import { optionTable, resolveOptions } from "../instances/options.js";
 import type { Manifest } from "../manifest/manifest.js";
 import { lineage } from "../manifest/plan.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { listOf } from "../problems/render.js";
-import { environmentsOf, type PlannedEnvironment, planEveryEnvironment } from "../project/environments.js";
-import type { Provider, ProviderContext } from "../provider.js";
+import {
+  environmentsOf,
+  filesAt,
+  type PlannedEnvironment,
+  planEveryEnvironment,
+} from "../project/environments.js";
+import { loadNearby } from "../project/open.js";
 import type { Address } from "../provider-writing.js";
 import { append, own } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
-import { absolutePath } from "../text/paths.js";
 import { fileId } from "../text/replace.js";
 import { type Destination, isAsked, slotsOf, writablePart } from "./destination.js";
 import type { Slot } from "./slot.js";
-import { loadNearby, type Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
 /** The other environments that a write would reach. Those that extend the one that is written expect it to. */
 export interface Sharing {
@@ -39,21 +44,6 @@ interface Place extends Slot {
 }
 
 const COMMON_OPTIONS = optionTable({ remote: true, read: () => [] });
-
-/** The absolute paths of the files that a provider reads with these options. */
-export function filesAt(
-  { traits }: Provider,
-  options: ProviderContext["options"],
-  env: string,
-  dir: string,
-): string[] {
-  try {
-    return (traits?.files?.(options, env) ?? []).map((name) => absolutePath(dir, name));
-  } catch {
-    // It lacks the option that names its file.
-    return [];
-  }
-}
 
 /** Where a key is at a provider that reads no file. */
 function siteInStore(
@@ -138,15 +128,15 @@ const layersOf = (manifest: Manifest, selected: string): string[] =>
   selected.split(",").flatMap((name) => lineage(manifest.envs, name));
 
 /** The places of the environments that do not expect this one's writes to reach them. */
-async function otherPlaces({ project, manifest, session, entries }: Workspace): Promise<Place[]> {
-  const { plan, dir, pool } = session;
+async function otherPlaces({ project, manifest, session, entries, shared }: Workspace): Promise<Place[]> {
+  const { plan, dir } = session;
   const envs = [...new Set([...environmentsOf(manifest), ...layersOf(manifest, plan.selected)])].filter(
     (env) => !lineage(manifest.envs, env).includes(plan.selected),
   );
   const places: Place[][] = [];
   for (const other of planEveryEnvironment(manifest, project, envs).all) {
     const hasReferences = [...other.instances.values()].some(({ needs }) => needs.length > 0);
-    const loaded = hasReferences ? await loadNearby(project, other.plan.env, { pool }) : undefined;
+    const loaded = hasReferences ? await loadNearby(project, other.plan.env, shared) : undefined;
     // A value that the other environment lacks on this machine may well be the one that this one has.
     places.push(placesOf(other, dir, [...entries, ...(loaded?.entries ?? [])]));
   }

@@ -1,4 +1,5 @@
 // What `set`, `unset`, `setup`, `copy` and `keys` share: an environment's providers, to be read and written one by one.
+
 import { writableDotenv } from "../../providers/dotenv/write.js";
 import { BUILT_IN } from "../../providers/index.js";
 import { textProblem } from "../diagnose/messages.js";
@@ -16,7 +17,7 @@ import type { Planned } from "../manifest/plan.js";
 import { failure, UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import { optionsAfterLoad } from "../project/environments.js";
-import { type Project, tryLoad } from "../project/open.js";
+import { loadNearby, type Project } from "../project/open.js";
 import { asFault } from "../resolve/call-provider.js";
 import type { Session } from "../resolve/entry.js";
 import { convert } from "../types/convert.js";
@@ -31,13 +32,11 @@ export interface Workspace extends Outcome<object> {
   readonly project: Project;
   readonly manifest: Manifest;
   readonly session: Session;
+  /** What makes another load use the same manifest and providers. */
+  readonly shared: Pick<Run<object>, "pool" | "onWait" | "read">;
   /** A provider by name, in this environment's chains or not; throws if there is none. */
   store(name: string): Store;
 }
-
-/** Loads an environment from all but its stores. */
-export const loadNearby = (project: Project, env: string | undefined, run: Partial<Run<object>>) =>
-  tryLoad(project, env, { ...run, skips: ({ provider }) => provider.remote === true });
 
 /** A provider with the options that a load's values give it; throws if one that they name has no value. */
 export function configuredAfter(outcome: Outcome<object>, instance: ProviderInstance): Configured {
@@ -55,7 +54,7 @@ export function configuredAfter(outcome: Outcome<object>, instance: ProviderInst
 export async function openWorkspace(
   project: Project,
   env: string | undefined,
-  run: Pick<Session, "pool" | "onWait">,
+  run: Pick<Run<object>, "pool" | "onWait" | "read">,
 ): Promise<Workspace> {
   const outcome = await loadNearby(project, env, run);
   const { title, manifest } = outcome;
@@ -73,7 +72,8 @@ export async function openWorkspace(
       instance.mirrors ??= [...session.instances.values()].filter(readsEnvironment);
     return { ...configuredAfter(outcome, instance), session };
   }
-  return { ...outcome, project, manifest, session, store };
+  const shared = { ...run, read: { manifest, dir: session.dir } };
+  return { ...outcome, project, manifest, session, shared, store };
 }
 
 /** A provider's failure as a problem. */

@@ -42,9 +42,7 @@ function variablesToCopy(
 
 /** Every change that the copy asks for, each checked before any is made, and whether they come from a store. */
 async function planCopy(to: Workspace, flags: CopyFlags, names: readonly string[]) {
-  const { pool, onWait } = to.session;
-  const from =
-    flags.fromEnv === undefined ? to : await openWorkspace(to.project, flags.fromEnv, { pool, onWait });
+  const from = flags.fromEnv === undefined ? to : await openWorkspace(to.project, flags.fromEnv, to.shared);
   const [source, target] = [from.store(String(flags.from)), to.store(String(flags.to))];
   if (!target.instance.provider.write)
     throw failure("unknown_provider", `${target.instance.name} cannot be written`);

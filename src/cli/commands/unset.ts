@@ -1,5 +1,4 @@
 import { byName } from "../../config/object.js";
-import type { Origin } from "../../load/pipeline.js";
 import { UnifigError } from "../../problems/error.js";
 import { printError, wrongUsage } from "../../terminal.js";
 import { hasValue } from "../../write/commit.js";
@@ -19,7 +18,7 @@ interface UnsetFlags {
 
 /** The workspace with this name read from its chain, or the named provider, even if the manifest has dropped it there. */
 async function declaring(name: string, named: string | undefined, workspace: Workspace): Promise<Workspace> {
-  const { project, manifest, session } = workspace;
+  const { project, manifest, session, shared } = workspace;
   const planned = session.plan.variables.find((each) => each.name === name);
   const isInChain = named === undefined || (planned?.chain ?? session.plan.chain).includes(named);
   if (planned?.active && isInChain) return workspace;
@@ -35,12 +34,8 @@ async function declaring(name: string, named: string | undefined, workspace: Wor
     envs: undefined,
   };
   const variables = [...manifest.variables.filter((each) => each.name !== name), variable];
-  const origin: Origin = {
-    ...project.origin,
-    read: () => ({ manifest: { ...manifest, variables }, dir: session.dir }),
-  };
-  const { pool, onWait } = session;
-  const wider = await openWorkspace({ ...project, origin }, session.plan.selected, { pool, onWait });
+  const read = { manifest: { ...manifest, variables }, dir: session.dir };
+  const wider = await openWorkspace(project, session.plan.selected, { ...shared, read });
   return { ...wider, session: Object.assign(wider.session, { report: session.report }) };
 }
 

@@ -11,7 +11,6 @@ import { listingsOf } from "../../../project/stored-keys.js";
 import { absolutePath } from "../../../text/paths.js";
 import { type FileText, type ReadText, readText } from "../../../text/read.js";
 import { fileId } from "../../../text/replace.js";
-import { filesAt } from "../../../write/sharing.js";
 import { warn } from "../../writing.js";
 
 const isSame = (a: string, b: string): boolean => fileId(resolve(a)) === fileId(resolve(b));
@@ -67,16 +66,12 @@ export function guardOutput(
 ): void {
   const { manifest, session } = loaded;
   const { selected } = session.plan;
-  const own = [...session.instances.values()].find((instance) =>
-    filesOf([instance], session.dir, loaded).some((file) => isSame(file, path)),
-  );
-  const others = (manifest ? planEveryEnvironment(manifest, project).all : [])
-    .flatMap(({ instances }) => [...instances.values()])
-    .filter(
-      ({ provider, fixed, env }) =>
-        env !== selected &&
-        filesAt(provider, fixed.options, env, session.dir).some((file) => isSame(file, path)),
-    );
+  const reads = (instance: ProviderInstance, outcome?: Loaded): boolean =>
+    filesOf([instance], session.dir, outcome).some((file) => isSame(file, path));
+  const own = [...session.instances.values()].find((instance) => reads(instance, loaded));
+  const others = planEveryEnvironment(manifest, project)
+    .all.flatMap(({ instances }) => [...instances.values()])
+    .filter((instance) => instance.env !== selected && reads(instance));
   if ((!own && others.length === 0) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return;
   const old = readText(path, { dir: session.cwd, cwd: session.cwd });
   if (old.state === "read" && (old.text === text || old.text.trim() === "")) return;
@@ -88,7 +83,7 @@ export function guardOutput(
     throw failure("name_clash", message, "Name another file, or pass --force");
   }
   const isUsual = (env: string): boolean =>
-    selected === "development" || lineage(manifest?.envs, env).includes(selected);
+    selected === "development" || lineage(manifest.envs, env).includes(selected);
   const readers = new Set(others.flatMap(({ env }) => (own && isUsual(env) ? [] : env)));
   if (readers.size > 0) warn(`replacing ${path} changes what is read by ${[...readers].join(", ")}`);
 }

@@ -5,13 +5,13 @@ import { isVariableKey, VARIABLE_NAME } from "../../../manifest/names.js";
 import { failure } from "../../../problems/error.js";
 import { printable } from "../../../problems/problem.js";
 import { count, shellWord } from "../../../problems/render.js";
-import { findUp, MANIFEST_NAMES, openProject } from "../../../project/open.js";
+import { findUp, loadNearby, MANIFEST_NAMES, openProject } from "../../../project/open.js";
 import { writeAtomically } from "../../../project/output.js";
 import { distinct } from "../../../records.js";
 import { print, printError } from "../../../terminal.js";
 import { portablePath } from "../../../text/paths.js";
 import type { Command } from "../../command.js";
-import { attempt, readProject } from "../../project.js";
+import { readProject } from "../../project.js";
 import type { Loss } from "../../source/libraries/schema.js";
 import { readSources } from "../../source/reads.js";
 import type { EnvRead } from "../../source/script/reads.js";
@@ -71,10 +71,7 @@ function header(
 
 /** Loads the draft, and takes back each guess that today's values fail, or that would change one on its way to a program. */
 async function takeBackWrongGuesses(draft: Draft, env: string, cwd: string): Promise<void> {
-  const load = () =>
-    attempt({ origin: originOf({ text: manifestText(draft) }), options: { cwd } }, env, {
-      skips: ({ provider }) => provider.remote === true,
-    });
+  const load = () => loadNearby({ origin: originOf({ text: manifestText(draft) }), options: { cwd } }, env);
   const byName = new Map(draft.variables.map((each) => [each.path.join("_"), each]));
   // Such as a bound on a type that has none.
   for (const { code, variable = "" } of (await load()).problems) {

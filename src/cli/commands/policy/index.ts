@@ -1,7 +1,6 @@
 import { UnifigError } from "../../../problems/error.js";
-import { openProject } from "../../../project/open.js";
+import { loadNearby, openProject } from "../../../project/open.js";
 import { printError, printJson, progress, wrongUsage } from "../../../terminal.js";
-import { loadNearby } from "../../../write/workspace.js";
 import type { Command, Flags } from "../../command.js";
 import { awsPolicy } from "./aws.js";
 import { gcpBindings } from "./gcp.js";
