@@ -1,8 +1,8 @@
 // What a program printed, as answers.
+
 import { fault } from "../../src/problems/fault.js";
 import type { Answer, ProviderContext, ProviderRequest } from "../../src/provider.js";
-import { isJson } from "../../src/secrets/parts.js";
-import { members } from "../../src/text/json.js";
+import { members, tryDocument } from "../../src/text/json.js";
 import { parseDotenv } from "../dotenv/files.js";
 import { answersFrom } from "../dotenv/index.js";
 import { unexpanded } from "../dotenv/warnings.js";
@@ -27,13 +27,13 @@ export function answerIn(
     return { error: fault("provider_failed", "printed the listing of a folder, not a value", hint) };
   }
   if (options.format === "first-line") {
-    if (more.length > 0 && (first.startsWith("-----BEGIN ") || isJson(whole))) {
+    if (more.length > 0 && (first.startsWith("-----BEGIN ") || tryDocument(whole))) {
       const hint = "Read it through a second provider with kind: command and format: text";
       warn({ key, message: "is PEM or JSON, of which format: first-line keeps one line", hint });
     }
     return { value: first };
   }
-  if (more.length > 0 && !options.format && !whole.includes("-----BEGIN ") && !isJson(whole)) {
+  if (more.length > 0 && !options.format && !whole.includes("-----BEGIN ") && !tryDocument(whole)) {
     const hint = "Set the format option to first-line if the rest are notes, or to text if they belong to it";
     warn({ key, message: "has several lines in the program's output", hint });
   }

@@ -63,5 +63,7 @@ export function settle(load: Load, entry: Entry): Promise<void> | undefined {
     );
   }
   promise.catch(() => {});
-  throw new Refusal("its type is async, so a synchronous load cannot check it", "needs_async");
+  // Zod also answers with a promise when a transform throws.
+  const reason = "its type is async, or its schema threw; only an awaited load can check it";
+  throw new Refusal(reason, "needs_async");
 }

@@ -1,4 +1,6 @@
 // The texts to look for, or to mask, on account of one value.
+import { tryDocument, tryJson } from "../text/json.js";
+import { percentDecoded } from "../text/url.js";
 import { credentialsIn } from "./credentials.js";
 import { isSecretField } from "./fields.js";
 
@@ -38,30 +40,10 @@ export function isTrivial(text: string): boolean {
   );
 }
 
-function parsed(text: string): unknown {
-  try {
-    return /^\s*[[{]/.test(text) ? JSON.parse(text) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Whether a text is a JSON object or array. */
-export const isJson = (text: string): boolean => parsed(text) !== undefined;
-
 function decoded(text: string): string[] {
-  const attempts = [
-    () => decodeURIComponent(text),
-    () => decodeURIComponent(text.replaceAll("+", " ")),
-    () => JSON.parse(`"${text}"`),
-  ];
-  return (/[%\\]/.test(text) ? attempts : []).flatMap((attempt) => {
-    try {
-      return [attempt()];
-    } catch {
-      return [];
-    }
-  });
+  if (!/[%\\]/.test(text)) return [];
+  const all = [percentDecoded(text), percentDecoded(text.replaceAll("+", " ")), tryJson(`"${text}"`)];
+  return all.filter((each) => typeof each === "string");
 }
 
 /** Each string or number in a document, and whether the key over it is a secret's. */
@@ -69,7 +51,7 @@ function* leaves(value: unknown, marked: boolean, depth: number): Generator<[str
   if (typeof value === "number" || typeof value === "bigint") yield [String(value), marked];
   if (typeof value === "string") {
     yield [value, marked];
-    yield* leaves(parsed(value), marked, depth + 1);
+    yield* leaves(tryDocument(value), marked, depth + 1);
   }
   if (typeof value !== "object" || value === null || depth > 64) return;
   for (const [key, inner] of Object.entries(value))
@@ -82,7 +64,7 @@ const tidy = (texts: readonly string[]): string[] =>
 /** The secret parts of a value. */
 export function partsOf({ secret, texts, value }: Sensitive): Parts {
   // A secret list's items are secrets; a list of documents is judged by its keys.
-  const fields = [value, ...texts.map(parsed)].flatMap((each) => [
+  const fields = [value, ...texts.map(tryDocument)].flatMap((each) => [
     ...leaves(each, secret && Array.isArray(each) && each.every((item) => typeof item !== "object"), 0),
   ]);
   const credentials = tidy([...texts, ...fields.map(([text]) => text)]).flatMap(credentialsIn);
@@ -93,7 +75,7 @@ export function partsOf({ secret, texts, value }: Sensitive): Parts {
   ]);
   const others = secret ? fields.map(([text]) => text) : [];
   // The lines of a JSON document are its syntax too, and its fields stand for them.
-  const lines = [...certain, ...others].flatMap((text) => (parsed(text) ? [] : text.split(/[\r\n]+/)));
+  const lines = [...certain, ...others].flatMap((text) => (tryDocument(text) ? [] : text.split(/[\r\n]+/)));
   const items = secret
     ? texts.flatMap((text) => (/^[^\s"]+(?:, ?[^\s"]+)+$/.test(text.slice(0, 4096)) ? text.split(",") : []))
     : [];

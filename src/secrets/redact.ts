@@ -1,3 +1,4 @@
+import { tryJson } from "../text/json.js";
 import { MASK, maskSpans, type Span } from "./mask.js";
 import { isTrivial, partsOf, type Sensitive } from "./parts.js";
 
@@ -7,13 +8,7 @@ export function secretsIn(value: Sensitive): string[] {
   return [...certain, ...inner].filter((text) => !isTrivial(text));
 }
 
-function isJson(text: string): boolean {
-  try {
-    return /^\s*[[{"]/.test(text) && JSON.parse(text) !== undefined;
-  } catch {
-    return false;
-  }
-}
+const isJson = (text: string): boolean => /^\s*[[{"]/.test(text) && tryJson(text) !== undefined;
 
 /** The part of the spans that lies between `from` and `to`, counted from `from`. */
 function within(spans: readonly Span[], from: number, to: number): Span[] {

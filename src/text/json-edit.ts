@@ -1,13 +1,10 @@
 // Changing one field of a JSON text, with every other character left as it was.
-import { contentOf, type Member, membersOf, tryJson } from "./json.js";
+import { contentOf, type Member, membersOf, tryDocument, tryJson } from "./json.js";
 
 const isList = (text: string): boolean => /^\s*\[/.test(text);
 
-/** Whether a text is a JSON object or list. */
-export const hasFields = (text: string): boolean => /^\s*[[{]/.test(text) && tryJson(text) !== undefined;
-
 /** Whether a text is a JSON object. */
-export const isJsonObject = (text: string): boolean => hasFields(text) && !isList(text);
+export const isJsonObject = (text: string): boolean => Boolean(tryDocument(text)) && !isList(text);
 
 /** The text with another value for one of its members. */
 const replaced = (text: string, { json, end }: Member, value: string): string =>
@@ -43,7 +40,7 @@ function without(text: string, key: string): string {
 }
 
 function edited(text: string, path: readonly string[], value: string | null): string | undefined {
-  if (!hasFields(text)) return value === null ? text : undefined;
+  if (!tryDocument(text)) return value === null ? text : undefined;
   const [key = "", ...rest] = path;
   if (value === null && rest.length === 0) return without(text, key);
   const member = membersOf(text).findLast((each) => each.key === key);
@@ -65,14 +62,14 @@ export function withField(text: string, field: string, value: string | null): st
   if (value === null) return edited(without(text, field), path, null);
   const all = membersOf(text);
   const outer = all.findLast(({ key }) => key === path[0]);
-  const isPath = !all.some(({ key }) => key === field) && outer && hasFields(contentOf(outer.json));
+  const isPath = !all.some(({ key }) => key === field) && outer && tryDocument(contentOf(outer.json));
   return edited(text, isPath ? path : [field], value);
 }
 
 /** Whether two texts are the same, or are JSON with the same values of the same types, which a store may have reordered. */
 export function sameJson(a: string, b: string): boolean {
   if (a === b) return true;
-  if (!hasFields(a) || !hasFields(b) || isList(a) !== isList(b)) return false;
+  if (!tryDocument(a) || !tryDocument(b) || isList(a) !== isList(b)) return false;
   const valuesOf = (text: string) => new Map(membersOf(text).map(({ key, json }) => [key, json]));
   const [left, right] = [valuesOf(a), valuesOf(b)];
   const isSame = (one: string, other = ""): boolean =>

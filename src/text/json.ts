@@ -13,6 +13,10 @@ export function tryJson(text: string): Json | undefined {
   }
 }
 
+/** The object or the array that a text holds, if it holds one. */
+export const tryDocument = (text: string): Json | undefined =>
+  /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
+
 /** One member of a JSON object or list, as it stands in the text. */
 export interface Member {
   /** Its name, or its index in a list. */
@@ -54,7 +58,6 @@ export const contentOf = (json: string): string => (json[0] === '"' ? JSON.parse
 
 /** The content of each member of a JSON object or array, by key or index. */
 export function members(text: string): Map<string, string | null> | undefined {
-  const document = tryJson(text);
-  if (typeof document !== "object" || document === null) return undefined;
+  if (!tryDocument(text)) return undefined;
   return new Map(membersOf(text).map(({ key, json }) => [key, json === "null" ? null : contentOf(json)]));
 }

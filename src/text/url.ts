@@ -12,6 +12,15 @@ export function percentEncode(text: string): string {
   );
 }
 
+/** Undoes percent-encoding; `undefined` if a % starts no escape. */
+export function percentDecoded(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return undefined;
+  }
+}
+
 /** The references whose text a URL parser would decode, or split, where they stand for a user, a password or a parameter. */
 export function misfitsInUrl(pieces: readonly Piece[]): string[] {
   const outline = pieces.map(({ text, name }) => (name ? "x" : text));

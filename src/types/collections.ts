@@ -1,13 +1,13 @@
 import { members } from "../text/json.js";
+import { percentDecoded } from "../text/url.js";
 import { Refusal, type Type } from "./type.js";
 
 /** Undoes percent-encoding. */
 export function decodePercent(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
+  const decoded = percentDecoded(text);
+  if (decoded === undefined)
     throw new Refusal("it holds a % that starts no escape; write a plain one as %25");
-  }
+  return decoded;
 }
 
 function split(text: string, separator: string): string[] {

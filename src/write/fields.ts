@@ -1,9 +1,10 @@
 // What a key holds after some updates, where each may be to one field of it.
+
 import { fault } from "../problems/fault.js";
 import { impliedField, isBlank, notAnObject, stepFor } from "../resolve/answers.js";
 import type { Step } from "../resolve/entry.js";
-import { members } from "../text/json.js";
-import { hasFields, isJsonObject, sameJson, withField } from "../text/json-edit.js";
+import { members, tryDocument } from "../text/json.js";
+import { isJsonObject, sameJson, withField } from "../text/json-edit.js";
 import { textOfBytes } from "../types/convert.js";
 import type { Slot, Store, Update } from "./slot.js";
 
@@ -45,7 +46,7 @@ function appliedOne(current: string | null, update: Update, { instance, session 
     return standsAlone ? text : `{"value": ${JSON.stringify(text)}}`;
   }
   const document = current === null || isBlank(current) ? "{}" : current;
-  if (!hasFields(document)) throw notAnObject(key);
+  if (!tryDocument(document)) throw notAnObject(key);
   const next = withField(document, field, text);
   if (next === undefined) throw unreachable(update);
   return next;
