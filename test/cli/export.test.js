@@ -193,6 +193,30 @@ describe("--out over a file that was read", () => {
     expect((await inProcess(box, `export --format ${format} --out .env --force`)).status).toBe(0);
   });
 
+  test.each([
+    ["an age key", `# public key: age1x\nAGE-SECRET-KEY-1${"Q7".repeat(29)}\n`],
+    ["an SSH key", "-----BEGIN OPENSSH PRIVATE KEY-----\nb3Blbn\n-----END OPENSSH PRIVATE KEY-----\n"],
+  ])("needs --force for %s", async (_, text) => {
+    const box = project("A=1\n").write({ key: text });
+    const { stderr } = await inProcess(box, "export --out key");
+    expect([stderr, box.read("key")]).toEqual([expect.stringContaining("key holds a key"), text]);
+    expect((await inProcess(box, "export --out key --force")).status).toBe(0);
+  });
+
+  test("needs --force for a mounted secret that it read", async () => {
+    const box = sandbox({
+      "unifig.yml": "config: { providers: files, options: { files: { dir: secrets } } }\nA:",
+      "secrets/A": "only copy",
+    });
+    const { status } = await inProcess(box, "export --out secrets/A");
+    expect([status, box.read("secrets/A")]).toEqual([1, "only copy"]);
+  });
+
+  test("replaces an earlier export that holds a key", async () => {
+    const box = project("A=1\n").write({ out: `A=AGE-SECRET-KEY-1${"Q7".repeat(29)}\n` });
+    expect((await inProcess(box, "export --format dotenv --out out")).status).toBe(0);
+  });
+
   test("goes on where nothing would be lost", async () => {
     expect((await inProcess(project('A="x #y"\n'), "export --format dotenv --out .env")).status).toBe(0);
   });

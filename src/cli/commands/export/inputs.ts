@@ -1,4 +1,5 @@
 // The files that a project reads, which an export's output must not replace unawares.
+
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { ProviderInstance } from "../../../instances/instance.js";
@@ -8,6 +9,9 @@ import { listOf } from "../../../problems/render.js";
 import { filesOf, planEveryEnvironment } from "../../../project/environments.js";
 import { checkManifest, type Loaded, type Project } from "../../../project/open.js";
 import { listingsOf } from "../../../project/stored-keys.js";
+import { foundStep } from "../../../resolve/entry.js";
+import { maskCredentials } from "../../../secrets/credentials.js";
+import { MASK } from "../../../secrets/mask.js";
 import { absolutePath } from "../../../text/paths.js";
 import { type FileText, type ReadText, readText } from "../../../text/read.js";
 import { fileId } from "../../../text/replace.js";
@@ -56,7 +60,13 @@ function lostFrom(
   return [listOf(keys, 5), hasComments && "its comments"].filter(Boolean).join(", and ");
 }
 
-/** Throws if `text` would cost a provider's file some of its content, unless `force`; warns if others read the file. */
+/** Whether a file is nothing but keys or a token, as an age identity or an SSH key is, and an export never. */
+function isCredential(old: FileText): boolean {
+  const content = old.state === "read" ? old.text.replace(/^#.*/gm, "").trim() : "";
+  return content !== "" && maskCredentials(content).replaceAll(MASK, "").trim() === "";
+}
+
+/** Throws if `text` would cost a key, or a provider's file some of its content, unless `force`; warns if others read the file. */
 export function guardOutput(
   path: string,
   text: string,
@@ -68,19 +78,26 @@ export function guardOutput(
   const { selected } = session.plan;
   const reads = (instance: ProviderInstance, outcome?: Loaded): boolean =>
     filesOf([instance], session.dir, outcome).some((file) => isSame(file, path));
-  const own = [...session.instances.values()].find((instance) => reads(instance, loaded));
+  // A provider need not declare the files that it reads: one for each key, say.
+  const supplier = loaded.entries
+    .map(foundStep)
+    .find((step) => step?.location && !step.setting && isSame(step.location.file, path))?.instance;
+  const own = [...session.instances.values()].find((instance) => reads(instance, loaded)) ?? supplier;
   const others = planEveryEnvironment(manifest, project)
     .all.flatMap(({ instances }) => [...instances.values()])
     .filter((instance) => instance.env !== selected && reads(instance));
-  if ((!own && others.length === 0) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
   const old = readText(path, { dir: session.cwd, cwd: session.cwd });
   if (old.state === "read" && (old.text === text || old.text.trim() === "")) return;
+  const hint = "Name another file, or pass --force";
+  if (!force && isCredential(old))
+    throw failure("name_clash", `${path} holds a key, which would be lost`, hint);
   // An export is never in the form of a store's own file.
   const store = [own, ...others].find((each) => each?.provider.remote);
   const lost = !force && (store ? "what it holds" : own && lostFrom(path, old, text, own, loaded));
   if (lost) {
     const message = `${path} is read by ${own ? "this environment" : store?.env}, and replacing it would lose ${lost}`;
-    throw failure("name_clash", message, "Name another file, or pass --force");
+    throw failure("name_clash", message, hint);
   }
   const isUsual = (env: string): boolean =>
     selected === "development" || lineage(manifest.envs, env).includes(selected);
