@@ -1,6 +1,6 @@
 // Finding secrets in what browsers get.
-import { existsSync, readFileSync, statSync, writeSync } from "node:fs";
-import { relative, resolve, sep } from "node:path";
+import { existsSync, lstatSync, readdirSync, readFileSync, rmdirSync, statSync, writeSync } from "node:fs";
+import { dirname, relative, resolve, sep } from "node:path";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import type { Loaded } from "../project/open.js";
@@ -99,6 +99,11 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
     return searched.size < searched.add(`${ctimeMs} ${size} ${path}`).size;
   }
 
+  const isLeftEmpty = (dir: string): boolean =>
+    [...folders].some((folder) => isWithin(dirname(dir), folder)) &&
+    lstatSync(dir, { throwIfNoEntry: false })?.isDirectory() === true &&
+    readdirSync(dir).length === 0;
+
   function search(loaded: Loaded): void {
     const files = [...folders]
       .flatMap((folder) =>
@@ -116,6 +121,8 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
         const copies =
           source && isWithin(path, source) ? [] : ["", ".gz", ".br", ".zst"].map((end) => path + end);
         for (const each of [...copies, ...server]) removeBuilt(each);
+        // A page's folder may be named after the secret.
+        for (let dir = dirname(path); isLeftEmpty(dir); dir = dirname(dir)) rmdirSync(dir);
       },
     );
   }

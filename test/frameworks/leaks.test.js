@@ -1,5 +1,5 @@
 // What a failed build removes, and what it leaves.
-import { symlinkSync } from "node:fs";
+import { readdirSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { astro } from "./apps/astro.js";
 import { reactRouter } from "./apps/react-router.js";
@@ -48,4 +48,5 @@ export const getStaticPaths = () => [{ params: { token: process.env.SESSION_SECR
   expect(text).toMatch(/is secret, but.*dist.\[secret\].index\.html/);
   expect(text).toMatch(/is secret, but.*dist.deploy\.sh/);
   expect(box.holding(PLANTED)).toEqual(["dist/deploy.sh"]);
+  expect(readdirSync(box.path("dist"), { recursive: true }).join()).not.toMatch(PLANTED);
 });
