@@ -1,6 +1,7 @@
 import { hostProcess, probe } from "./node-optional.js";
 
-type Environment = Readonly<Record<string, string | undefined>>;
+/** A process environment, or a stand-in for one. */
+export type Environment = Readonly<Record<string, string | undefined>>;
 
 const ignoresCase = (): boolean => hostProcess()?.platform === "win32";
 

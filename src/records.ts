@@ -20,3 +20,12 @@ export function distinct<T>(items: readonly T[], identity: (item: T) => unknown 
   const seen = new Set<string>();
   return items.filter((item) => seen.size < seen.add(JSON.stringify(identity(item))).size);
 }
+
+/** What `work` returns, or `undefined` if it throws. The error is dropped, as many quote their input. */
+export function orNothing<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,5 +1,6 @@
 import { withSystemCase } from "./letter-case.js";
 import { builtIn } from "./node.js";
+import { orNothing } from "./records.js";
 
 /** The path of one of Windows' own tools; by its name alone, a file in the project would be found first. */
 export const systemTool = (name: string): string =>
@@ -14,11 +15,7 @@ function tool(path: string, ...args: string[]): { status: number | null; stdout:
 }
 
 function signal(pid: number, name: "SIGKILL" | 0): boolean {
-  try {
-    return process.kill(pid, name);
-  } catch {
-    return false;
-  }
+  return orNothing(() => process.kill(pid, name)) ?? false;
 }
 
 /** Ends a running process on Windows, with all that it has started. There is no signal to ask them with. */

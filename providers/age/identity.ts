@@ -1,9 +1,7 @@
+import type { Environment } from "../../src/letter-case.js";
 import { builtIn } from "../../src/node.js";
 import { fault } from "../../src/problems/fault.js";
-import type { ProviderContext } from "../../src/provider.js";
 import { readText } from "../../src/text/read.js";
-
-type Environment = ProviderContext["processEnv"];
 
 /** The file of the user's own key, in the form that age-keygen writes. */
 export function identityPath({ UNIFIG_AGE_KEY_FILE, XDG_CONFIG_HOME, APPDATA, HOME }: Environment): string {

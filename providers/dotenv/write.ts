@@ -2,7 +2,7 @@ import { builtIn } from "../../src/node.js";
 import { fault } from "../../src/problems/fault.js";
 import type { Provider, ProviderContext } from "../../src/provider.js";
 import type { RemoveRequest } from "../../src/provider-writing.js";
-import { own, propertiesOf } from "../../src/records.js";
+import { orNothing, own, propertiesOf } from "../../src/records.js";
 import { decode } from "../../src/text/decode.js";
 import { encoderOf } from "../../src/text/encode.js";
 import { withLock } from "../../src/text/lock.js";
@@ -168,9 +168,5 @@ function expandedValue(key: string, file: DotenvFile): unknown {
 }
 
 function readsBack(content: Buffer, text: string, encoding: string | undefined): boolean {
-  try {
-    return decode(content, "", encoding).text === text;
-  } catch {
-    return false;
-  }
+  return orNothing(() => decode(content, "", encoding).text === text) ?? false;
 }

@@ -1,6 +1,6 @@
 import { hostProcess, optionalBuiltIn } from "../../src/node-optional.js";
 import { fault } from "../../src/problems/fault.js";
-import { propertiesOf } from "../../src/records.js";
+import { orNothing, propertiesOf } from "../../src/records.js";
 
 /** An option or an environment variable that is text, if it is set. */
 export function textOption(value: unknown): string | undefined {
@@ -14,11 +14,7 @@ export function isLoopback({ hostname }: URL): boolean {
 
 /** An http or https URL with no credentials in it. */
 export function webUrl(text: string | undefined): URL | undefined {
-  try {
-    return text && /^https?:\/\/[^@]+$/.test(text) ? new URL(text) : undefined;
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => (text && /^https?:\/\/[^@]+$/.test(text) ? new URL(text) : undefined));
 }
 
 /** An option, or else the variable that stands in for it. */

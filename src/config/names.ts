@@ -3,6 +3,7 @@ import { accessorName } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
 import { problem } from "../problems/problem.js";
 import { suggest } from "../problems/suggest.js";
+import { isStructured } from "../types/names.js";
 
 /** What a name stands for: one variable, or the members of a namespace. */
 export type Named<T> =
@@ -62,9 +63,7 @@ export function finderOf<T extends { readonly variable: Variable }>(
 
 /** Whether a dotted path may go on into a variable's value. */
 export const hasKeys = (variable: Variable): boolean =>
-  typesOf(variable).some(
-    (type) => typeof type !== "string" || ["json", "yaml", "map", "list"].includes(type),
-  );
+  typesOf(variable).some((type) => typeof type !== "string" || isStructured(type));
 
 /** The error of a name that stands for no variable; `found` is the namespace that it stands for instead. */
 export function undeclared(

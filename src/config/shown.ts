@@ -3,8 +3,7 @@ import { credentialsIn, maskCredentials } from "../secrets/credentials.js";
 import { isSecretField } from "../secrets/fields.js";
 import { MASK } from "../secrets/mask.js";
 import { encodeBase64 } from "../types/binary.js";
-
-const COLLECTIONS: readonly unknown[] = ["list", "map", "json", "yaml"];
+import { isStructured } from "../types/names.js";
 
 function maskDeep(value: unknown, depth: number, inSecret = false): unknown {
   if (typeof value === "string") return maskCredentials(value);
@@ -39,7 +38,7 @@ export function shownValue({ converted, secret, variable }: Entry): unknown {
   if (variable.public && type !== "dsn") return value;
   const masked = maskCredentials(text);
   // A custom parser may have put a URL's password anywhere in its result, so the text stands in for it.
-  const known = COLLECTIONS.includes(type) && (masked === text || variable.items === undefined);
+  const known = isStructured(type) && (masked === text || variable.items === undefined);
   const shown = known ? maskDeep(value, 0) : undefined;
   // Splitting a text into items or pairs can part a credential from the key that marks it.
   const pieces = known && masked !== text ? credentialsIn(text).flatMap((each) => each.split(/[,;&=]/)) : [];

@@ -1,4 +1,4 @@
-import { type Lines, type Problem, problem } from "../problems/problem.js";
+import { type Lines, type Problem, problem, variableProblem } from "../problems/problem.js";
 import { type Entry, foundStep, type Step } from "../resolve/entry.js";
 import { holdsSecret } from "../resolve/sensitive.js";
 import { holdsCredentials } from "../secrets/credentials.js";
@@ -110,19 +110,12 @@ function hasOwnCredentials(entry: Entry, found: Step): boolean {
     : holdsSecret(entry);
 }
 
-function warningFor(
-  { variable }: Entry,
-  found: Step,
-  [message, hint]: Warning,
-  location = found.location,
-): Problem {
-  const about = {
-    variable: variable.name,
+function warningFor(entry: Entry, found: Step, [message, hint]: Warning, location = found.location): Problem {
+  return variableProblem(entry.variable, "suspect_value", message, {
     provider: found.provider,
-    location: location ?? variable.at,
+    location,
     hint,
-  };
-  return problem("suspect_value", `${variable.name} ${message}`, about);
+  });
 }
 
 function misfitWarning(variable: string, other: string, { location }: Step): Problem {

@@ -1,8 +1,9 @@
 // What a built server does as it starts.
+
 import { entriesOf } from "../config/expose.js";
 import { hostProcess, isWorker, optionalBuiltIn } from "../node-optional.js";
 import { UnifigError } from "../problems/error.js";
-import { type Problem, problem } from "../problems/problem.js";
+import { type Problem, variableProblem } from "../problems/problem.js";
 import { renderProblems } from "../problems/render.js";
 import { own } from "../records.js";
 import type { Entry } from "../resolve/entry.js";
@@ -19,17 +20,11 @@ export function noteBuild(settings: Settings): void {
 /** The settings of the build that this process runs; there are none in development. */
 export const runningBuild = (): Settings | undefined => Reflect.get(globalThis, BUILD);
 
-function changedSinceBuild({ variable: { name, at, public: isPublic }, converted }: Entry): Problem[] {
+function changedSinceBuild({ variable, converted }: Entry): Problem[] {
   const built = runningBuild()?.built;
-  if (!built || !isPublic || own(built, name) === converted?.envText) return [];
+  if (!built || !variable.public || own(built, variable.name) === converted?.envText) return [];
   const hint = "unifig.public and prerendered pages keep the build's value until you build again";
-  return [
-    problem("suspect_value", `${name} is not the value that was built in`, {
-      variable: name,
-      location: at,
-      hint,
-    }),
-  ];
+  return [variableProblem(variable, "suspect_value", "is not the value that was built in", { hint })];
 }
 
 /** Loads the whole config of a built server and returns its entries, or ends the process with the report. */

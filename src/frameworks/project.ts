@@ -1,10 +1,11 @@
 // What every plug-in does with a project.
+
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { generatedFiles, publicPathFor, writeChanged } from "../generate/files.js";
 import type { LoadOptions } from "../load/options.js";
 import { failure, UnifigError } from "../problems/error.js";
-import { type Problem, problem } from "../problems/problem.js";
+import { type Problem, problem, variableProblem } from "../problems/problem.js";
 import {
   checkManifest,
   findProject,
@@ -100,14 +101,9 @@ export function openFrameworkProject(
 
 function bakedWithoutStore({ variable, steps }: Entry): Problem[] {
   const store = steps.find(({ skipped }) => skipped === "offline")?.provider;
-  const about = {
-    variable: variable.name,
-    location: variable.at,
-    hint: "Set it in the build's environment, or give it providers without the store",
-  };
-  return store
-    ? [problem("suspect_value", `${variable.name} is public, and is built in without asking ${store}`, about)]
-    : [];
+  const hint = "Set it in the build's environment, or give it providers without the store";
+  const complaint = `is public, and is built in without asking ${store}`;
+  return store ? [variableProblem(variable, "suspect_value", complaint, { hint })] : [];
 }
 
 /** The code of the public module for this load; throws if a public variable is missing. */

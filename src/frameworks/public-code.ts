@@ -2,7 +2,7 @@ import { hasKeys, partsOf } from "../config/names.js";
 import { quote } from "../generate/code.js";
 import { predicateOf } from "../manifest/names.js";
 import { UnifigError } from "../problems/error.js";
-import { problem } from "../problems/problem.js";
+import { variableProblem } from "../problems/problem.js";
 import type { Entry } from "../resolve/entry.js";
 
 // The same accessors, predicates, get and has as config/object.ts builds, in as few bytes as will do.
@@ -56,17 +56,15 @@ function expressionOf(value: unknown, depth = 0): string | undefined {
 /** The code that takes the place of the public module; throws for a value that cannot be written as code. */
 export function publicCode(entries: readonly Entry[], title: string): string {
   const rows = entries.map(({ variable, converted }) => {
-    const { name, path, at } = variable;
+    const { name, path } = variable;
     const value = expressionOf(converted?.value);
     // A variable at the top has no dotted path but its name and its accessor.
     const rest = path.length > 1 || hasKeys(variable) ? [quote(partsOf(variable)), hasKeys(variable)] : [];
     if (value !== undefined)
       return `[${[...[name, predicateOf(variable), path].map(quote), value, ...rest]}]`;
-    const about = { variable: name, location: at, hint: "Let its type return plain data" };
-    throw new UnifigError(
-      [problem("invalid_value", `${name} is public, but its value cannot be sent to a browser`, about)],
-      title,
-    );
+    const complaint = "is public, but its value cannot be sent to a browser";
+    const hint = "Let its type return plain data";
+    throw new UnifigError([variableProblem(variable, "invalid_value", complaint, { hint })], title);
   });
   const inside = entries.some(({ variable }) => hasKeys(variable)) ? INSIDE : "";
   return `const rows = [${rows.join()}];\n${BUILDER.replace("INSIDE", inside)}\n`;

@@ -1,9 +1,11 @@
 // What unifig.public runs where no plug-in has replaced it. A browser's bundle may include this file, so it
 // reaches Node, the generated module and the rest of Unifig only by ways that no bundler follows.
+
 import { callerName } from "../load/caller.js";
 import { lazily } from "../load/lazy.js";
 import type { Loader } from "../load/loader.js";
 import { hostProcess } from "../node-optional.js";
+import { orNothing } from "../records.js";
 
 const MESSAGE =
   'unifig.public has no values here: add the plug-in from "unifig/next", "unifig/vite", "unifig/astro" or "unifig/nuxt"';
@@ -18,20 +20,12 @@ export function withoutPlugin<C>(generated: string, near: string, fromPackage: s
   if (!host || !caller) throw new Error(MESSAGE);
   const require = host.getBuiltinModule("module").createRequire(caller);
 
-  function attempt<T>(find: () => T): T | undefined {
-    try {
-      return find();
-    } catch {
-      return undefined;
-    }
-  }
-
   return lazily(() => {
     const options = { offline: true, deferMissing: true, processEnv: host.env };
     // A compiler gives both modules the same new ending. Not every runtime can require TypeScript or ESM.
     const sibling = `./${generated.replace(/\.\w+$/, /\.\w+$/.exec(caller)?.[0] ?? "")}`;
-    const loader: Loader<object> | undefined = attempt(() => require(sibling));
-    const manifest = (): string => attempt(() => require.resolve(`./${near}`)) ?? fromPackage;
+    const loader: Loader<object> | undefined = orNothing(() => require(sibling));
+    const manifest = (): string => orNothing(() => require.resolve(`./${near}`)) ?? fromPackage;
     const config =
       loader?.loadSync?.(undefined, options) ??
       require("unifig").loadFileSync(manifest(), undefined, options);

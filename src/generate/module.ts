@@ -8,7 +8,6 @@ import { allLayers, allSettings, type Manifest } from "../manifest/manifest.js";
 import { planFor } from "../manifest/plan.js";
 import type { Provider, ProviderContext } from "../provider.js";
 import { own } from "../records.js";
-
 import { jsonInTemplate, PREAMBLE, quote, type Texts, TYPE_IMPORT, textOf } from "./code.js";
 import { configType, customTypeNames } from "./types.js";
 

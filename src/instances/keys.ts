@@ -1,6 +1,6 @@
 import type { Key, Variable } from "../manifest/manifest.js";
 import type { Planned } from "../manifest/plan.js";
-import { type Problem, problem } from "../problems/problem.js";
+import { type Problem, problem, variableProblem } from "../problems/problem.js";
 import type { ProviderRequest } from "../provider.js";
 import { own } from "../records.js";
 import type { Declared, ResolvedOptions } from "./options.js";
@@ -103,9 +103,8 @@ export function keyProblems(variable: Variable, instance: Keyed, keys: readonly 
   const { traits } = instance.provider;
   if (!traits) return [];
   const { name: provider, given } = instance;
-  const about = { variable: variable.name, provider, location: variable.at };
   const refuse = (complaint: string, hint?: string) => [
-    problem("invalid_manifest", `${variable.name} ${complaint}`, { ...about, hint }),
+    variableProblem(variable, "invalid_manifest", complaint, { provider, hint }),
   ];
   if (traits.manifest && own(variable.keys, provider))
     return refuse(`has a key for ${provider}, which accepts none`);
@@ -144,13 +143,9 @@ export function reservedBy({ name, provider }: Keyed, { key }: LookupKey): strin
 export function reservedProblems(variable: Variable, instance: Keyed, keys: readonly LookupKey[]): Problem[] {
   return keys.flatMap((key) => {
     const hint = reservedBy(instance, key);
-    const about = { variable: variable.name, provider: instance.name, location: variable.at, hint };
+    const complaint = `has a key that ${instance.name} cannot hold: ${key.shown}`;
     return hint
-      ? problem(
-          "invalid_manifest",
-          `${variable.name} has a key that ${instance.name} cannot hold: ${key.shown}`,
-          about,
-        )
+      ? variableProblem(variable, "invalid_manifest", complaint, { provider: instance.name, hint })
       : [];
   });
 }

@@ -1,9 +1,8 @@
+import type { Environment } from "../letter-case.js";
 import { allLayers, type Manifest } from "../manifest/manifest.js";
 import { isWorker, probe } from "../node-optional.js";
-import { type Problem, problem, type Report } from "../problems/problem.js";
+import { type Problem, problem, type Report, variableProblem } from "../problems/problem.js";
 import type { Entry } from "../resolve/entry.js";
-
-type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Variables that only a hosting platform sets, and the platform's name. */
 const HOSTS: Readonly<Record<string, string>> = {
@@ -84,8 +83,9 @@ export function defaultEnv(manifest: Manifest, processEnv: Environment, report: 
 export function lateEnvironment(entries: readonly Entry[], env: string): Problem[] {
   const late = entries.find(({ variable: { name } }) => name === "NODE_ENV" || name === "UNIFIG_ENV");
   if (!late?.converted || late.converted.text === env) return [];
-  const { name } = late.variable;
   const hint = "Set it in the process environment, or name the environment in the call or with --env";
-  const about = { variable: name, location: late.steps.at(-1)?.location, hint };
-  return [problem("suspect_value", `${name} names another environment, but ${env} was loaded`, about)];
+  const named = { name: late.variable.name, at: late.steps.at(-1)?.location };
+  return [
+    variableProblem(named, "suspect_value", `names another environment, but ${env} was loaded`, { hint }),
+  ];
 }

@@ -1,5 +1,5 @@
 import { isVariableKey } from "../manifest/names.js";
-import { propertiesOf } from "../records.js";
+import { orNothing, propertiesOf } from "../records.js";
 import { customType, ROW, type StandardSchema } from "../types/custom.js";
 import { type Converted, isThenable, Refusal, type Type } from "../types/type.js";
 
@@ -18,12 +18,8 @@ export type FromSchemas<Shape> = {
 
 function textOf(value: unknown): string {
   if (typeof value !== "object" || value instanceof URL) return String(value);
-  try {
-    return value instanceof Date ? value.toISOString() : JSON.stringify(value);
-  } catch {
-    // A transform may return a client, or anything else that has no text.
-    return "";
-  }
+  // A transform may return a client, or anything else that has no text.
+  return orNothing(() => (value instanceof Date ? value.toISOString() : JSON.stringify(value))) ?? "";
 }
 
 /** What a schema made of nothing. */
@@ -43,13 +39,8 @@ function defaulted(value: unknown, schema: StandardSchema): Converted | undefine
   };
 }
 
-function attempt(schema: StandardSchema, input: unknown): unknown {
-  try {
-    return schema["~standard"].validate(input);
-  } catch {
-    return undefined;
-  }
-}
+const attempt = (schema: StandardSchema, input: unknown): unknown =>
+  orNothing(() => schema["~standard"].validate(input));
 
 function rowOf(schema: StandardSchema): Type {
   function accept(verdict: unknown): Converted | undefined {

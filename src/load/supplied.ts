@@ -1,10 +1,9 @@
+import type { Environment } from "../letter-case.js";
 import { withSystemCase } from "../letter-case.js";
 import { own } from "../records.js";
 
 // `run` and `register` leave a record of what they put into the environment, so that a later load can tell
 // those values from the user's own. It holds a short checksum of each NAME=value, and no name or value.
-
-type Environment = Readonly<Record<string, string | undefined>>;
 
 /** The environment variable that holds the record. */
 export const SUPPLIED = "UNIFIG_SUPPLIED";

@@ -1,5 +1,5 @@
 import { LIMITS } from "../limits.js";
-import { type About, type Problem, problem } from "../problems/problem.js";
+import { type About, type Problem, problem, variableProblem } from "../problems/problem.js";
 import { nearest, suggest } from "../problems/suggest.js";
 import { own } from "../records.js";
 import { secrecyOf, secrecyOfName } from "../secrets/names.js";
@@ -128,16 +128,9 @@ function checkReferences(
       for (const { name, is } of typeof requiredIf === "object" ? requiredIf : []) {
         const other = lookUp(name, `${variable.name}.requiredIf`, about);
         if (!other || !is?.some((word) => !canEqual(other, word))) continue;
-        problems.push(
-          problem(
-            "invalid_manifest",
-            `${variable.name}.requiredIf waits for a value that ${name} cannot have`,
-            {
-              ...about,
-              hint: secrecyOf(other).masked ? undefined : suggest("", other.choices?.map(String) ?? []),
-            },
-          ),
-        );
+        const message = `${variable.name}.requiredIf waits for a value that ${name} cannot have`;
+        const hint = secrecyOf(other).masked ? undefined : suggest("", other.choices?.map(String) ?? []);
+        problems.push(problem("invalid_manifest", message, { ...about, hint }));
       }
     }
   }
@@ -194,14 +187,8 @@ export function checkDraft(
   for (const variable of variables) {
     // Rules that do not fit a mistyped setting are not a second problem.
     if (misread.has(variable.name)) continue;
-    for (const fault of new Set(ruleFaults(variable))) {
-      problems.push(
-        problem("invalid_manifest", `${variable.name} ${fault}`, {
-          variable: variable.name,
-          location: variable.at,
-        }),
-      );
-    }
+    for (const fault of new Set(ruleFaults(variable)))
+      problems.push(variableProblem(variable, "invalid_manifest", fault));
   }
   return manifest;
 }

@@ -1,4 +1,5 @@
-import { type Problem, problem } from "../problems/problem.js";
+import type { ProblemCode } from "../problems/problem.js";
+import { type Problem, variableProblem } from "../problems/problem.js";
 import { secrecyOf } from "../secrets/names.js";
 import type { Draft } from "./draft.js";
 import type { Declaration } from "./grammar.js";
@@ -73,7 +74,8 @@ export function flatten(
     for (const [key, written] of members) {
       const parts = [...outerParts, key];
       const name = parts.join("_");
-      const about = { variable: name, location: written.at };
+      const refuse = (code: ProblemCode, complaint: string, hint?: string): void =>
+        void problems.push(variableProblem({ name, at: written.at }, code, complaint, { hint }));
       const strip = outer ? "" : (config.stripPrefix ?? "");
       const short =
         strip && key.startsWith(strip) && accessorName(key.slice(strip.length))
@@ -86,19 +88,14 @@ export function flatten(
       const clash = claims.find((claim) => taken.has(claim));
       if (clash) {
         const hint = "Give one of them another accessor with `as`";
-        problems.push(
-          problem("name_clash", `${name} and ${taken.get(clash)} both need the name ${clash}`, {
-            ...about,
-            hint,
-          }),
-        );
+        refuse("name_clash", `and ${taken.get(clash)} both need the name ${clash}`, hint);
       }
       for (const claim of claims) taken.set(claim, name);
 
       const declared = outer ? inherit(outer, written) : written;
       const path = [...outerPath, accessor];
       if (!written.vars) {
-        if (variables.has(name)) problems.push(problem("name_clash", `${name} is declared twice`, about));
+        if (variables.has(name)) refuse("name_clash", "is declared twice");
         const variable = toVariable(name, path, parts, declared);
         variables.set(name, accessor === camel ? variable : { ...variable, predicate });
         continue;
@@ -109,12 +106,7 @@ export function flatten(
       );
       if (stray) {
         const hint = `Move it to one of its vars; a namespace hands down ${HANDED_DOWN.join(", ")}`;
-        problems.push(
-          problem("invalid_manifest", `${name} is a namespace, so it cannot have ${stray}`, {
-            ...about,
-            hint,
-          }),
-        );
+        refuse("invalid_manifest", `is a namespace, so it cannot have ${stray}`, hint);
       }
       if (written.description) {
         namespaces ??= {};

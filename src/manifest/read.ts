@@ -1,5 +1,6 @@
 import { LIMITS } from "../limits.js";
 import { builtIn } from "../node.js";
+import { problemFrom } from "../problems/fault.js";
 import { type Location, problem, type Report } from "../problems/problem.js";
 import { absolutePath, portablePath } from "../text/paths.js";
 import { readText } from "../text/read.js";
@@ -60,7 +61,7 @@ export function readManifest(input: Input, cwd: string, known: Known, report: Re
     const home = "path" in input && input.portable && dirname(absolutePath(cwd, input.path));
     const file = home ? portablePath(home, absolute) : result.file;
     if (result.state === "read") {
-      if (result.warning) warnings.push(problem(result.warning.code, result.warning.message, result.warning));
+      if (result.warning) warnings.push(problemFrom(result.warning));
       const tree = parse(result.text, file);
       return tree && { tree, file, dir: dirname(absolute), identity: () => realpathSync(absolute) };
     }

@@ -1,4 +1,5 @@
-import type { Location, ProblemCode } from "./problem.js";
+import type { Location, Problem, ProblemCode } from "./problem.js";
+import { problem } from "./problem.js";
 
 /** An error whose message is known to hold no value, and so may be shown. */
 export type Fault = Error & {
@@ -6,6 +7,9 @@ export type Fault = Error & {
   readonly hint?: string;
   readonly location?: Location;
 };
+
+/** The problem that a fault stands for. */
+export const problemFrom = (error: Fault): Problem => problem(error.code, error.message, error);
 
 /** Builds a {@link Fault}; a provider's message continues a sentence that starts with its name. */
 export function fault(code: ProblemCode, message: string, hint?: string, location?: Location): Fault {

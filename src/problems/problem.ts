@@ -87,3 +87,13 @@ export function problem(code: ProblemCode, message: Lines, about: About = {}): P
     ...(hint && { hint }),
   };
 }
+
+/** A problem that starts with a variable's name, and points at its declaration unless `about` has a location. */
+export function variableProblem(
+  { name, at }: { readonly name: string; readonly at?: Location },
+  code: ProblemCode,
+  complaint: string,
+  about: About = {},
+): Problem {
+  return problem(code, `${name} ${complaint}`, { ...about, variable: name, location: about.location ?? at });
+}

@@ -7,7 +7,7 @@ import { allSettings, type Manifest } from "../manifest/manifest.js";
 import { type Plan, planFor } from "../manifest/plan.js";
 import type { Problem } from "../problems/problem.js";
 import type { Provider, ProviderContext } from "../provider.js";
-import { distinct } from "../records.js";
+import { distinct, orNothing } from "../records.js";
 import { absolutePath } from "../text/paths.js";
 import type { Project } from "./open.js";
 
@@ -61,12 +61,8 @@ export function filesAt(
   env: string,
   dir: string,
 ): string[] {
-  try {
-    return (traits?.files?.(options, env) ?? []).map((name) => absolutePath(dir, name));
-  } catch {
-    // It lacks the option that names its file.
-    return [];
-  }
+  // A provider may throw when it lacks the option that names its file.
+  return orNothing(() => traits?.files?.(options, env).map((name) => absolutePath(dir, name))) ?? [];
 }
 
 /** The absolute paths of the project's files that these providers read; with a load, also those that its values name. */

@@ -1,6 +1,8 @@
 // What the dotenv package would put into the environment and a load does not: undeclared keys, and blank values.
+
 import { UnifigError } from "../problems/error.js";
-import { type Problem, printable, problem } from "../problems/problem.js";
+import { problemFrom } from "../problems/fault.js";
+import { type Problem, printable } from "../problems/problem.js";
 import { listOf } from "../problems/render.js";
 import type { StoredKey } from "../provider.js";
 import { own } from "../records.js";
@@ -55,10 +57,8 @@ export function passedOn(loaded: Loaded): Passthrough {
     if (listing.problem) throw new UnifigError([listing.problem], loaded.title);
     for (const { key, read } of leftOver(loaded, listing)) {
       const answer = read?.();
-      if (answer && "error" in answer) {
-        const fault = asFault(answer.error);
-        throw new UnifigError([problem(fault.code, fault.message, fault)], loaded.title);
-      }
+      if (answer && "error" in answer)
+        throw new UnifigError([problemFrom(asFault(answer.error))], loaded.title);
       const secret = answer?.secret || answer?.fromSecret || secrecyOf({ name: key }).masked;
       if (answer && !result.values.has(key)) result.values.set(key, { value: String(answer.value), secret });
     }

@@ -1,7 +1,8 @@
 import { isAbsolute, relative, resolve } from "node:path";
 import type { Configured } from "../instances/instance.js";
 import type { Outcome } from "../load/pipeline.js";
-import { type Problem, problem } from "../problems/problem.js";
+import { problemFrom } from "../problems/fault.js";
+import type { Problem } from "../problems/problem.js";
 import type { StoredKey } from "../provider.js";
 import { asFault } from "../resolve/call-provider.js";
 import { contextFor, declaredKeys } from "../resolve/context.js";
@@ -37,8 +38,7 @@ export function listingsOf(outcome: Pick<Outcome<object>, "entries">, session: S
       const { context } = contextFor(target, session, undefined, listing.warnings);
       return { ...listing, keys: instance.provider.list?.(context) ?? [] };
     } catch (error) {
-      const fault = asFault(error);
-      return { ...listing, keys: [], problem: problem(fault.code, fault.message, fault) };
+      return { ...listing, keys: [], problem: problemFrom(asFault(error)) };
     }
   });
 }

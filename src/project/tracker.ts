@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Outcome } from "../load/pipeline.js";
+import { orNothing } from "../records.js";
 import { absolutePath } from "../text/paths.js";
 import { type ReadText, readText } from "../text/read.js";
 import { filesOf } from "./environments.js";
@@ -41,12 +42,8 @@ function isEmptied(path: string, stamp: string): boolean {
 }
 
 function stampOf(path: string): string {
-  try {
-    const { mtimeMs, size, ino } = statSync(path);
-    return `${mtimeMs} ${size} ${ino}`;
-  } catch {
-    return "";
-  }
+  const stats = orNothing(() => statSync(path));
+  return stats ? `${stats.mtimeMs} ${stats.size} ${stats.ino}` : "";
 }
 
 /** A tracker that knows no file yet. */

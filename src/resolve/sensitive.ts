@@ -1,6 +1,7 @@
 import { holdsCredentials } from "../secrets/credentials.js";
 import { partsOf, type Sensitive } from "../secrets/parts.js";
 import { spellingsOf } from "../types/binary.js";
+import { isStructured } from "../types/names.js";
 import type { Entry } from "./entry.js";
 
 /** An entry's value as far as secrecy goes, if it has one. */
@@ -8,9 +9,7 @@ export function sensitiveOf({ converted, secret, variable }: Entry): Sensitive |
   if (!converted || variable.public) return undefined;
   const { text, envText, value } = converted;
   // What a custom type makes of a text may be a client with anything in it.
-  const structured = ["list", "map", "json", "yaml"].some(
-    (type) => type === (converted.type ?? variable.type),
-  );
+  const structured = isStructured(converted.type ?? variable.type);
   // A program that prints a key does so in one of these.
   const spelled = secret && value instanceof Uint8Array ? spellingsOf(value) : [];
   return { secret, texts: [...new Set([envText, text, ...spelled])], value: structured ? value : undefined };

@@ -1,4 +1,5 @@
 import { type Fault, fault } from "../problems/fault.js";
+import { orNothing } from "../records.js";
 
 /** A file's text, and a warning when its encoding had to be guessed. */
 export interface Decoded {
@@ -30,11 +31,7 @@ function windows1252(view: string): string {
 }
 
 function strictly(bytes: Buffer, encoding: string): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => new TextDecoder(encoding, { fatal: true }).decode(bytes));
 }
 
 function byteOrder(bytes: Buffer): string {

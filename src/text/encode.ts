@@ -1,3 +1,4 @@
+import { orNothing } from "../records.js";
 import { decode } from "./decode.js";
 
 type Encoder = (text: string) => Buffer;
@@ -15,11 +16,9 @@ function codePage(encoding: string): Encoder {
   return (text) => {
     const bytes = new Map<string, number>();
     for (let byte = 1; byte < 256; byte++) {
-      try {
-        bytes.set(decode(Buffer.of(byte), "", encoding).text, byte);
-      } catch {
-        // This byte is no character of its own.
-      }
+      // Some bytes are no character of their own.
+      const character = orNothing(() => decode(Buffer.of(byte), "", encoding).text);
+      if (character !== undefined) bytes.set(character, byte);
     }
     return Buffer.from([...text].map((character) => bytes.get(character) ?? 0));
   };

@@ -1,3 +1,4 @@
+import { orNothing } from "../records.js";
 /** Any value that a JSON document can hold. */
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
@@ -5,13 +6,7 @@ export type Json = string | number | boolean | null | readonly Json[] | { readon
 export const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{},:]|[^\s"[\]{},:]+/g;
 
 /** The document's value, or `undefined`; JSON.parse's own error quotes the text, so it goes no further. */
-export function tryJson(text: string): Json | undefined {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
+export const tryJson = (text: string): Json | undefined => orNothing(() => JSON.parse(text));
 
 /** The object or the array that a text holds, if it holds one. */
 export const tryDocument = (text: string): Json | undefined =>

@@ -2,7 +2,7 @@ import { LIMITS } from "../limits.js";
 import { builtIn } from "../node.js";
 import { isDenial } from "../node-optional.js";
 import { type Fault, fault } from "../problems/fault.js";
-import { propertiesOf } from "../records.js";
+import { orNothing, propertiesOf } from "../records.js";
 import { decode } from "./decode.js";
 import { absolutePath, shownPath } from "./paths.js";
 
@@ -83,9 +83,5 @@ export const readText: ReadText = (path, { dir, cwd, encoding }) => {
 
 /** The names in a folder that is relative to `dir`; none if it cannot be listed. */
 export function listFolder(path: string, dir: string): string[] {
-  try {
-    return readdirSync(absolutePath(dir, path));
-  } catch {
-    return [];
-  }
+  return orNothing(() => readdirSync(absolutePath(dir, path))) ?? [];
 }

@@ -1,3 +1,4 @@
+import { orNothing } from "../records.js";
 /** A piece of an expanded text; it has a `name` if a reference put it there unencoded. */
 export interface Piece {
   readonly text: string;
@@ -13,13 +14,7 @@ export function percentEncode(text: string): string {
 }
 
 /** Undoes percent-encoding; `undefined` if a % starts no escape. */
-export function percentDecoded(text: string): string | undefined {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return undefined;
-  }
-}
+export const percentDecoded = (text: string): string | undefined => orNothing(() => decodeURIComponent(text));
 
 /** The references whose text a URL parser would decode, or split, where they stand for a user, a password or a parameter. */
 export function misfitsInUrl(pieces: readonly Piece[]): string[] {

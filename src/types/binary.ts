@@ -1,14 +1,10 @@
+import { orNothing } from "../records.js";
 import type { Type } from "./type.js";
 
 /** The bytes of base64 in either alphabet, padded or not; `undefined` for any other text. */
 export function decodeBase64(text: string): Uint8Array | undefined {
-  try {
-    return Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (byte) =>
-      byte.charCodeAt(0),
-    );
-  } catch {
-    return undefined;
-  }
+  const bytes = orNothing(() => atob(text.replaceAll("-", "+").replaceAll("_", "/")));
+  return bytes === undefined ? undefined : Uint8Array.from(bytes, (byte) => byte.charCodeAt(0));
 }
 
 /** Bytes in standard base64. */

@@ -41,6 +41,10 @@ export const SPELLINGS = {
 /** The built-in types that give way to a user's own type of the same name, which may be older than they are. */
 export const YIELDING: readonly string[] = ["binary"];
 
+/** Whether a type's values are lists, maps or documents. */
+export const isStructured = (type: unknown): boolean =>
+  ["list", "map", "json", "yaml"].some((name) => name === type);
+
 /** Whether a name is a built-in type's, in any of its spellings. */
 export function isBuiltInName(name: string): boolean {
   return Object.hasOwn(SPELLINGS, name) || TYPE_NAMES.some((each) => each === name);

@@ -1,4 +1,4 @@
-import { propertiesOf } from "../records.js";
+import { orNothing, propertiesOf } from "../records.js";
 import { secrecyOf } from "../secrets/names.js";
 import type { Scalar } from "../yaml/tree.js";
 import { Refusal, type Type } from "./type.js";
@@ -30,11 +30,7 @@ export class BrokenRule extends Refusal {}
 
 /** The value of a word in a rule, such as a choice or a bound, or `undefined` when the type refuses it. */
 export function literal(type: Type, word: Scalar, dir = "."): unknown {
-  try {
-    return type.parse(String(word), { dir, min: 0 });
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => type.parse(String(word), { dir, min: 0 }));
 }
 
 /** Something that `<` and `===` can compare, for a value of a type that is not a collection. */

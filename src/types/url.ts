@@ -1,3 +1,4 @@
+import { orNothing } from "../records.js";
 import { Refusal, type Type } from "./type.js";
 
 /** A URL's authority, its path and what follows, as they were typed. */
@@ -16,13 +17,7 @@ function splitsPassword(text: string): boolean {
 }
 
 /** What the standard parser makes of a text. */
-export function tryUrl(text: string): URL | undefined {
-  try {
-    return new URL(text);
-  } catch {
-    return undefined;
-  }
-}
+export const tryUrl = (text: string): URL | undefined => orNothing(() => new URL(text));
 
 /** A URL of the standard form, `scheme://host/path`. */
 export function parseUrl(text: string): URL | undefined {

@@ -1,6 +1,7 @@
 // What a key holds after some updates, where each may be to one field of it.
 
 import { fault } from "../problems/fault.js";
+import { orNothing } from "../records.js";
 import { impliedField, isBlank, notAnObject, stepFor } from "../resolve/answers.js";
 import type { Step } from "../resolve/entry.js";
 import { members, tryDocument } from "../text/json.js";
@@ -10,11 +11,8 @@ import type { Slot, Store, Update } from "./slot.js";
 
 /** An answer's value as text, whatever form the provider had it in; `undefined` for bytes that are no text. */
 export function textOf(raw: unknown): string | undefined {
-  try {
-    return typeof raw === "string" ? raw : raw instanceof Uint8Array ? textOfBytes(raw) : JSON.stringify(raw);
-  } catch {
-    return undefined;
-  }
+  if (typeof raw === "string") return raw;
+  return orNothing(() => (raw instanceof Uint8Array ? textOfBytes(raw) : JSON.stringify(raw)));
 }
 
 /** Whether a slot that reads like this is as an update would have it. */

@@ -8,7 +8,7 @@ import { everyInstance } from "../../load/own-secrets.js";
 import { allGiven, allLayers, allSettings, type Manifest, type Variable } from "../../manifest/manifest.js";
 import { predicateName } from "../../manifest/names.js";
 import { referencesIn } from "../../manifest/template.js";
-import { type Location, type Problem, problem } from "../../problems/problem.js";
+import { type Location, type Problem, problem, variableProblem } from "../../problems/problem.js";
 import { count, place } from "../../problems/render.js";
 import { nearest } from "../../problems/suggest.js";
 import { planEveryEnvironment } from "../../project/environments.js";
@@ -139,18 +139,11 @@ export const audit: Command = {
       sources.paths.filter((path) => !manifests.has(path)),
     );
     const used = new Set([...mentions, ...reads.keys(), ...usedWithin(manifest)]);
-    const unused = manifest.variables.flatMap((variable) => {
-      const { name, at } = variable;
-      if (
-        spellingsOf(variable).some((each) => used.has(each) || used.has(foldedName(each))) ||
-        AMBIENT.test(name)
-      )
-        return [];
-      return problem("unused", `${name} is declared, but no file here mentions it`, {
-        variable: name,
-        location: at,
-      });
-    });
+    const isUsed = (variable: Variable): boolean =>
+      spellingsOf(variable).some((each) => used.has(each) || used.has(foldedName(each)));
+    const unused = manifest.variables
+      .filter((variable) => !isUsed(variable) && !AMBIENT.test(variable.name))
+      .map((variable) => variableProblem(variable, "unused", "is declared, but no file here mentions it"));
     return conclude(
       { title: manifest.file, problems, warnings: [...unused, ...cannotFollow(opaque)] },
       flags,

@@ -3,17 +3,13 @@ import { parse as parseJsonc } from "jsonc-parser";
 import { findUp } from "../../project/open.js";
 import { contentOf } from "../../project/output.js";
 import { bytesOf } from "../../project/walk.js";
-import { propertiesOf } from "../../records.js";
+import { orNothing, propertiesOf } from "../../records.js";
 import { decode } from "../../text/decode.js";
 
 /** A file's text; the names that are looked for are ASCII, so one with stray bytes can still be searched. */
 export function textOfFile(path: string): string {
   const bytes = bytesOf(path);
-  try {
-    return decode(bytes, path).text;
-  } catch {
-    return bytes.toString("latin1");
-  }
+  return orNothing(() => decode(bytes, path).text) ?? bytes.toString("latin1");
 }
 
 /** What a JSON file holds, comments aside; `undefined` when there is none. */

@@ -3,7 +3,7 @@ import { cascade, parseDotenv } from "../../../../providers/dotenv/files.js";
 import { isBase64Tail } from "../../../../providers/dotenv/lines.js";
 import { pathOf } from "../../../../providers/layers.js";
 import { UnifigError } from "../../../problems/error.js";
-import { problem } from "../../../problems/problem.js";
+import { problemFrom } from "../../../problems/fault.js";
 import { own } from "../../../records.js";
 import { readText } from "../../../text/read.js";
 import { AMBIENT } from "../../source/reads.js";
@@ -21,8 +21,7 @@ interface Opened {
 
 function open(name: string, dir: string, strict: boolean): Opened[] {
   const result = readText(name, { dir, cwd: process.cwd() });
-  if (result.state === "failed" && strict)
-    throw new UnifigError([problem(result.fault.code, result.fault.message, result.fault)]);
+  if (result.state === "failed" && strict) throw new UnifigError([problemFrom(result.fault)]);
   if (result.state !== "read") return [];
   const file = parseDotenv(result.text, result.file);
   const keys = commentsIn(result.text, file).filter(

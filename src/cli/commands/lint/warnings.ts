@@ -2,7 +2,7 @@ import { keysOf, reservedProblems } from "../../../instances/keys.js";
 import { allLayers, allSettings, type Given, type Manifest } from "../../../manifest/manifest.js";
 import type { Planned } from "../../../manifest/plan.js";
 import { referencesIn } from "../../../manifest/template.js";
-import { type Problem, problem } from "../../../problems/problem.js";
+import { type Problem, problem, variableProblem } from "../../../problems/problem.js";
 import { nearest } from "../../../problems/suggest.js";
 import { environmentsOf, type PlannedEnvironment } from "../../../project/environments.js";
 import { own } from "../../../records.js";
@@ -15,21 +15,15 @@ const isLiteral = (given: Given | undefined): given is Given =>
 
 /** A secret's default, unless only development and test have it: a deployment that forgets the secret starts on it. */
 function secretDefault(variable: Planned): Problem[] {
-  const { name, default: given, only } = variable;
+  const { default: given, only } = variable;
   if (!isLiteral(given) || isBlank(given.data)) return [];
   const isLocal = (env: string): boolean => /^(?:dev(?:elopment)?|local|test(?:ing)?|ci)$/.test(env);
   const layers = Object.entries(variable.envs ?? {}).filter(([, settings]) => settings.default === given);
   if (only?.every(isLocal) || (layers.length > 0 && layers.every(([env]) => isLocal(env)))) return [];
   if (!(variable.secret ?? (variable.secrecy.itself || hasCredentials(given)))) return [];
   const hint = "Move the default under envs.development, or set secret: false";
-  const about = { variable: name, location: given.at, hint };
-  return [
-    problem(
-      "literal_secret",
-      `${name} is a secret with a default, which a deployment that lacks it starts on`,
-      about,
-    ),
-  ];
+  const complaint = "is a secret with a default, which a deployment that lacks it starts on";
+  return [variableProblem(variable, "literal_secret", complaint, { location: given.at, hint })];
 }
 
 const hasCredentials = ({ data }: Given): boolean =>
@@ -38,7 +32,7 @@ const hasCredentials = ({ data }: Given): boolean =>
 /** Secrets written into the manifest, which would stand in silently if the providers lacked them. */
 export function literalSecrets({ plan, instances }: PlannedEnvironment): Problem[] {
   const values = plan.variables.flatMap((variable) => {
-    const { name, chain, active } = variable;
+    const { chain, active } = variable;
     const store = chain.find((each) => instances.get(each)?.provider.remote);
     const reached = chain.some((each) => instances.get(each)?.provider.traits?.manifest);
     const given = [reached ? variable.value : undefined, variable.default].find(isLiteral);
@@ -46,11 +40,8 @@ export function literalSecrets({ plan, instances }: PlannedEnvironment): Problem
     if (!store) return secretDefault(variable);
     if (!(variable.secret ?? (variable.secrecy.masked || hasCredentials(given)))) return [];
     const hint = "Move the value under envs.development, or set secret: false";
-    return problem(
-      "literal_secret",
-      `${name} is a secret, and falls back on the manifest's text if ${store} lacks it`,
-      { variable: name, location: given.at, hint },
-    );
+    const complaint = `is a secret, and falls back on the manifest's text if ${store} lacks it`;
+    return variableProblem(variable, "literal_secret", complaint, { location: given.at, hint });
   });
   const options = [...instances.values()].flatMap(({ name, provider, given }) =>
     Object.entries(given)
@@ -92,11 +83,10 @@ export function unused(manifest: Manifest, all: readonly PlannedEnvironment[]): 
   const keys = manifest.variables.flatMap((variable, index) => {
     const chained = new Set(all.flatMap(({ plan }) => plan.variables[index]?.chain ?? []));
     const named = new Set(allSettings(variable).flatMap((settings) => Object.keys(settings.keys ?? {})));
-    const about = { variable: variable.name, location: variable.at };
     return [...named]
       .filter((name) => !chained.has(name))
       .map((name) =>
-        problem("unused", `${variable.name} has a key for ${name}, which is never in its chain`, about),
+        variableProblem(variable, "unused", `has a key for ${name}, which is never in its chain`),
       );
   });
   return [...options, ...keys, ...idleOverrides(manifest, all)];

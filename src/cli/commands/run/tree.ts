@@ -1,8 +1,10 @@
 // A process group of its own would be simple to stop, but would take the terminal and Ctrl-C from the program.
 // So its processes are looked up instead.
+
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { orNothing } from "../../../records.js";
 import { killWindowsTree } from "../../../windows.js";
 import { type Launch, type Program, startProgram } from "./program.js";
 import { asksToEnd } from "./supervise.js";
@@ -23,13 +25,7 @@ interface Process {
   environment(): string;
 }
 
-function orEmpty(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
-}
+const orEmpty = (read: () => string): string => orNothing(read) ?? "";
 
 function fromProc(pid: string): Process[] {
   const read = (name: string): string => orEmpty(() => readFileSync(`/proc/${pid}/${name}`, "latin1"));
@@ -106,7 +102,7 @@ export function startTree(command: readonly string[], launch: Launch): Tree {
     if (targets.length === 0) program.kill(signal);
     for (const { pid, id } of targets) {
       if (signal === "SIGTERM") terminated.add(id);
-      orEmpty(() => String(process.kill(pid, signal)));
+      orNothing(() => process.kill(pid, signal));
     }
   }
 

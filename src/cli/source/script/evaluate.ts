@@ -1,6 +1,7 @@
 // Works out the values of expressions from the tree. It calls nothing of the project's, and has no loops or effects.
+
 import type { CallExpression, Node } from "@babel/types";
-import { own } from "../../../records.js";
+import { orNothing, own } from "../../../records.js";
 import { bindingOf, nameOf } from "./bindings.js";
 import { builtin, callMethod, isPrimitive, OPERATORS } from "./builtins.js";
 import { type Modules, outwards, parentOf } from "./modules.js";
@@ -264,9 +265,5 @@ export function evaluator(
 }
 
 function regexpOf(pattern: string, flags: string): Value {
-  try {
-    return { kind: "regexp", regexp: new RegExp(pattern, flags) };
-  } catch {
-    return UNKNOWN;
-  }
+  return orNothing(() => ({ kind: "regexp", regexp: new RegExp(pattern, flags) })) ?? UNKNOWN;
 }

@@ -1,10 +1,11 @@
 // The project's JavaScript files as trees, and the files that their imports lead to.
+
 import { statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import type { Node, Program } from "@babel/types";
 import { findUp } from "../../../project/open.js";
-import { propertiesOf } from "../../../records.js";
+import { orNothing, propertiesOf } from "../../../records.js";
 import { shownPath } from "../../../text/paths.js";
 import { dataIn, textOfFile } from "../contents.js";
 
@@ -78,11 +79,7 @@ function fileAt(base: string): string | undefined {
 }
 
 function isFile(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
-  }
+  return orNothing(() => statSync(path, { throwIfNoEntry: false })?.isFile()) ?? false;
 }
 
 /** The files that `paths` and `baseUrl` of a tsconfig.json, or of one that it extends, make of a specifier. */
