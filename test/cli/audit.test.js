@@ -149,6 +149,13 @@ test.each([
     "PGHOST",
   ],
   ["dotenv under another name", "providers: f, options: { f: { kind: dotenv } }", "keys: { f: H }", "H"],
+  [
+    "a key that development replaces",
+    "",
+    "keys: { env: H }, envs: { development: { keys: { env: D } } }",
+    "H",
+  ],
+  ["a key for the other environments", "", 'envs: { "!development": { keys: { env: H } } }', "H"],
   ["one environment's key", "", "envs: { production: { keys: { env: PGHOST } } }", "PGHOST"],
 ])("audit knows a variable's name in the environment by %s", async (_, config, settings, name) => {
   const box = sandbox({
@@ -159,4 +166,12 @@ test.each([
     problems: [{ variable: "OTHER" }],
     warnings: [],
   });
+});
+
+test("audit does not count the prefix of a provider that a variable is never asked of", async () => {
+  const box = sandbox({
+    "unifig.yml": "config: { options: { old: { kind: env, prefix: OLD_ } } }\nA: { providers: old }\nB:",
+    "a.js": "process.env.OLD_A; process.env.OLD_B;",
+  });
+  expect(JSON.parse((await box.cli("audit --json")).stdout).problems).toMatchObject([{ variable: "OLD_B" }]);
 });

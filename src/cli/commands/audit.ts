@@ -15,7 +15,7 @@ import { planEveryEnvironment } from "../../project/environments.js";
 import type { Project } from "../../project/open.js";
 import { openProject } from "../../project/open.js";
 import { GENERATED_HEADER } from "../../project/output.js";
-import { append, distinct } from "../../records.js";
+import { append, distinct, own } from "../../records.js";
 import { conclude } from "../../terminal.js";
 import { type Command, JSON_FLAG } from "../command.js";
 import { readProject } from "../project.js";
@@ -79,10 +79,14 @@ function namesInEnvironment(manifest: Manifest, project: Project): Map<string, s
   const pool = providerPool(project.origin.providers, project.options.providers);
   for (const { plan } of planEveryEnvironment(manifest, project).all)
     for (const instance of everyInstance({ plan, pool }))
-      for (const variable of plan.variables)
-        names
-          .get(variable.name)
-          ?.push(...environmentNamesOf(variable, { instance, configured: instance.fixed }));
+      for (const [index, variable] of manifest.variables.entries()) {
+        const isAsked = plan.variables[index]?.chain.includes(instance.name);
+        // Without config.envs, there are environments that no plan stands for.
+        const forms = allSettings(variable).filter(({ keys }) => isAsked || own(keys, instance.name));
+        const place = { instance, configured: instance.fixed };
+        for (const { keys } of forms)
+          names.get(variable.name)?.push(...environmentNamesOf({ ...variable, keys }, place));
+      }
   return names;
 }
 
