@@ -1,6 +1,6 @@
 // Finding secrets in what browsers get.
-import { existsSync, lstatSync, readdirSync, readFileSync, rmdirSync, statSync, writeSync } from "node:fs";
-import { dirname, relative, resolve, sep } from "node:path";
+import { existsSync, readdirSync, readFileSync, statSync, writeSync } from "node:fs";
+import { basename, dirname, relative, resolve, sep } from "node:path";
 import { UnifigError } from "../problems/error.js";
 import { type Problem, problem } from "../problems/problem.js";
 import type { Loaded } from "../project/open.js";
@@ -99,10 +99,14 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
     return searched.size < searched.add(`${ctimeMs} ${size} ${path}`).size;
   }
 
-  const isLeftEmpty = (dir: string): boolean =>
-    [...folders].some((folder) => isWithin(dirname(dir), folder)) &&
-    lstatSync(dir, { throwIfNoEntry: false })?.isDirectory() === true &&
-    readdirSync(dir).length === 0;
+  /** Removes the folders around a file that are named after a secret, or that it has left empty. */
+  function removeFolders(path: string, loaded: Loaded): void {
+    const dir = dirname(path);
+    if (![...folders].some((folder) => isWithin(dirname(dir), folder))) return;
+    const isNamed = leakSearch(loaded)(Buffer.from(basename(dir))).size > 0;
+    if (isNamed || (existsSync(dir) && readdirSync(dir).length === 0)) removeBuilt(dir);
+    removeFolders(dir, loaded);
+  }
 
   function search(loaded: Loaded): void {
     const files = [...folders]
@@ -121,8 +125,7 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
         const copies =
           source && isWithin(path, source) ? [] : ["", ".gz", ".br", ".zst"].map((end) => path + end);
         for (const each of [...copies, ...server]) removeBuilt(each);
-        // A page's folder may be named after the secret.
-        for (let dir = dirname(path); isLeftEmpty(dir); dir = dirname(dir)) rmdirSync(dir);
+        if (copies.length > 0) removeFolders(path, loaded);
       },
     );
   }

@@ -42,6 +42,8 @@ test("a secret in a page's path is not shown, and a file from before the build i
 export const getStaticPaths = () => [{ params: { token: process.env.SESSION_SECRET } }];
 ---
 {Astro.params.token}`,
+    "src/pages/[token]/clean.json.js": `export const GET = () => Response.json({});
+      export const getStaticPaths = () => [{ params: { token: process.env.SESSION_SECRET } }];`,
     "dist/deploy.sh": SECRET,
   });
   const { text } = await box.tool("astro build", env);
