@@ -1,7 +1,9 @@
 // The project layer as a command uses it: with warnings printed, and a progress line.
+
 import type { Outcome, Run } from "../load/pipeline.js";
 import type { Read } from "../manifest/read.js";
 import { UnifigError } from "../problems/error.js";
+import type { Opening } from "../project/open.js";
 import {
   checkManifest,
   type Loaded,
@@ -31,7 +33,7 @@ export function attempt(
 }
 
 /** Loads the environment that the flags select, or throws its problems. */
-export async function loadProject(flags: Flags): Promise<Loaded> {
+export async function loadProject(flags: Flags & Opening): Promise<Loaded> {
   const outcome = await attempt(await openProject(flags), flags.env);
   printProblems(outcome.title, [], outcome.warnings);
   return loadedFrom(outcome);

@@ -196,6 +196,10 @@ describe("--out over a file that was read", () => {
   test.each([
     ["an age key", `# public key: age1x\nAGE-SECRET-KEY-1${"Q7".repeat(29)}\n`],
     ["an SSH key", "-----BEGIN OPENSSH PRIVATE KEY-----\nb3Blbn\n-----END OPENSSH PRIVATE KEY-----\n"],
+    [
+      "a key after other blocks",
+      "Bag Attributes\n-----BEGIN EC PARAMETERS-----\nBg==\n-----END EC PARAMETERS-----\n-----BEGIN EC PRIVATE KEY-----\nMHc\n",
+    ],
   ])("needs --force for %s", async (_, text) => {
     const box = project("A=1\n").write({ key: text });
     const { stderr } = await inProcess(box, "export --out key");
@@ -203,19 +207,36 @@ describe("--out over a file that was read", () => {
     expect((await inProcess(box, "export --out key --force")).status).toBe(0);
   });
 
-  test("needs --force for a mounted secret that it read", async () => {
-    const box = sandbox({
-      "unifig.yml": "config: { providers: files, options: { files: { dir: secrets } } }\nA:",
-      "secrets/A": "only copy",
-    });
-    const { status } = await inProcess(box, "export --out secrets/A");
-    expect([status, box.read("secrets/A")]).toEqual([1, "only copy"]);
+  test.each([
+    ["a mounted secret", "providers: files, options: { files: { dir: secrets } }", {}],
+    ["one that was not reached", "providers: [env, files], options: { files: { dir: secrets } }", { A: "a" }],
+    ["the file that a variable names", "options: { env: { fileSuffix: _FILE } }", { A_FILE: "secrets/A" }],
+    ["a store's token", "providers: [env, vault], options: { vault: { tokenFile: secrets/A } }", { A: "a" }],
+  ])("needs --force for %s", async (_, config, env) => {
+    const box = sandbox({ "unifig.yml": `config: { ${config} }\nA:`, "secrets/A": "only copy" });
+    const { stderr } = await inProcess(box, "export --out secrets/A", { env });
+    expect([stderr, box.read("secrets/A")]).toEqual([
+      expect.stringContaining("would lose what it"),
+      "only copy",
+    ]);
   });
 
-  test("replaces an earlier export that holds a key", async () => {
-    const box = project("A=1\n").write({ out: `A=AGE-SECRET-KEY-1${"Q7".repeat(29)}\n` });
-    expect((await inProcess(box, "export --format dotenv --out out")).status).toBe(0);
+  test("replaces another file in the folder of the mounted secrets", async () => {
+    const manifest = "config: { providers: files, options: { files: { dir: . } } }\nA:";
+    const box = sandbox({ "unifig.yml": manifest, A: "a", "out.json": "{}" });
+    expect(await inProcess(box, "export --out out.json")).toMatchObject({ status: 0, stderr: "" });
   });
+
+  test.each(["json", "yaml", "dotenv", "shell", "github", "k8s"])(
+    "replaces an earlier %s export that holds a key",
+    async (format) => {
+      const pem = (body) =>
+        `-----BEGIN CERTIFICATE-----\nA\n-----BEGIN PRIVATE KEY-----\n${body}\n-----END PRIVATE KEY-----`;
+      const box = project("");
+      const run = (body) => inProcess(box, `export --format ${format} --out out`, { env: { A: pem(body) } });
+      expect([(await run("old")).status, (await run("new")).status]).toEqual([0, 0]);
+    },
+  );
 
   test("goes on where nothing would be lost", async () => {
     expect((await inProcess(project('A="x #y"\n'), "export --format dotenv --out .env")).status).toBe(0);
@@ -240,6 +261,14 @@ describe("--out over a file that another environment reads", () => {
       status: 0,
       stderr: `warning: replacing ${file} changes what is read by ${reader}\n`,
     });
+  });
+
+  test("warns of its mounted secret", async () => {
+    const envs = "{ development: {}, production: { providers: files, options: { files: { dir: live } } } }";
+    const box = project({ "unifig.yml": `config: { envs: ${envs} }\nAPI_KEY:`, "live/API_KEY": "x" });
+    expect((await inProcess(box, "export --out live/API_KEY")).stderr).toContain(
+      "what is read by production",
+    );
   });
 
   test("is quiet for development's own .env", async () => {

@@ -3,6 +3,7 @@ import { failure, UnifigError } from "../../../problems/error.js";
 import { problem } from "../../../problems/problem.js";
 import { openProject } from "../../../project/open.js";
 import { writeAtomically } from "../../../project/output.js";
+import { fileTracker } from "../../../project/tracker.js";
 import { propertiesOf } from "../../../records.js";
 import { print, printError, printProblems, wrongUsage } from "../../../terminal.js";
 import { type Command, OUT_FLAG } from "../../command.js";
@@ -38,7 +39,10 @@ export const exportCommand: Command<{
     { flags: "--name <name>", description: "the name of the ConfigMap and the Secret", default: "unifig" },
     { flags: "--namespace <name>", description: "their namespace" },
     OUT_FLAG,
-    { flags: "--force", description: "replace a file that was read, though keys or comments would be lost" },
+    {
+      flags: "--force",
+      description: "replace a private key, or a file that was read and would lose content",
+    },
   ],
 
   async run(flags) {
@@ -52,7 +56,8 @@ export const exportCommand: Command<{
       return wrongUsage(
         "--namespace accepts up to 63 lower-case letters, digits and -, with a letter or digit at each end",
       );
-    const loaded = await loadProject(flags);
+    const files = fileTracker();
+    const loaded = await loadProject({ ...flags, readText: files.read });
     const { entries, title } = loaded;
     const project = await openProject(flags);
     if (flags.out && isManifest(flags.out, project))
@@ -72,7 +77,7 @@ export const exportCommand: Command<{
     if (problems.length > 0) throw new UnifigError(problems, title);
 
     const text = format.write(all, { name, namespace }).replace(/(?<=[^\n])$/, "\n");
-    if (flags.out) guardOutput(flags.out, text, loaded, project, flags.force);
+    if (flags.out) guardOutput({ path: flags.out, text, force: flags.force }, loaded, project, files.paths());
     printProblems(
       title,
       [],

@@ -1,15 +1,18 @@
 // The files that a project reads, which an export's output must not replace unawares.
 
 import { statSync } from "node:fs";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import type { ProviderInstance } from "../../../instances/instance.js";
+import { keysOf } from "../../../instances/keys.js";
+import type { Plan } from "../../../manifest/plan.js";
 import { lineage } from "../../../manifest/plan.js";
 import { failure } from "../../../problems/error.js";
 import { listOf } from "../../../problems/render.js";
-import { filesOf, planEveryEnvironment } from "../../../project/environments.js";
+import type { PlannedEnvironment } from "../../../project/environments.js";
+import { filesOf, optionsAfterLoad, planEveryEnvironment } from "../../../project/environments.js";
 import { checkManifest, type Loaded, type Project } from "../../../project/open.js";
 import { listingsOf } from "../../../project/stored-keys.js";
-import { foundStep } from "../../../resolve/entry.js";
+import { own } from "../../../records.js";
 import { maskCredentials } from "../../../secrets/credentials.js";
 import { MASK } from "../../../secrets/mask.js";
 import { absolutePath } from "../../../text/paths.js";
@@ -60,47 +63,70 @@ function lostFrom(
   return [listOf(keys, 5), hasComments && "its comments"].filter(Boolean).join(", and ");
 }
 
-/** Whether a file is nothing but keys or a token, as an age identity or an SSH key is, and an export never. */
+/** Whether a file is a private key or a token. In an export, a name and = or a quote would come before it. */
 function isCredential(old: FileText): boolean {
   const content = old.state === "read" ? old.text.replace(/^#.*/gm, "").trim() : "";
+  const [lead = ""] = content.split("-----BEGIN ", 1);
+  if (/^-----BEGIN [A-Z ]*PRIVATE KEY/m.test(content)) return !/[="']|<</.test(lead);
   return content !== "" && maskCredentials(content).replaceAll(MASK, "").trim() === "";
 }
 
-/** Throws if `text` would cost a key, or a provider's file some of its content, unless `force`; warns if others read the file. */
+/** The files that a provider's paths lead to: each names a file, or a folder with a file for each key. */
+function filesInOptions(
+  instance: ProviderInstance,
+  { variables }: Plan,
+  dir: string,
+  loaded?: Loaded,
+): string[] {
+  const configured = (loaded && optionsAfterLoad(loaded, instance)) ?? instance.fixed;
+  const keys = variables.flatMap((variable) => keysOf(variable, instance, configured));
+  return Object.entries(configured.options)
+    .filter(([option]) => own(instance.provider.traits?.options, option)?.type === "path")
+    .flatMap(([, path]) =>
+      ["", ...keys.map(({ key }) => key)].map((key) => join(absolutePath(dir, String(path)), key)),
+    );
+}
+
+/**
+ * Throws if `text` would cost a key, or a provider's file some of its content, unless `force`; warns if others read the
+ * file. `read` has the files that the load opened.
+ */
 export function guardOutput(
-  path: string,
-  text: string,
+  { path, text, force }: { path: string; text: string; force?: boolean },
   loaded: Loaded,
   project: Project,
-  force?: boolean,
+  read: readonly string[],
 ): void {
-  const { manifest, session } = loaded;
-  const { selected } = session.plan;
-  const reads = (instance: ProviderInstance, outcome?: Loaded): boolean =>
-    filesOf([instance], session.dir, outcome).some((file) => isSame(file, path));
-  // A provider need not declare the files that it reads: one for each key, say.
-  const supplier = loaded.entries
-    .map(foundStep)
-    .find((step) => step?.location && !step.setting && isSame(step.location.file, path))?.instance;
-  const own = [...session.instances.values()].find((instance) => reads(instance, loaded)) ?? supplier;
-  const others = planEveryEnvironment(manifest, project)
-    .all.flatMap(({ instances }) => [...instances.values()])
-    .filter((instance) => instance.env !== selected && reads(instance));
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  const { manifest, session } = loaded;
+  const { dir, plan } = session;
+  const { selected } = plan;
+  const isAmong = (files: readonly string[]): boolean => files.some((file) => isSame(file, path));
+  const readersIn = ({ instances, plan }: PlannedEnvironment, outcome?: Loaded): ProviderInstance[] =>
+    [...instances.values()].filter((instance) =>
+      isAmong([...filesOf([instance], dir, outcome), ...filesInOptions(instance, plan, dir, outcome)]),
+    );
+  const [reader] = readersIn(session, loaded);
+  const isRead = reader !== undefined || isAmong(read);
+  const others = planEveryEnvironment(manifest, project)
+    .all.filter((each) => each.plan.env !== selected)
+    .flatMap((each) => readersIn(each));
   const old = readText(path, { dir: session.cwd, cwd: session.cwd });
   if (old.state === "read" && (old.text === text || old.text.trim() === "")) return;
   const hint = "Name another file, or pass --force";
   if (!force && isCredential(old))
     throw failure("name_clash", `${path} holds a key, which would be lost`, hint);
   // An export is never in the form of a store's own file.
-  const store = [own, ...others].find((each) => each?.provider.remote);
-  const lost = !force && (store ? "what it holds" : own && lostFrom(path, old, text, own, loaded));
+  const store = [reader, ...others].find((each) => each?.provider.remote);
+  const lost =
+    !force &&
+    (store || (isRead && !reader) ? "what it holds" : reader && lostFrom(path, old, text, reader, loaded));
   if (lost) {
-    const message = `${path} is read by ${own ? "this environment" : store?.env}, and replacing it would lose ${lost}`;
+    const message = `${path} is read by ${isRead ? "this environment" : store?.env}, and replacing it would lose ${lost}`;
     throw failure("name_clash", message, hint);
   }
   const isUsual = (env: string): boolean =>
     selected === "development" || lineage(manifest.envs, env).includes(selected);
-  const readers = new Set(others.flatMap(({ env }) => (own && isUsual(env) ? [] : env)));
+  const readers = new Set(others.flatMap(({ env }) => (isRead && isUsual(env) ? [] : env)));
   if (readers.size > 0) warn(`replacing ${path} changes what is read by ${[...readers].join(", ")}`);
 }
