@@ -131,10 +131,10 @@ test("the development server follows edits, and serves no private file", async (
   const shows = (text) => soon(async () => expect(await page.textContent("h1")).toBe(text));
   await shows("The shop: two pages hold 42");
   box.write({ ".env.local": "PAGE_SIZE=5" });
-  await shows("The shop: two pages hold 10");
-  // Vite restarts for its own dotenv files, and a page that is still connecting would miss the next reload.
+  // Vite restarts for its own dotenv files, which cuts off a page that is loading, and it then hears of no reload.
   await soon(() => expect(printed()).toContain("server restarted"));
   await soon(() => page.goto(url, { waitUntil: "networkidle" }));
+  await shows("The shop: two pages hold 10");
   box.write({ "unifig.yml": box.read("unifig.yml").replace("The shop", "Renamed") });
   await shows("Renamed: two pages hold 10");
   for (const path of [
