@@ -3,17 +3,8 @@
 import type { Outcome, Run } from "../load/pipeline.js";
 import type { Read } from "../manifest/read.js";
 import { UnifigError } from "../problems/error.js";
-import type { Opening } from "../project/open.js";
-import {
-  checkManifest,
-  type Loaded,
-  loadedFrom,
-  openProject,
-  type Project,
-  tryLoad,
-} from "../project/open.js";
+import { checkManifest, type Loaded, loadedFrom, type Project, tryLoad } from "../project/open.js";
 import { printProblems, progress } from "../terminal.js";
-import type { Flags } from "./command.js";
 
 /** Reads and checks the manifest without resolving anything, or throws its problems. */
 export function readProject(project: Project): Read {
@@ -32,9 +23,9 @@ export function attempt(
   return tryLoad(project, env, { onWait: progress(), ...more });
 }
 
-/** Loads the environment that the flags select, or throws its problems. */
-export async function loadProject(flags: Flags & Opening): Promise<Loaded> {
-  const outcome = await attempt(await openProject(flags), flags.env);
+/** Loads one environment, or throws its problems. */
+export async function loadProject(project: Project, env: string | undefined): Promise<Loaded> {
+  const outcome = await attempt(project, env);
   printProblems(outcome.title, [], outcome.warnings);
   return loadedFrom(outcome);
 }

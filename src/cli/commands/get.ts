@@ -1,5 +1,6 @@
 import { byName } from "../../config/object.js";
 import { failure } from "../../problems/error.js";
+import { openProject } from "../../project/open.js";
 import { print, printJson } from "../../terminal.js";
 import type { Command } from "../command.js";
 import { loadProject } from "../project.js";
@@ -13,7 +14,8 @@ export const get: Command = {
   flags: [{ flags: "--json", description: "print the typed value as JSON" }],
 
   async run(flags, [name = ""]) {
-    const entry = byName((await loadProject(flags)).entries)(name);
+    const { entries } = await loadProject(await openProject(flags), flags.env);
+    const entry = byName(entries)(name);
     const { converted, variable } = entry;
     if (flags.json) printJson(exportedValue(entry) ?? null);
     else if (converted) print(`${converted.text}\n`);

@@ -5,6 +5,7 @@ import { failure } from "../../problems/error.js";
 import { printable } from "../../problems/problem.js";
 import { count } from "../../problems/render.js";
 import { filesOf } from "../../project/environments.js";
+import { openProject } from "../../project/open.js";
 import { GENERATED_HEADER } from "../../project/output.js";
 import {
   isWorthFinding,
@@ -96,7 +97,7 @@ export const scan: Command<{ staged?: boolean }> = {
   flags: [{ flags: "--staged", description: "look in what is staged for the next commit" }, JSON_FLAG],
 
   async run(flags, paths) {
-    const { entries, manifest, session } = await loadProject(flags);
+    const { entries, manifest, session } = await loadProject(await openProject(flags), flags.env);
     const [loaded, written] = [loadedSecrets(entries), writtenSecrets(manifest)];
     const sought = new Set(
       [...loaded, ...written].flatMap(([name, texts]) => (texts.some(isWorthFinding) ? name : [])),

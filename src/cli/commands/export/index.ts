@@ -57,9 +57,9 @@ export const exportCommand: Command<{
         "--namespace accepts up to 63 lower-case letters, digits and -, with a letter or digit at each end",
       );
     const files = fileTracker();
-    const loaded = await loadProject({ ...flags, readText: files.read });
+    const project = await openProject({ ...flags, readText: files.read });
+    const loaded = await loadProject(project, flags.env);
     const { entries, title } = loaded;
-    const project = await openProject(flags);
     if (flags.out && isManifest(flags.out, project))
       return wrongUsage("--out names the manifest itself, or one that it includes");
     const format: Format = FORMATS[flags.format];

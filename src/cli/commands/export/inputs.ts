@@ -20,11 +20,15 @@ import { type FileText, type ReadText, readText } from "../../../text/read.js";
 import { fileId } from "../../../text/replace.js";
 import { warn } from "../../writing.js";
 
-const isSame = (a: string, b: string): boolean => fileId(resolve(a)) === fileId(resolve(b));
+/** Makes a test of whether a name leads to the same file as `path`. */
+function sameAs(path: string): (name: string) => boolean {
+  const id = fileId(resolve(path));
+  return (name) => fileId(resolve(name)) === id;
+}
 
 /** Whether a path leads to the manifest, or to one that it includes. */
 export const isManifest = (path: string, project: Project): boolean =>
-  checkManifest(project).read?.files?.some((file) => isSame(file, path)) === true;
+  checkManifest(project).read?.files?.some(sameAs(path)) === true;
 
 /** What a file of plain text would lose if `text` replaced it, in words, as the provider that reads it sees it. */
 function lostFrom(
@@ -35,13 +39,14 @@ function lostFrom(
   loaded: Loaded,
 ): string {
   const { session } = loaded;
+  const isOutput = sameAs(path);
 
   /** The keys that its provider finds in the file, given this reader. */
   const keysWith = (read: ReadText): string[] | undefined => {
     const instances = new Map([[reader.name, { ...reader, memory: new Map() }]]);
     const [listing] = listingsOf(loaded, { ...session, instances, readText: read });
     return listing?.keys
-      .filter(({ location }) => !location || isSame(location.file, path))
+      .filter(({ location }) => !location || isOutput(location.file))
       .map(({ key, unprintable }) => (unprintable ? "a line" : key));
   };
   const before = keysWith(readText);
@@ -49,7 +54,7 @@ function lostFrom(
   let sawText = false;
   const after = new Set(
     keysWith((name, from) => {
-      if (!isSame(absolutePath(from.dir, name), path)) return readText(name, from);
+      if (!isOutput(absolutePath(from.dir, name))) return readText(name, from);
       sawText = true;
       return { ...old, text };
     }),
@@ -101,13 +106,13 @@ export function guardOutput(
   const { manifest, session } = loaded;
   const { dir, plan } = session;
   const { selected } = plan;
-  const isAmong = (files: readonly string[]): boolean => files.some((file) => isSame(file, path));
+  const isOutput = sameAs(path);
   const readersIn = ({ instances, plan }: PlannedEnvironment, outcome?: Loaded): ProviderInstance[] =>
     [...instances.values()].filter((instance) =>
-      isAmong([...filesOf([instance], dir, outcome), ...filesInOptions(instance, plan, dir, outcome)]),
+      [...filesOf([instance], dir, outcome), ...filesInOptions(instance, plan, dir, outcome)].some(isOutput),
     );
   const [reader] = readersIn(session, loaded);
-  const isRead = reader !== undefined || isAmong(read);
+  const isRead = reader !== undefined || read.some(isOutput);
   const others = planEveryEnvironment(manifest, project)
     .all.filter((each) => each.plan.env !== selected)
     .flatMap((each) => readersIn(each));
