@@ -39,11 +39,11 @@ export function leakSearch({ entries, manifest }: Loaded): (content: Buffer) => 
 /** A file for browsers, with its content if it is not on disk yet. */
 export type Published = readonly [path: string, content?: Buffer];
 
-/** Throws if any of the files holds a secret, after calling `onLeak` with each that does. */
+/** Throws if any of the files holds a secret, after calling `onLeak` with each that does and the search that found it. */
 export function refuseLeaks(
   loaded: Loaded,
   files: Iterable<Published>,
-  onLeak?: (path: string) => void,
+  onLeak?: (path: string, holdsSecret: (text: string) => boolean) => void,
 ): void {
   const search = leakSearch(loaded);
   const holdsSecret = (text: string): boolean => search(Buffer.from(text)).size > 0;
@@ -59,7 +59,7 @@ export function refuseLeaks(
       const location = { file: shown(content ? path : relative(".", path)), line, column: 1 };
       const message = `${variable} is secret, but is in the output for browsers`;
       problems.push(problem("invalid_value", message, { variable, location, hint: LEAK_HINT }));
-      onLeak?.(path);
+      onLeak?.(path, holdsSecret);
     }
   }
   if (problems.length > 0) throw new UnifigError(problems, loaded.title);
@@ -100,32 +100,30 @@ export function outputGuard({ folders, server, isPublished = () => true, source 
   }
 
   /** Removes the folders around a file that are named after a secret, or that it has left empty. */
-  function removeFolders(path: string, loaded: Loaded): void {
+  function removeFolders(path: string, holdsSecret: (name: string) => boolean): void {
     const dir = dirname(path);
     if (![...folders].some((folder) => isWithin(dirname(dir), folder))) return;
-    const isNamed = leakSearch(loaded)(Buffer.from(basename(dir))).size > 0;
-    if (isNamed || (existsSync(dir) && readdirSync(dir).length === 0)) removeBuilt(dir);
-    removeFolders(dir, loaded);
+    if (holdsSecret(basename(dir)) || (existsSync(dir) && readdirSync(dir).length === 0)) removeBuilt(dir);
+    removeFolders(dir, holdsSecret);
+  }
+
+  function filesIn(folder: string): string[] {
+    if (folder === source) return [...staticFiles(folder)];
+    return existsSync(folder) ? [...filesUnder(folder, false)] : [];
   }
 
   function search(loaded: Loaded): void {
     const files = [...folders]
-      .flatMap((folder) =>
-        folder === source
-          ? [...staticFiles(folder)]
-          : existsSync(folder)
-            ? [...filesUnder(folder, false)]
-            : [],
-      )
+      .flatMap(filesIn)
       .filter((path) => isPublished(path) && !server.some((each) => isWithin(path, each)) && isNew(path));
     refuseLeaks(
       loaded,
       files.map((path) => [path]),
-      (path) => {
+      (path, holdsSecret) => {
         const copies =
           source && isWithin(path, source) ? [] : ["", ".gz", ".br", ".zst"].map((end) => path + end);
         for (const each of [...copies, ...server]) removeBuilt(each);
-        if (copies.length > 0) removeFolders(path, loaded);
+        if (copies.length > 0) removeFolders(path, holdsSecret);
       },
     );
   }
