@@ -1,6 +1,7 @@
 import { hostProcess, optionalBuiltIn } from "../../src/node-optional.js";
 import { fault } from "../../src/problems/fault.js";
-import { orNothing, propertiesOf } from "../../src/records.js";
+import { propertiesOf } from "../../src/records.js";
+import { tryUrl } from "../../src/text/url.js";
 
 /** An option or an environment variable that is text, if it is set. */
 export function textOption(value: unknown): string | undefined {
@@ -14,7 +15,7 @@ export function isLoopback({ hostname }: URL): boolean {
 
 /** An http or https URL with no credentials in it. */
 export function webUrl(text: string | undefined): URL | undefined {
-  return orNothing(() => (text && /^https?:\/\/[^@]+$/.test(text) ? new URL(text) : undefined));
+  return text && /^https?:\/\/[^@]+$/.test(text) ? tryUrl(text) : undefined;
 }
 
 /** An option, or else the variable that stands in for it. */

@@ -1,9 +1,13 @@
 import { orNothing } from "../records.js";
+
 /** A piece of an expanded text; it has a `name` if a reference put it there unencoded. */
 export interface Piece {
   readonly text: string;
   readonly name?: string;
 }
+
+/** What the standard parser makes of a text. */
+export const tryUrl = (text: string): URL | undefined => orNothing(() => new URL(text));
 
 /** Percent-encodes all but the characters that mean nothing in any part of a URL. */
 export function percentEncode(text: string): string {

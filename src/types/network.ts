@@ -1,5 +1,5 @@
+import { tryUrl } from "../text/url.js";
 import type { Type } from "./type.js";
-import { tryUrl } from "./url.js";
 
 function isHost(text: string): boolean {
   if (text.includes(":")) return /^[\da-f:.]+$/i.test(text) && tryUrl(`http://[${text}]`) !== undefined;

@@ -1,4 +1,4 @@
-import { orNothing } from "../records.js";
+import { tryUrl } from "../text/url.js";
 import { Refusal, type Type } from "./type.js";
 
 /** A URL's authority, its path and what follows, as they were typed. */
@@ -15,9 +15,6 @@ function splitsPassword(text: string): boolean {
   if (/^(?:http|ws)s?:/i.test(text)) return path === "" && /^[^=]*@/.test(rest);
   return path.includes("@") || (rest.includes("@") && (path === "" || /^[^=]*@/.test(rest)));
 }
-
-/** What the standard parser makes of a text. */
-export const tryUrl = (text: string): URL | undefined => orNothing(() => new URL(text));
 
 /** A URL of the standard form, `scheme://host/path`. */
 export function parseUrl(text: string): URL | undefined {

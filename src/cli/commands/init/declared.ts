@@ -7,9 +7,9 @@ import { credentialsIn, holdsCredentials } from "../../../secrets/credentials.js
 import { secrecyOf } from "../../../secrets/names.js";
 import { isCommonplace } from "../../../secrets/parts.js";
 import { portablePath } from "../../../text/paths.js";
+import { tryUrl } from "../../../text/url.js";
 import { convert } from "../../../types/convert.js";
 import { TYPES } from "../../../types/table.js";
-import { tryUrl } from "../../../types/url.js";
 import type { Field, Settings } from "../../source/libraries/schema.js";
 import { ANY_ENV } from "../../source/script/values.js";
 import { type Evidence, guess, isSafe, isSecret, noEvidence } from "./guess.js";
