@@ -132,12 +132,10 @@ export function bundle() {
   report(
     "A minified bundle of a generated module that reads .env",
     ["variables", "kB", `${RELEASE}, kB`, "target"],
-    [5, 100].map((size) => [
-      size,
-      sizeOf(size).toFixed(1),
-      sizeOf(size, true).toFixed(1),
-      verdict(sizeOf(size), 80),
-    ]),
+    [5, 100].map((size) => {
+      const now = sizeOf(size);
+      return [size, now.toFixed(1), sizeOf(size, true).toFixed(1), verdict(now, 80)];
+    }),
   );
 }
 

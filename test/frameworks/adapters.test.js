@@ -8,10 +8,9 @@ import { nuxt } from "./apps/nuxt.js";
 import { reactRouter } from "./apps/react-router.js";
 import { sveltekit, viteConfig } from "./apps/sveltekit.js";
 import { scenarios } from "./scenarios.js";
-import { project, recipe, SECRET } from "./support.js";
+import { failure, project, recipe, SECRET } from "./support.js";
 
 const appWith = ({ files }, more) => project(undefined, { ...files, ...more });
-const failure = (words) => ({ status: 1, text: expect.stringMatching(words) });
 
 describe("SvelteKit", () => scenarios(sveltekit));
 describe("Astro", () => scenarios(astro));

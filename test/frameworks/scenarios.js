@@ -1,6 +1,6 @@
 // The promises of the plug-ins, as one table that runs against every framework.
 import { afterAll, describe, expect, test } from "vitest";
-import { browse, LEAK, project, SECRET, soon, textAt } from "./support.js";
+import { browse, failure, LEAK, project, SECRET, soon, textAt } from "./support.js";
 
 // A framework that reads these by its own rules gets each value wrong.
 const DOTENV = {
@@ -19,8 +19,6 @@ const liveValues = async (page, url) => {
 /** Adds the tests for one app. With `secondBundler`, it leaves out two builds in which the bundler has no part. */
 export function scenarios(app, { secondBundler = false } = {}) {
   const fresh = (files, onDone) => project(undefined, { ...app.files, ...files }, { next: app.next, onDone });
-  const failure = (words) => ({ status: 1, text: expect.stringMatching(words) });
-
   describe("a staging build that has no secret", () => {
     let made;
     let remove;

@@ -226,3 +226,6 @@ export const recipe = (file) =>
   new RegExp(`^// ${file}\\n[\\s\\S]*?(?=^\`\`\`)`, "m").exec(
     readFileSync(join(ROOT, "docs/frameworks.md"), "utf8"),
   )[0];
+
+/** Matches a command that failed with these words. */
+export const failure = (words) => ({ status: 1, text: expect.stringMatching(words) });
